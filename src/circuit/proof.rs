@@ -1,0 +1,98 @@
+//! A proof of safety, as a circuit beside the system.
+//!
+//! The lemmas together hold in step 0, are kept by every step that obeys the constraints, and
+//! leave no proved property able to fail. They may read the system's inputs and latches, and
+//! latches of the proof's own that record history.
+
+use super::{Aig, Latch, Lit, PropertyId, Substitution, System};
+
+/// Where a lemma comes from, for people who read the proof.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum LemmaKind {
+    /// A disjunction of signals.
+    Clause,
+    /// Two signals are equal, or one is constant.
+    Equivalence,
+    /// These inputs do not lead to a failure. Each row is one step, and lists the inputs that it
+    /// sets to one; the others are zero.
+    Sequence(Vec<Vec<Lit>>),
+    /// A statement about the history latches, or another fact with no short reading.
+    Circuit,
+}
+
+/// One conjunct of an inductive invariant.
+#[derive(Clone, Debug)]
+pub(crate) struct Lemma {
+    pub(crate) holds: Lit,
+    pub(crate) kind: LemmaKind,
+}
+
+/// Lemmas about a system, in a graph of their own.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Proof {
+    pub(crate) aig: Aig,
+    /// The leaves that stand for the system's inputs, in order.
+    pub(crate) inputs: Vec<Lit>,
+    /// The leaves that stand for the system's latches, in order.
+    pub(crate) latches: Vec<Lit>,
+    pub(crate) history: Vec<Latch>,
+    pub(crate) lemmas: Vec<Lemma>,
+}
+
+impl Proof {
+    /// A proof with no lemmas yet, in which every literal of the system keeps its meaning.
+    pub(crate) fn over(system: &System) -> Self {
+        Self {
+            aig: system.aig.clone(),
+            inputs: system.inputs.clone(),
+            latches: system.state().collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn add(&mut self, holds: Lit, kind: LemmaKind) {
+        if holds != Lit::TRUE {
+            self.lemmas.push(Lemma { holds, kind });
+        }
+    }
+
+    /// Adds the history and the lemmas of `other`, whose inputs and latches are the given signals.
+    pub(crate) fn absorb(&mut self, other: &Self, inputs: &[Lit], latches: &[Lit]) {
+        let mut map = Substitution::new(&other.aig);
+        map.set_all(other.inputs.iter().copied(), inputs);
+        map.set_all(other.latches.iter().copied(), latches);
+        let leaves = self.aig.leaves(other.history.len());
+        map.set_all(other.history.iter().map(|latch| latch.lit), &leaves);
+        let mut copy = |lit| map.copy(&other.aig, &mut self.aig, lit);
+        for (latch, lit) in other.history.iter().zip(leaves) {
+            let (next, reset) = (copy(latch.next), latch.reset.map(&mut copy));
+            self.history.push(Latch { lit, next, reset });
+        }
+        for lemma in &other.lemmas {
+            let kind = match &lemma.kind {
+                LemmaKind::Sequence(rows) => LemmaKind::Sequence(
+                    rows.iter().map(|row| row.iter().map(|&lit| copy(lit)).collect()).collect(),
+                ),
+                kind => kind.clone(),
+            };
+            self.lemmas.push(Lemma { holds: copy(lemma.holds), kind });
+        }
+    }
+
+    /// The witness circuit in Certifaiger's sense: the system's inputs, latches and constraints in
+    /// their order, then the history latches, with one bad signal that is inductively false.
+    pub(crate) fn witness_circuit(&self, system: &System, proved: &[PropertyId]) -> System {
+        let mut joined = Self::over(system);
+        joined.absorb(self, &system.inputs, &system.state().collect::<Vec<_>>());
+        let lemmas = joined.lemmas.iter().map(|lemma| lemma.holds);
+        let good = joined.aig.all(lemmas.chain(proved.iter().map(|&id| !system.bad(id))));
+        System {
+            aig: joined.aig,
+            inputs: joined.inputs,
+            latches: system.latches.iter().copied().chain(joined.history).collect(),
+            bads: vec![!good],
+            constraints: system.constraints.clone(),
+            words: Vec::new(),
+        }
+    }
+}

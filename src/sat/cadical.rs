@@ -1,0 +1,93 @@
+//! CaDiCaL, through `rustsat`: the solver for unrollings and other hard queries.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustsat::solvers::{ControlSignal, Solve, SolveIncremental, SolverResult, Terminate};
+use rustsat::types::{Cl, TernaryVal};
+use rustsat_cadical::CaDiCaL;
+
+use super::{Effort, Solver, Stopped};
+use crate::circuit::{Lit, Node};
+
+/// CaDiCaL, reporting its work to an [`Effort`].
+pub(crate) struct Cadical {
+    solver: CaDiCaL<'static, 'static>,
+    effort: Effort,
+    variables: usize,
+    /// The work charged each time that CaDiCaL asks whether to stop.
+    work_per_poll: Rc<Cell<u64>>,
+    core: Vec<Lit>,
+    buffer: Vec<rustsat::types::Lit>,
+}
+
+fn external(lit: Lit) -> rustsat::types::Lit {
+    rustsat::types::Lit::new(lit.index() as u32, lit.is_negated())
+}
+
+/// CaDiCaL fails only when memory runs out. The engine's thread unwinds, and the others go on.
+fn out_of_memory<T>(error: impl std::fmt::Display) -> T {
+    panic!("the SAT solver ran out of memory: {error}")
+}
+
+impl Solver for Cadical {
+    fn new(effort: &Effort) -> Self {
+        let mut solver = CaDiCaL::default();
+        let work_per_poll = Rc::new(Cell::new(0));
+        let (meter, work) = (effort.clone(), Rc::clone(&work_per_poll));
+        solver.attach_terminator(move || match meter.spend(work.get()) {
+            Ok(()) => ControlSignal::Continue,
+            Err(Stopped) => ControlSignal::Terminate,
+        });
+        let (effort, core, buffer) = (effort.clone(), Vec::new(), Vec::new());
+        let mut this = Self { solver, effort, variables: 1, work_per_poll, core, buffer };
+        this.add_clause(&[Lit::TRUE]);
+        this
+    }
+
+    fn new_variable(&mut self) -> Lit {
+        self.variables += 1;
+        Node::new(self.variables - 1).lit()
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.buffer.clear();
+        self.buffer.extend(clause.iter().map(|&lit| external(lit)));
+        self.solver.add_clause_ref(Cl::new(&self.buffer)).unwrap_or_else(out_of_memory);
+    }
+
+    fn define(&mut self, _gate: Lit, clause: &[Lit]) {
+        self.add_clause(clause);
+    }
+
+    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        self.effort.spend(500 + self.variables as u64)?;
+        self.work_per_poll.set(400 + 4 * self.variables.isqrt() as u64);
+        self.buffer.clear();
+        self.buffer.extend(assumptions.iter().map(|&lit| external(lit)));
+        match self.solver.solve_assumps(&self.buffer).unwrap_or_else(out_of_memory) {
+            SolverResult::Sat => Ok(true),
+            SolverResult::Interrupted => Err(Stopped),
+            SolverResult::Unsat => {
+                let negated = self.solver.core().unwrap_or_else(out_of_memory);
+                let assumed =
+                    |lit: rustsat::types::Lit| Node::new(lit.vidx()).lit().equals(lit.is_neg());
+                self.core = negated.into_iter().map(assumed).collect();
+                self.core.sort_unstable();
+                Ok(false)
+            }
+        }
+    }
+
+    fn value(&self, lit: Lit) -> Option<bool> {
+        match self.solver.lit_val(external(lit.positive())).expect("the last answer was a solution")
+        {
+            TernaryVal::DontCare => None,
+            value => Some((value == TernaryVal::True) != lit.is_negated()),
+        }
+    }
+
+    fn needed(&self, assumption: Lit) -> bool {
+        self.core.binary_search(&assumption).is_ok()
+    }
+}
