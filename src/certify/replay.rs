@@ -1,0 +1,138 @@
+//! Replays a trace one bit at a time, with none of the engines' simulation code.
+
+use crate::circuit::{Lit, PropertyId, System, Trace};
+
+/// The check that a witness failed. Positions count from 0, in the model's order.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// It claims no failure, or has no step.
+    #[error("the witness is empty")]
+    Empty,
+    /// It names a property that the model does not have.
+    #[error("the model has no property b{0}")]
+    NoSuchProperty(usize),
+    /// The values of a step do not fit the model's inputs and states.
+    #[error("step {step} does not fit the model: {cause}")]
+    Misfit {
+        /// The step.
+        step: usize,
+        /// What does not fit.
+        cause: String,
+    },
+    /// A latch or state has a value that its reset or its next-state function does not give.
+    #[error("state {state} does not have the value that the model gives it in step {step}")]
+    WrongState {
+        /// The step.
+        step: usize,
+        /// The position of the latch or state.
+        state: usize,
+    },
+    /// A constraint is false.
+    #[error("constraint {constraint} is broken in step {step}")]
+    Constraint {
+        /// The step.
+        step: usize,
+        /// The position of the constraint.
+        constraint: usize,
+    },
+    /// The property does not fail.
+    #[error("property b{property} still holds in step {step}, the last one")]
+    Holds {
+        /// The last step.
+        step: usize,
+        /// The position of the property.
+        property: usize,
+    },
+}
+
+/// Checks that the trace starts in an initial state, obeys the constraints in every step, and
+/// makes the property fail in its last step.
+pub(crate) fn replay(system: &System, trace: &Trace, property: PropertyId) -> Result<(), Fault> {
+    run(system, trace, property, trace.inputs.len().saturating_sub(1)).map(|_| ())
+}
+
+/// The first step in which the trace makes the property fail. Later steps are not looked at.
+pub(crate) fn first_failure(
+    system: &System,
+    trace: &Trace,
+    property: PropertyId,
+) -> Result<usize, Fault> {
+    run(system, trace, property, 0)
+}
+
+/// Fills in a start state: an open latch takes its reset, or 0 if it has none.
+pub(crate) fn complete_start(
+    system: &System,
+    start: &[Option<bool>],
+    inputs: &[bool],
+) -> Vec<bool> {
+    let mut state: Vec<bool> = start.iter().map(|&bit| bit == Some(true)).collect();
+    // Resets have no cycles, so each round settles at least one more latch.
+    loop {
+        let values = Values::new(system, &state, inputs);
+        let mut settled = true;
+        for ((bit, given), latch) in state.iter_mut().zip(start).zip(&system.latches) {
+            if let (None, Some(reset)) = (given, latch.reset) {
+                settled &= std::mem::replace(bit, values.of(reset)) == values.of(reset);
+            }
+        }
+        if settled {
+            return state;
+        }
+    }
+}
+
+fn run(system: &System, trace: &Trace, property: PropertyId, from: usize) -> Result<usize, Fault> {
+    let &bad = system.bads.get(property.0).ok_or(Fault::NoSuchProperty(property.0))?;
+    let last = trace.inputs.len().checked_sub(1).ok_or(Fault::Empty)?;
+    check_length(0, trace.start.len(), system.latches.len(), "latches")?;
+    let mut state = trace.start.clone();
+    for (step, inputs) in trace.inputs.iter().enumerate() {
+        check_length(step, inputs.len(), system.inputs.len(), "inputs")?;
+        let values = Values::new(system, &state, inputs);
+        if step == 0
+            && let Some(state) = system.latches.iter().position(|latch| {
+                latch.reset.is_some_and(|reset| values.of(reset) != values.of(latch.lit))
+            })
+        {
+            return Err(Fault::WrongState { step, state });
+        }
+        if let Some(constraint) = system.constraints.iter().position(|&lit| !values.of(lit)) {
+            return Err(Fault::Constraint { step, constraint });
+        }
+        if step >= from && values.of(bad) {
+            return Ok(step);
+        }
+        state = system.latches.iter().map(|latch| values.of(latch.next)).collect();
+    }
+    Err(Fault::Holds { step: last, property: property.0 })
+}
+
+fn check_length(step: usize, given: usize, expected: usize, what: &str) -> Result<(), Fault> {
+    if given == expected {
+        return Ok(());
+    }
+    Err(Fault::Misfit { step, cause: format!("it has {given} values for {expected} {what}") })
+}
+
+/// The value of every node in one step.
+struct Values(Vec<bool>);
+
+impl Values {
+    fn new(system: &System, state: &[bool], inputs: &[bool]) -> Self {
+        let mut values = Self(vec![false; system.aig.len()]);
+        let leaves = system.state().zip(state).chain(system.inputs.iter().copied().zip(inputs));
+        for (leaf, &value) in leaves {
+            values.0[leaf.index()] = value;
+        }
+        for (gate, [a, b]) in system.aig.gates() {
+            values.0[gate.index()] = values.of(a) & values.of(b);
+        }
+        values
+    }
+
+    fn of(&self, lit: Lit) -> bool {
+        self.0[lit.index()] != lit.is_negated()
+    }
+}

@@ -1,0 +1,12 @@
+//! Bytes to models, and answers to bytes.
+//!
+//! No reader panics, recurses on the depth of its input, or takes memory on the word of a header.
+
+pub(crate) mod aiger;
+mod limits;
+mod sniff;
+pub(crate) mod text;
+
+pub use limits::Limits;
+pub use sniff::Format;
+pub(crate) use sniff::sniff;

@@ -1,0 +1,136 @@
+//! A model as it was read, whatever its format.
+//!
+//! The engines see it only through an [`Encoding`], and a [`Witness`] exists only once its run
+//! has been replayed on the model itself.
+
+mod encoding;
+mod witness;
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use crate::circuit::System;
+use crate::error::{Error, Place};
+use crate::format::aiger::{self, Aiger, Style, Symbols};
+use crate::format::text::Input;
+use crate::format::{Format, Limits, sniff};
+
+pub(crate) use encoding::{Encoding, Precision, Replayed};
+pub use witness::Witness;
+
+/// A design with its properties. Clones share their data.
+#[derive(Clone, Debug)]
+pub struct Model {
+    name: Arc<str>,
+    digest: [u8; 32],
+    design: Design,
+}
+
+#[derive(Clone, Debug)]
+enum Design {
+    Bits(Arc<Aiger>),
+}
+
+impl Model {
+    /// Reads an AIGER or BTOR2 file, gzipped or not. The path `-` is standard input.
+    pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
+        Self::from_input(&Input::read(path.as_ref(), limits)?, limits)
+    }
+
+    /// Reads a model from a stream or a byte slice. Messages call it `name`.
+    pub fn from_reader(name: &str, reader: impl Read, limits: &Limits) -> Result<Self, Error> {
+        Self::from_input(&Input::from_reader(name, reader, limits)?, limits)
+    }
+
+    pub(crate) fn from_input(input: &Input, limits: &Limits) -> Result<Self, Error> {
+        let design = match sniff(input)? {
+            Format::Aiger => Design::Bits(Arc::new(aiger::read(input, limits)?)),
+            Format::Btor2 => {
+                return Err(Error::unsupported(&input.name, Place::File, "BTOR2 is not read"));
+            }
+        };
+        let digest = Sha256::digest(&input.bytes).into();
+        let model = Self { name: input.name.as_str().into(), digest, design };
+        if model.property_count() == 0 && model.liveness_count() > 0 {
+            let cause = "it has only liveness (justice) properties, and only safety is checked";
+            return Err(Error::unsupported(&input.name, Place::File, cause));
+        }
+        Ok(model)
+    }
+
+    /// The model that the system is as an AIGER file, so that it gets a file's checks.
+    pub(crate) fn from_system(
+        name: &str,
+        system: &System,
+        symbols: &Symbols,
+    ) -> Result<Self, Error> {
+        let mut input = Input { name: name.to_owned(), bytes: Vec::new() };
+        aiger::write(&mut input.bytes, system, symbols, Style::Binary)
+            .map_err(|cause| Error::Read { file: name.to_owned(), cause })?;
+        Self::from_input(&input, &Limits { max_gates: u64::MAX, ..Limits::default() })
+    }
+
+    /// The SHA-256 of the unpacked file, in hexadecimal.
+    pub fn sha256(&self) -> String {
+        self.digest.iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    /// The file with its own numbering, if it is AIGER.
+    pub(crate) fn as_aiger(&self) -> Option<&Aiger> {
+        match &self.design {
+            Design::Bits(aiger) => Some(aiger),
+        }
+    }
+
+    /// The name of the file that it was read from.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The format that it was read in.
+    pub fn format(&self) -> Format {
+        match &self.design {
+            Design::Bits(_) => Format::Aiger,
+        }
+    }
+
+    /// The number of safety properties. They are numbered from 0, in the file's order.
+    pub fn property_count(&self) -> usize {
+        match &self.design {
+            Design::Bits(aiger) => aiger.system.bads.len(),
+        }
+    }
+
+    /// The symbol of a property, if the file gives one. Symbols need not be unique.
+    pub fn property_name(&self, property: usize) -> Option<&str> {
+        match &self.design {
+            Design::Bits(aiger) => aiger.symbols.bads.get(&property).map(String::as_str),
+        }
+    }
+
+    /// The number of liveness properties, none of which is checked.
+    pub fn liveness_count(&self) -> usize {
+        match &self.design {
+            Design::Bits(aiger) => aiger.justice_count,
+        }
+    }
+
+    /// The lines that say, in the model's format, that a property holds.
+    pub fn safe_answer(&self, property: usize) -> String {
+        match self.format() {
+            Format::Aiger => format!("0\nb{property}\n.\n"),
+            Format::Btor2 => "unsat\n".to_owned(),
+        }
+    }
+
+    /// The lines that say, in the model's format, that a property was not decided.
+    pub fn unknown_answer(&self, property: usize) -> String {
+        match self.format() {
+            Format::Aiger => format!("2\nb{property}\n.\n"),
+            Format::Btor2 => "unknown\n".to_owned(),
+        }
+    }
+}
