@@ -3,6 +3,7 @@
 //! No reader panics, recurses on the depth of its input, or takes memory on the word of a header.
 
 pub(crate) mod aiger;
+pub(crate) mod dimacs;
 mod limits;
 mod sniff;
 pub(crate) mod text;
