@@ -1,5 +1,6 @@
 //! A hardware model checker built on partial quantifier elimination.
 
+mod blast;
 mod certify;
 mod circuit;
 mod engine;
@@ -12,6 +13,6 @@ mod sat;
 pub use certify::Fault;
 pub use engine::{Engine, Pushing};
 pub use error::{Error, Place};
-pub use format::{Format, Limits};
+pub use format::{Format, Limits, Signal, Waveform};
 pub use model::{Model, Witness};
 pub use sat::Cancel;

@@ -3,11 +3,14 @@
 //! No reader panics, recurses on the depth of its input, or takes memory on the word of a header.
 
 pub(crate) mod aiger;
+pub(crate) mod btor2;
 pub(crate) mod dimacs;
 mod limits;
 mod sniff;
 pub(crate) mod text;
+mod waveform;
 
 pub use limits::Limits;
 pub use sniff::Format;
 pub(crate) use sniff::sniff;
+pub use waveform::{Signal, Waveform};

@@ -9,6 +9,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
+use num_bigint::BigUint;
 
 use super::Limits;
 use crate::error::{Error, Place};
@@ -164,4 +165,11 @@ pub(crate) fn quoted(text: &str) -> String {
     let printable = text.chars().take(SHOWN).map(|c| if c.is_control() { '?' } else { c });
     let more = if text.chars().nth(SHOWN).is_some() { "..." } else { "" };
     format!("`{}{more}`", printable.collect::<String>())
+}
+
+/// A word in binary, with as many digits as it has bits.
+pub(crate) fn binary(word: &BigUint, width: usize) -> String {
+    // Not `format!`, whose padding stops at 65,535.
+    let digits = word.to_str_radix(2);
+    "0".repeat(width.saturating_sub(digits.len())) + &digits
 }

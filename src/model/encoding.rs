@@ -1,24 +1,18 @@
 //! The bit-level system that the engines check in place of a model.
 //!
-//! Every run of the model is a run of the system, step for step. So a property that holds in the
-//! system, for some steps or for ever, holds in the model. A trace of the system may be spurious.
+//! Every failure of the model is a failure of the system, in the same step. So a property that
+//! holds in the system, for some steps or for ever, holds in the model. A trace may be spurious.
 
 use std::sync::Arc;
 
-use super::{Design, Model, Witness};
+use super::witness::Run;
+use super::{Design, Model, Witness, words};
+use crate::blast::{Blasted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
-
-/// How closely a system must follow its model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Precision {
-    /// Costly operators and memories may be left open until a spurious trace needs them.
-    Abstract,
-    /// Everything is encoded, but for memories too large to expand.
-    Full,
-}
+use crate::format::btor2::Btor2;
 
 /// What became of a trace of the system.
 #[derive(Debug)]
@@ -29,15 +23,18 @@ pub(crate) enum Replayed {
     Refined,
     /// It was spurious, and no more precise system can be made, for this reason.
     Undecided(String),
-    /// It is not a failure of the system itself: a fault of the program.
+    /// It is no failure of the system, or of a model that the system encodes exactly: a bug.
     Invalid(Fault),
 }
 
 /// A model at some precision.
 #[derive(Clone, Debug)]
-pub(crate) struct Encoding {
-    model: Model,
-    aiger: Arc<Aiger>,
+pub(crate) struct Encoding(Encoded);
+
+#[derive(Clone, Debug)]
+enum Encoded {
+    Bits(Arc<Aiger>),
+    Words(Arc<Btor2>, Box<Blasted>),
 }
 
 impl Model {
@@ -45,39 +42,77 @@ impl Model {
     /// Every property keeps its position; the bad signal of one that is not wanted may be false.
     pub(crate) fn encode(
         &self,
-        _wanted: Option<&[PropertyId]>,
-        _precision: Precision,
+        wanted: Option<&[PropertyId]>,
+        precision: Precision,
     ) -> Result<Encoding, Error> {
-        let Design::Bits(aiger) = &self.design;
-        Ok(Encoding { model: self.clone(), aiger: Arc::clone(aiger) })
+        Ok(Encoding(match &self.design {
+            Design::Bits(model) => Encoded::Bits(model.clone()),
+            Design::Words(model) => {
+                let file = self.name.clone();
+                let blasted = Blasted::new(model.clone(), file, self.limits, wanted, precision)?;
+                Encoded::Words(model.clone(), Box::new(blasted))
+            }
+        }))
     }
 }
 
 impl Encoding {
     pub(crate) fn system(&self) -> &System {
-        &self.aiger.system
+        match &self.0 {
+            Encoded::Bits(model) => &model.system,
+            Encoded::Words(_, blasted) => blasted.system(),
+        }
     }
 
     /// The names of the system's inputs, latches, properties and constraints.
     pub(crate) fn symbols(&self) -> Symbols {
-        self.aiger.symbols.clone()
+        match &self.0 {
+            Encoded::Bits(model) => model.symbols.clone(),
+            Encoded::Words(_, blasted) => blasted.symbols(),
+        }
     }
 
     /// Why the system has runs that the model has not; `None` if it is exact.
     pub(crate) fn inexact(&self) -> Option<String> {
-        None
+        match &self.0 {
+            Encoded::Bits(_) => None,
+            Encoded::Words(_, blasted) => blasted.inexact(),
+        }
     }
 
     /// Whether the system leaves open something that `Precision::Full` would encode.
     pub(crate) fn is_abstract(&self) -> bool {
-        false
+        matches!(&self.0, Encoded::Words(_, blasted) if blasted.is_abstract())
     }
 
     /// Replays a trace of the present system on the model as it was read.
     pub(crate) fn replay(&mut self, trace: &Trace, property: PropertyId) -> Replayed {
-        match certify::replay(self.system(), trace, property) {
-            Ok(()) => Replayed::Fails(Witness::of_bits(&self.model, property, trace.clone())),
-            Err(fault) => Replayed::Invalid(fault),
+        if let Err(fault) = certify::replay(self.system(), trace, property) {
+            return Replayed::Invalid(fault);
+        }
+        let (model, blasted) = match &mut self.0 {
+            Encoded::Words(model, blasted) => (model, blasted),
+            Encoded::Bits(model) => {
+                let run = Run::Bits(model.clone(), trace.clone());
+                return Replayed::Fails(Witness { property, run });
+            }
+        };
+        let mut lifted = blasted.lift(trace);
+        let last = lifted.frames.len() - 1;
+        let (check, step) = match words::first_failure(model, &lifted.frames, property, last) {
+            Ok(_) => {
+                words::trim_cells(model, &mut lifted.frames, property);
+                let run = Run::Words(model.clone(), lifted.frames);
+                return Replayed::Fails(Witness { property, run });
+            }
+            Err(fault) if blasted.inexact().is_none() => return Replayed::Invalid(fault),
+            Err(Fault::Holds { .. }) => (&model.bads[property.0], last),
+            Err(Fault::Constraint { step, constraint }) => (&model.constraints[constraint], step),
+            Err(fault) => return Replayed::Invalid(fault),
+        };
+        match blasted.refine(&lifted, check.node, step) {
+            Ok(()) => Replayed::Refined,
+            Err(reason) => Replayed::Undecided(reason),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod encoding;
 mod witness;
+mod words;
 
 use std::io::Read;
 use std::path::Path;
@@ -15,10 +16,12 @@ use sha2::{Digest, Sha256};
 use crate::circuit::System;
 use crate::error::{Error, Place};
 use crate::format::aiger::{self, Aiger, Style, Symbols};
+use crate::format::btor2::{self, Btor2};
 use crate::format::text::Input;
 use crate::format::{Format, Limits, sniff};
 
-pub(crate) use encoding::{Encoding, Precision, Replayed};
+pub(crate) use crate::blast::Precision;
+pub(crate) use encoding::{Encoding, Replayed};
 pub use witness::Witness;
 
 /// A design with its properties. Clones share their data.
@@ -26,12 +29,14 @@ pub use witness::Witness;
 pub struct Model {
     name: Arc<str>,
     digest: [u8; 32],
+    limits: Limits,
     design: Design,
 }
 
 #[derive(Clone, Debug)]
 enum Design {
     Bits(Arc<Aiger>),
+    Words(Arc<Btor2>),
 }
 
 impl Model {
@@ -48,12 +53,10 @@ impl Model {
     pub(crate) fn from_input(input: &Input, limits: &Limits) -> Result<Self, Error> {
         let design = match sniff(input)? {
             Format::Aiger => Design::Bits(Arc::new(aiger::read(input, limits)?)),
-            Format::Btor2 => {
-                return Err(Error::unsupported(&input.name, Place::File, "BTOR2 is not read"));
-            }
+            Format::Btor2 => Design::Words(Arc::new(btor2::read(input, limits)?)),
         };
         let digest = Sha256::digest(&input.bytes).into();
-        let model = Self { name: input.name.as_str().into(), digest, design };
+        let model = Self { name: input.name.as_str().into(), digest, limits: *limits, design };
         if model.property_count() == 0 && model.liveness_count() > 0 {
             let cause = "it has only liveness (justice) properties, and only safety is checked";
             return Err(Error::unsupported(&input.name, Place::File, cause));
@@ -82,6 +85,7 @@ impl Model {
     pub(crate) fn as_aiger(&self) -> Option<&Aiger> {
         match &self.design {
             Design::Bits(aiger) => Some(aiger),
+            Design::Words(_) => None,
         }
     }
 
@@ -94,6 +98,7 @@ impl Model {
     pub fn format(&self) -> Format {
         match &self.design {
             Design::Bits(_) => Format::Aiger,
+            Design::Words(_) => Format::Btor2,
         }
     }
 
@@ -101,6 +106,7 @@ impl Model {
     pub fn property_count(&self) -> usize {
         match &self.design {
             Design::Bits(aiger) => aiger.system.bads.len(),
+            Design::Words(btor2) => btor2.bads.len(),
         }
     }
 
@@ -108,6 +114,7 @@ impl Model {
     pub fn property_name(&self, property: usize) -> Option<&str> {
         match &self.design {
             Design::Bits(aiger) => aiger.symbols.bads.get(&property).map(String::as_str),
+            Design::Words(btor2) => btor2.bads.get(property)?.symbol.as_deref(),
         }
     }
 
@@ -115,6 +122,7 @@ impl Model {
     pub fn liveness_count(&self) -> usize {
         match &self.design {
             Design::Bits(aiger) => aiger.justice_count,
+            Design::Words(btor2) => btor2.justice_count,
         }
     }
 

@@ -1,27 +1,31 @@
 //! Failing runs that have been replayed on their model.
 
+use std::sync::Arc;
 use std::{fmt, io};
 
-use super::{Design, Model};
+use super::{Design, Model, words};
 use crate::certify::{self, Fault};
 use crate::circuit::{PropertyId, Trace};
-use crate::error::Error;
-use crate::format::aiger;
+use crate::error::{Error, Place};
+use crate::format::Waveform;
+use crate::format::aiger::{self, Aiger};
+use crate::format::btor2::{self, Btor2, Frame};
 use crate::format::text::Input;
 
 /// A run that makes a property fail in its last step. It prints in its model's witness format.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Witness {
-    model: Model,
-    property: PropertyId,
-    trace: Trace,
+    pub(super) property: PropertyId,
+    pub(super) run: Run,
+}
+
+#[derive(Clone)]
+pub(super) enum Run {
+    Bits(Arc<Aiger>, Trace),
+    Words(Arc<Btor2>, Vec<Frame>),
 }
 
 impl Witness {
-    pub(super) fn of_bits(model: &Model, property: PropertyId, trace: Trace) -> Self {
-        Self { model: model.clone(), property, trace }
-    }
-
     /// The position of the property that fails.
     pub fn property(&self) -> usize {
         self.property.0
@@ -29,39 +33,90 @@ impl Witness {
 
     /// The step in which it fails, counted from 0.
     pub fn step(&self) -> usize {
-        self.trace.inputs.len() - 1
+        match &self.run {
+            Run::Bits(_, trace) => trace.inputs.len() - 1,
+            Run::Words(_, frames) => frames.len() - 1,
+        }
     }
 
-    /// Writes the run as a waveform, with the design's names, hierarchy and words.
-    pub fn write_vcd(&self, _out: &mut dyn io::Write) -> io::Result<()> {
-        Err(io::Error::other(format!("{}: waveforms are not written", self.model.name())))
+    /// The values of the design's named signals in each step.
+    pub fn waveform(&self) -> Waveform {
+        match &self.run {
+            Run::Bits(model, trace) => Waveform::of_bits(model, trace, self.property),
+            Run::Words(model, frames) => Waveform::of_words(model, frames, Some(self.property)),
+        }
+    }
+
+    /// Writes the run as a value change dump, with the design's names, hierarchy and words.
+    pub fn write_vcd(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.waveform().write_vcd(out)
     }
 }
 
 impl fmt::Display for Witness {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        aiger::witness::write(f, self.property, &self.trace)
+        match &self.run {
+            Run::Bits(_, trace) => aiger::witness::write(f, self.property, trace),
+            Run::Words(model, frames) => btor2::witness::write(f, model, self.property, frames),
+        }
+    }
+}
+
+impl fmt::Debug for Witness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (property, step) = (self.property(), self.step());
+        f.debug_struct("Witness").field("property", &property).field("step", &step).finish()
     }
 }
 
 impl Model {
+    /// Runs a BTOR2 model on the first witness in a text, which messages call `name`.
+    ///
+    /// Values that the witness leaves out are zero. No property need fail and no constraint hold.
+    pub fn waveform(&self, name: &str, witness: &str) -> Result<Waveform, Error> {
+        let Design::Words(model) = &self.design else {
+            let cause = "only a BTOR2 model can be run on a witness that is not checked";
+            return Err(Error::unsupported(self.name(), Place::File, cause));
+        };
+        let input = Input { name: name.to_owned(), bytes: witness.into() };
+        match btor2::witness::read(&input, model)?.first() {
+            Some(claim) => Ok(Waveform::of_words(model, &claim.frames, None)),
+            None => Err(input.malformed(Place::File, Fault::Empty.to_string())),
+        }
+    }
+
     /// Reads the witnesses in a file, of this or another tool, and replays each claim. A valid one
     /// is cut at its first failing step. The outer error is a file that cannot be parsed.
     pub(crate) fn check_witnesses(
         &self,
         input: &Input,
     ) -> Result<Result<Vec<Witness>, Fault>, Error> {
-        let Design::Bits(aiger) = &self.design;
         let mut checked = Vec::new();
-        for claim in aiger::witness::read(input)? {
-            let first = claim.inputs.first().map_or(&[][..], Vec::as_slice);
-            let start = certify::complete_start(&aiger.system, &claim.start, first);
-            let trace = Trace { start, inputs: claim.inputs };
-            checked.extend(claim.properties.into_iter().map(|property| {
-                let step = certify::first_failure(&aiger.system, &trace, property)?;
-                let inputs = trace.inputs[..=step].to_vec();
-                Ok(Witness::of_bits(self, property, Trace { start: trace.start.clone(), inputs }))
-            }));
+        match &self.design {
+            Design::Bits(model) => {
+                for claim in aiger::witness::read(input)? {
+                    let first = claim.inputs.first().map_or(&[][..], Vec::as_slice);
+                    let start = certify::complete_start(&model.system, &claim.start, first);
+                    let trace = Trace { start, inputs: claim.inputs };
+                    checked.extend(claim.properties.into_iter().map(|property| {
+                        let step = certify::first_failure(&model.system, &trace, property)?;
+                        let (start, inputs) = (trace.start.clone(), trace.inputs[..=step].to_vec());
+                        Ok(Witness {
+                            property,
+                            run: Run::Bits(model.clone(), Trace { start, inputs }),
+                        })
+                    }));
+                }
+            }
+            Design::Words(model) => {
+                for claim in btor2::witness::read(input, model)? {
+                    checked.extend(claim.properties.into_iter().map(|property| {
+                        let step = words::first_failure(model, &claim.frames, property, 0)?;
+                        let run = Run::Words(model.clone(), claim.frames[..=step].to_vec());
+                        Ok(Witness { property, run })
+                    }));
+                }
+            }
         }
         Ok(if checked.is_empty() { Err(Fault::Empty) } else { checked.into_iter().collect() })
     }

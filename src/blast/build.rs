@@ -1,0 +1,299 @@
+//! Encodes the nodes in a cone as a system, following a plan.
+//!
+//! A node's circuit reads only nodes that are earlier in the model's order of evaluation, or
+//! rigid, so the resets of the latches have no cycles.
+
+use std::collections::BTreeMap;
+
+use super::Scope;
+use super::arrays::{Memory, Probe, TermId};
+use super::circuit::{Circuit, Group, Register};
+use super::opaque::{self, OpaqueOperators};
+use super::plan::{Detail, Plan, Slot};
+use super::words::{self, GATES_FOR_A_BIT, Word, Words};
+use crate::circuit::{Lit, System};
+use crate::error::Error;
+use crate::format::btor2::{Btor2, NodeId, Op, Sort, State};
+
+/// A system, and its way back to the model.
+#[derive(Clone, Debug)]
+pub(super) struct Built {
+    pub(super) system: System,
+    pub(super) input_groups: Vec<Group>,
+    pub(super) latch_groups: Vec<Group>,
+    /// The bits of the inputs and states that are ever free, but for tracked arrays.
+    pub(super) variables: Vec<(NodeId, Word)>,
+    /// The results that the system may get wrong.
+    pub(super) guesses: BTreeMap<NodeId, Guess>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Guess {
+    pub(super) result: Word,
+    /// For a comparison of arrays, where they were compared.
+    pub(super) probes: Vec<Probe>,
+}
+
+#[derive(Clone)]
+enum Encoded {
+    Word(Word),
+    Array(TermId),
+}
+
+struct Builder<'a> {
+    model: &'a Btor2,
+    plan: &'a Plan,
+    circuit: Circuit<'a>,
+    words: Words,
+    opaque: OpaqueOperators,
+    memories: BTreeMap<NodeId, Memory>,
+    encoded: Vec<Option<Encoded>>,
+    registers: Vec<(State, Register)>,
+    variables: Vec<(NodeId, Word)>,
+    guesses: BTreeMap<NodeId, Guess>,
+}
+
+pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
+    let model = &*scope.model;
+    let mut builder = Builder {
+        model,
+        plan,
+        circuit: Circuit::new(model, &scope.file, &scope.limits),
+        words: Words::default(),
+        opaque: OpaqueOperators::default(),
+        memories: BTreeMap::new(),
+        encoded: vec![None; model.nodes.len()],
+        registers: Vec::new(),
+        variables: Vec::new(),
+        guesses: BTreeMap::new(),
+    };
+    // Words first, so that the leaves keep the file's order; then what slots may be made of.
+    let is_variable = |&id: &NodeId| matches!(model[id].op, Op::Input(_) | Op::State(_));
+    let variables = model.ids().filter(is_variable).filter(|&id| !model[id].sort.is_array());
+    let rigid = model.ids().filter(|id| plan.rigid[id.index()]);
+    for id in variables.chain(rigid).chain(model.order.iter().copied()) {
+        if scope.cone[id.index()] && builder.encoded[id.index()].is_none() {
+            builder.circuit.node = Some(id);
+            builder.encoded[id.index()] = Some(builder.encode(id)?);
+        }
+    }
+    for (state, register) in std::mem::take(&mut builder.registers) {
+        builder.connect(state, &register)?;
+    }
+    let foretold = builder.prophecies()?;
+    for (bad, &wanted) in model.bads.iter().zip(&scope.wanted) {
+        let fails = if wanted { builder.word(bad.node)[0] } else { Lit::FALSE };
+        let system = &mut builder.circuit.system;
+        system.bads.push(system.aig.and(fails, foretold));
+    }
+    let constraints = model.constraints.iter().map(|root| builder.word(root.node)[0]).collect();
+    let Builder { circuit, variables, guesses, .. } = builder;
+    let Circuit { system, input_groups, latch_groups, .. } = circuit;
+    let system = System { constraints, ..system };
+    Ok(Built { system, input_groups, latch_groups, variables, guesses })
+}
+
+impl<'a> Builder<'a> {
+    fn word(&self, id: NodeId) -> Word {
+        match &self.encoded[id.index()] {
+            Some(Encoded::Word(word)) => word.clone(),
+            _ => unreachable!("sorts were checked, and operands are encoded first"),
+        }
+    }
+
+    fn array(&self, id: NodeId) -> TermId {
+        match self.encoded[id.index()] {
+            Some(Encoded::Array(term)) => term,
+            _ => unreachable!("sorts were checked, and operands are encoded first"),
+        }
+    }
+
+    /// The memory of an array, beside the circuit that it adds to.
+    fn memory(&mut self, array: NodeId) -> (&mut Memory, &mut Circuit<'a>) {
+        match self.memories.get_mut(&self.model.memory(array)) {
+            Some(memory) => (memory, &mut self.circuit),
+            None => unreachable!("every array is made from an input or a state, which comes first"),
+        }
+    }
+
+    fn encode(&mut self, id: NodeId) -> Result<Encoded, Error> {
+        let node = &self.model[id];
+        let width = node.sort.width();
+        self.circuit.keep(width)?;
+        let word = match node.op {
+            Op::Input(_) | Op::State(_) => return self.variable(id),
+            Op::Constant(ref value) => {
+                (0..width).map(|bit| Lit::constant(value.bit(bit as u64))).collect()
+            }
+            Op::Slice(a, lowest) => self.word(a)[lowest..][..width].into(),
+            Op::Unary(operator, a) => {
+                let a = self.word(a);
+                self.circuit.reserve(GATES_FOR_A_BIT * a.len() as u64)?;
+                self.words.unary(&mut self.circuit.system.aig, operator, &a, width)
+            }
+            Op::Binary(operator, a, b) => {
+                let (a, b, detail) = (self.word(a), self.word(b), self.plan.detail(id));
+                if detail != Detail::Exact && opaque::is_wide(operator, &a, &b) {
+                    let result = self.opaque.apply(&mut self.circuit, operator, detail, &a, &b)?;
+                    self.guesses.insert(id, Guess { result: result.clone(), probes: Vec::new() });
+                    result
+                } else {
+                    self.circuit.reserve(words::cost(operator, &a, &b))?;
+                    self.words.binary(&mut self.circuit.system.aig, operator, &a, &b)
+                }
+            }
+            Op::Ite(condition, a, b) if node.sort.is_array() => {
+                let (condition, a, b) = (self.word(condition)[0], self.array(a), self.array(b));
+                let (memory, circuit) = self.memory(id);
+                return Ok(Encoded::Array(memory.choose(&mut circuit.system.aig, condition, a, b)));
+            }
+            Op::Ite(condition, a, b) => {
+                let (condition, a, b) = (self.word(condition)[0], self.word(a), self.word(b));
+                self.circuit.reserve(3 * width as u64)?;
+                self.words.choose(&mut self.circuit.system.aig, condition, &a, &b)
+            }
+            Op::Write(array, address, element) => {
+                let (base, at, element) =
+                    (self.array(array), self.word(address), self.word(element));
+                let (memory, circuit) = self.memory(id);
+                return Ok(Encoded::Array(memory.write(&circuit.system.aig, base, at, element)));
+            }
+            Op::Read(array, address) => {
+                let (term, address) = (self.array(array), self.word(address));
+                let (memory, circuit) = self.memory(array);
+                let result = memory.read(circuit, term, &address)?;
+                self.note_access(id, array, Guess { result, probes: Vec::new() })
+            }
+            Op::SameArrays(a, b) => {
+                let terms = [self.array(a), self.array(b)];
+                let (memory, circuit) = self.memory(a);
+                let (equal, probes) = memory.equal(circuit, terms)?;
+                self.note_access(id, a, Guess { result: [equal].into(), probes })
+            }
+        };
+        Ok(Encoded::Word(word))
+    }
+
+    fn is_tracked(&self, id: NodeId) -> bool {
+        self.plan.tracked.contains_key(&self.model.memory(id))
+    }
+
+    fn note_access(&mut self, id: NodeId, array: NodeId, guess: Guess) -> Word {
+        let result = guess.result.clone();
+        if self.is_tracked(array) {
+            self.guesses.insert(id, guess);
+        }
+        result
+    }
+
+    /// An input or a state. One that is free in every step is made of inputs.
+    fn variable(&mut self, id: NodeId) -> Result<Encoded, Error> {
+        let sort = self.model[id].sort;
+        let count = match sort {
+            Sort::Bits(width) => width,
+            Sort::Array { index, element } => {
+                self.open_memory(self.model.memory(id), index, element)?;
+                self.memory(id).0.bits()
+            }
+        };
+        self.circuit.node = Some(id);
+        let state = self.model.state(id).filter(|state| state.init.or(state.next).is_some());
+        let bits = match state {
+            None => self.circuit.inputs(count)?,
+            Some(&state) => {
+                let register = self.circuit.register(count, None)?;
+                let words = register.word.chunks(sort.width()).filter(|word| word.len() > 1);
+                self.circuit.system.words.extend(words.map(<[Lit]>::to_vec));
+                self.registers.push((state, register.clone()));
+                register.word
+            }
+        };
+        if state.is_none_or(|state| state.init.and(state.next).is_none()) && !self.is_tracked(id) {
+            self.variables.push((id, bits.clone()));
+        }
+        Ok(match sort {
+            Sort::Bits(_) => Encoded::Word(bits),
+            Sort::Array { .. } => Encoded::Array(self.memory(id).0.array(bits)),
+        })
+    }
+
+    fn open_memory(&mut self, memory: NodeId, index: usize, element: usize) -> Result<(), Error> {
+        if self.memories.contains_key(&memory) {
+            return Ok(());
+        }
+        let plan = self.plan;
+        let address = |slot: &Slot| match plan.rigid_address(self.model, slot.access) {
+            Some(address) => Ok(self.word(address)),
+            None => {
+                self.circuit.node = Some(slot.access);
+                let address = self.circuit.register(index, None)?.word;
+                self.circuit.system.words.push(address.to_vec());
+                Ok(address)
+            }
+        };
+        let slots = plan.tracked.get(&memory).map(|slots| slots.iter().map(address).collect());
+        self.memories.insert(memory, Memory::new(index, element, slots.transpose()?));
+        Ok(())
+    }
+
+    /// The bits that a state takes from its `init` or its `next`.
+    fn bits_for(&mut self, state: NodeId, value: NodeId) -> Result<Vec<Lit>, Error> {
+        let term = match (self.model[state].sort, self.model[value].sort) {
+            (Sort::Bits(_), _) => return Ok(self.word(value).to_vec()),
+            (_, Sort::Array { .. }) => self.array(value),
+            (_, Sort::Bits(_)) => {
+                let element = self.word(value);
+                self.memory(state).0.filled(element)
+            }
+        };
+        let (memory, circuit) = self.memory(state);
+        memory.cells(circuit, term)
+    }
+
+    fn connect(&mut self, state: State, register: &Register) -> Result<(), Error> {
+        self.circuit.node = Some(state.node);
+        if let Some(init) = state.init {
+            let reset = self.bits_for(state.node, init)?;
+            self.circuit.set_reset(register, &reset);
+        }
+        let next = match state.next {
+            Some(next) => self.bits_for(state.node, next)?,
+            None => self.circuit.inputs(register.word.len())?.to_vec(),
+        };
+        self.circuit.set_next(register, &next);
+        Ok(())
+    }
+
+    /// True when every slot holds the address that it was meant to foretell.
+    ///
+    /// A slot's address is free, and is compared with that of its access in one step, which the
+    /// model's run alone picks. So for every run it can be chosen right, and a failure may be
+    /// asked to have chosen so. This is counterexample-guided prophecy (Mann and others, 2021),
+    /// with one bit of history for each stage in place of a whole address.
+    fn prophecies(&mut self) -> Result<Lit, Error> {
+        let mut all = Vec::new();
+        for (memory, slots) in &self.plan.tracked {
+            let addresses = self.memories[memory].slots().unwrap_or_default().to_vec();
+            for (slot, foretold) in slots.iter().zip(addresses) {
+                self.circuit.node = Some(slot.access);
+                let address = match self.model[slot.access].op {
+                    Op::Read(_, address) | Op::Write(_, address, _) => self.word(address),
+                    _ => self.guesses[&slot.access].probes[0].address.clone(),
+                };
+                let mut hit = self.circuit.system.aig.all_equal(&address, &foretold);
+                for stage in &slot.stages {
+                    let conditions: Vec<Lit> =
+                        stage.iter().map(|&(id, value)| self.word(id)[0].equals(value)).collect();
+                    let register = self.circuit.register(1, Some(Lit::TRUE))?;
+                    let aig = &mut self.circuit.system.aig;
+                    let loads = aig.all(conditions);
+                    let next = aig.mux(loads, hit, register.word[0]);
+                    self.circuit.set_next(&register, &[next]);
+                    hit = register.word[0];
+                }
+                all.push(hit);
+            }
+        }
+        Ok(self.circuit.system.aig.all(all))
+    }
+}

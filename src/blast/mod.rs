@@ -1,0 +1,161 @@
+//! Words and arrays to bits, and a bit trace back to words.
+//!
+//! Every failure of the model is a failure of the system, in the same step. Where the plan leaves
+//! an operator or a memory open, the system may have more failures, and each spurious one makes
+//! the plan more precise.
+
+mod arithmetic;
+mod arrays;
+mod build;
+mod circuit;
+mod lift;
+mod opaque;
+mod plan;
+mod refine;
+mod words;
+
+use std::sync::Arc;
+
+use self::build::{Built, build};
+use self::circuit::Group;
+use self::lift::Lifted;
+use self::plan::Plan;
+use crate::circuit::{PropertyId, System};
+use crate::error::Error;
+use crate::format::Limits;
+use crate::format::aiger::{Names, Symbols};
+use crate::format::btor2::{Btor2, NodeId, Op, Root};
+
+pub(crate) use plan::Precision;
+
+/// What is to be encoded.
+#[derive(Clone, Debug)]
+struct Scope {
+    model: Arc<Btor2>,
+    file: Arc<str>,
+    limits: Limits,
+    /// For each property, whether it is wanted.
+    wanted: Vec<bool>,
+    /// For each node, whether it is needed.
+    cone: Vec<bool>,
+}
+
+/// A model as a system of bits.
+#[derive(Clone, Debug)]
+pub(crate) struct Blasted {
+    scope: Scope,
+    plan: Plan,
+    built: Built,
+}
+
+impl Blasted {
+    /// Encodes the cone of some properties and of the constraints, or with `None` the whole model.
+    pub(crate) fn new(
+        model: Arc<Btor2>,
+        file: Arc<str>,
+        limits: Limits,
+        properties: Option<&[PropertyId]>,
+        precision: Precision,
+    ) -> Result<Self, Error> {
+        let mut wanted = vec![properties.is_none(); model.bads.len()];
+        for property in properties.unwrap_or_default() {
+            wanted[property.0] = true;
+        }
+        let bads =
+            model.bads.iter().zip(&wanted).filter(|(_, wanted)| **wanted).map(|(bad, _)| bad);
+        let mut roots: Vec<NodeId> = bads.chain(&model.constraints).map(|root| root.node).collect();
+        if properties.is_none() {
+            roots.extend(model.states.iter().map(|state| state.node));
+        }
+        let cone = cone(&model, roots);
+        let plan = Plan::new(&model, &cone, precision);
+        let scope = Scope { model, file, limits, wanted, cone };
+        Ok(Self { built: build(&scope, &plan)?, scope, plan })
+    }
+
+    pub(crate) fn system(&self) -> &System {
+        &self.built.system
+    }
+
+    /// Why the system has runs that the model has not; `None` if it is exact.
+    pub(crate) fn inexact(&self) -> Option<String> {
+        let model = &self.scope.model;
+        let Some(&memory) =
+            self.plan.tracked.keys().max_by_key(|&&id| model[id].sort.index_width())
+        else {
+            let line = model[*self.built.guesses.keys().next()?].line;
+            return Some(format!("the operator on line {line} is left abstract"));
+        };
+        let (line, bits) = (model[memory].line, model[memory].sort.index_width()?);
+        Some(format!("the memory on line {line}, with {bits} address bits, is too large to expand"))
+    }
+
+    /// Whether something is left open that `Precision::Full` would encode.
+    pub(crate) fn is_abstract(&self) -> bool {
+        let model = &self.scope.model;
+        self.built.guesses.keys().any(|&id| matches!(model[id].op, Op::Binary(..)))
+            || self.plan.tracked.keys().any(|&id| plan::expanded_bits(model[id].sort).is_some())
+    }
+
+    /// Makes the system more precise, given a run in which `node` is false in `step` although
+    /// the system had it true. On failure the system is unchanged, and the reason is returned.
+    pub(crate) fn refine(&mut self, run: &Lifted, node: NodeId, step: usize) -> Result<(), String> {
+        let mut plan = self.plan.clone();
+        if !refine::refine(&self.scope, &mut plan, run, (node, step)) {
+            let open = self.inexact().unwrap_or_default();
+            return Err(format!(
+                "{open}, and tracking single addresses did not decide the property"
+            ));
+        }
+        self.built = build(&self.scope, &plan).map_err(|error| error.to_string())?;
+        self.plan = plan;
+        Ok(())
+    }
+
+    /// Names for the system's leaves, such as `count[3]` and `memory[12][3]`, and for its roots.
+    pub(crate) fn symbols(&self) -> Symbols {
+        let roots = |roots: &[Root]| -> Names {
+            let named = |(at, root): (usize, &Root)| Some((at, root.symbol.as_deref()?.to_owned()));
+            roots.iter().enumerate().filter_map(named).collect()
+        };
+        let leaves = |groups: &[Group]| groups.iter().flat_map(|group| self.names(group)).collect();
+        Symbols {
+            inputs: leaves(&self.built.input_groups),
+            latches: leaves(&self.built.latch_groups),
+            bads: roots(&self.scope.model.bads),
+            constraints: roots(&self.scope.model.constraints),
+            ..Symbols::default()
+        }
+    }
+
+    fn names(&self, group: &Group) -> impl Iterator<Item = (usize, String)> + use<> {
+        let (model, Group { node, first, count }) = (&self.scope.model, group.clone());
+        let sort = model[node].sort;
+        let is_variable = matches!(model[node].op, Op::Input(_) | Op::State(_));
+        let own = is_variable && !self.plan.tracked.contains_key(&model.memory(node));
+        let name = model.name(node).filter(|_| own);
+        let name = name.unwrap_or_else(|| format!("abstraction{first}_line{}", model[node].line));
+        (0..count).map(move |bit| {
+            let name = match own && sort.is_array() {
+                true => format!("{name}[{}][{}]", bit / sort.width(), bit % sort.width()),
+                false if count > 1 => format!("{name}[{bit}]"),
+                false => name.clone(),
+            };
+            (first + bit, name)
+        })
+    }
+}
+
+/// For each node, whether some root depends on it in any step.
+fn cone(model: &Btor2, mut pending: Vec<NodeId>) -> Vec<bool> {
+    let mut inside = vec![false; model.nodes.len()];
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut inside[id.index()], true) {
+            pending.extend(model[id].op.operands());
+            pending.extend(
+                model.state(id).iter().flat_map(|state| [state.init, state.next]).flatten(),
+            );
+        }
+    }
+    inside
+}

@@ -1,0 +1,148 @@
+//! Which operators and memories are encoded exactly, and what is known of the others.
+//!
+//! A plan only ever becomes more precise.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::format::btor2::{Binary, Btor2, NodeId, Op, Sort};
+
+/// A memory with at most this many bits is always expanded into latches.
+const SMALL_MEMORY: u64 = 1 << 12;
+/// A memory with more bits than this is never expanded.
+const HUGE_MEMORY: u64 = 1 << 20;
+/// A memory that could be expanded is, once it needs more tracked addresses than this.
+const SLOTS_BEFORE_EXPANDING: usize = 4;
+/// The most addresses that are tracked in one memory.
+pub(super) const MOST_SLOTS: usize = 64;
+
+/// How closely a system must follow its model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Precision {
+    /// Costly operators and memories may be left open until a spurious trace needs them.
+    Abstract,
+    /// Everything is encoded, but for memories too large to expand.
+    Full,
+}
+
+/// How much is known of a wide multiplier or divider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// Equal operands give equal results within one step.
+    Consistent,
+    /// Also, its result stays while its operands do.
+    Steady,
+    Exact,
+}
+
+/// One tracked address of a memory: that of an access, at some time before the failure.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Slot {
+    /// A read, a write, or a comparison of arrays.
+    pub(super) access: NodeId,
+    /// The registers between the access and the failure, the earliest first. Each takes a new
+    /// value when all its conditions have the given values; one with none is a plain delay.
+    pub(super) stages: Vec<Vec<(NodeId, bool)>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Plan {
+    precision: Precision,
+    details: BTreeMap<NodeId, Detail>,
+    /// The memories that are not expanded, with their tracked addresses.
+    pub(super) tracked: BTreeMap<NodeId, Vec<Slot>>,
+    /// For each node, whether it is a word that never changes in a run and needs no memory.
+    pub(super) rigid: Vec<bool>,
+}
+
+/// The number of bits in an array, if it has few enough to be expanded.
+pub(super) fn expanded_bits(sort: Sort) -> Option<u64> {
+    let cells = 1u64.checked_shl(sort.index_width()? as u32)?;
+    cells.checked_mul(sort.width() as u64).filter(|&bits| bits <= HUGE_MEMORY)
+}
+
+pub(super) fn is_costly(operator: Binary) -> bool {
+    use Binary::*;
+    matches!(operator, Mul | Udiv | Urem | Sdiv | Srem | Smod)
+}
+
+impl Plan {
+    /// The first plan for the nodes in a cone.
+    pub(super) fn new(model: &Btor2, cone: &[bool], precision: Precision) -> Self {
+        let needed = || model.ids().filter(|id| cone[id.index()]);
+        // The cells of a memory that is only read are mostly constants, and cost nothing.
+        let written: BTreeSet<NodeId> = needed()
+            .filter(|&id| model.state(id).is_some_and(|s| s.next.is_some_and(|next| next != id)))
+            .map(|id| model.memory(id))
+            .collect();
+        let is_tracked = |&memory: &NodeId| {
+            expanded_bits(model[memory].sort).is_none_or(|bits| {
+                precision == Precision::Abstract && bits > SMALL_MEMORY && written.contains(&memory)
+            })
+        };
+        let memories = needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id));
+        let tracked = memories.filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
+        Self { precision, details: BTreeMap::new(), tracked, rigid: rigid_nodes(model) }
+    }
+
+    pub(super) fn detail(&self, operator: NodeId) -> Detail {
+        match self.precision {
+            Precision::Abstract => {
+                self.details.get(&operator).copied().unwrap_or(Detail::Consistent)
+            }
+            Precision::Full => Detail::Exact,
+        }
+    }
+
+    pub(super) fn set_detail(&mut self, operator: NodeId, detail: Detail) {
+        self.details.insert(operator, detail);
+    }
+
+    /// The address of an access, if it is the same in every step.
+    pub(super) fn rigid_address(&self, model: &Btor2, access: NodeId) -> Option<NodeId> {
+        match model[access].op {
+            Op::Read(_, address) | Op::Write(_, address, _) if self.rigid[address.index()] => {
+                Some(address)
+            }
+            _ => None,
+        }
+    }
+
+    /// Tracks one more address, or expands the memory. Returns whether the plan changed.
+    pub(super) fn track(&mut self, model: &Btor2, memory: NodeId, mut slot: Slot) -> bool {
+        if self.rigid_address(model, slot.access).is_some() {
+            slot.stages.clear();
+        }
+        let Some(slots) = self.tracked.get_mut(&memory) else { return false };
+        if slots.contains(&slot) || slots.len() == MOST_SLOTS {
+            return false;
+        }
+        slots.push(slot);
+        if slots.len() > SLOTS_BEFORE_EXPANDING {
+            self.expand(model, memory);
+        }
+        true
+    }
+
+    /// Expands a memory if it is small enough. Returns whether the plan changed.
+    pub(super) fn expand(&mut self, model: &Btor2, memory: NodeId) -> bool {
+        expanded_bits(model[memory].sort).is_some() && self.tracked.remove(&memory).is_some()
+    }
+}
+
+fn rigid_nodes(model: &Btor2) -> Vec<bool> {
+    let mut rigid = vec![false; model.nodes.len()];
+    for &id in &model.order {
+        let node = &model[id];
+        rigid[id.index()] = match node.op {
+            _ if node.sort.is_array() => false,
+            Op::Input(_) => false,
+            Op::State(position) => {
+                let state = model.states[position];
+                state.next == Some(id) && state.init.is_none_or(|init| rigid[init.index()])
+            }
+            Op::Binary(operator, ..) if is_costly(operator) => false,
+            _ => node.op.operands().all(|operand| rigid[operand.index()]),
+        };
+    }
+    rigid
+}

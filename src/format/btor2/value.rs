@@ -1,0 +1,91 @@
+//! The values of words and arrays, and the values that a witness gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use num_bigint::BigUint;
+use rpds::RedBlackTreeMap;
+
+/// The value of a node. An array costs only the cells that were set, however wide its addresses.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Value {
+    /// A word's value; for an array, the value at every address that has no cell.
+    pub(crate) word: BigUint,
+    /// A persistent map, so that a write does not copy the array.
+    cells: Option<RedBlackTreeMap<BigUint, BigUint>>,
+}
+
+impl From<BigUint> for Value {
+    fn from(word: BigUint) -> Self {
+        Self { word, cells: None }
+    }
+}
+
+impl Value {
+    pub(crate) fn is_true(&self) -> bool {
+        self.word != BigUint::ZERO
+    }
+
+    /// The cell at an address, if one was set.
+    pub(crate) fn cell(&self, address: &BigUint) -> Option<&BigUint> {
+        self.cells.as_ref()?.get(address)
+    }
+
+    pub(crate) fn read(&self, address: &BigUint) -> &BigUint {
+        self.cell(address).unwrap_or(&self.word)
+    }
+
+    pub(super) fn write(&self, address: &BigUint, element: &BigUint) -> Self {
+        let mut cells = self.cells.clone().unwrap_or_default();
+        cells.insert_mut(address.clone(), element.clone());
+        Self { word: self.word.clone(), cells: Some(cells) }
+    }
+
+    /// Whether two arrays with addresses of this width are equal at every address.
+    pub(super) fn equals(&self, other: &Self, index_width: usize) -> bool {
+        let set = self.cells.iter().chain(&other.cells).flat_map(|cells| cells.keys());
+        let addresses: BTreeSet<&BigUint> = set.collect();
+        let all_set = addresses.len().checked_ilog2() == Some(index_width as u32);
+        (all_set || self.word == other.word)
+            && addresses.iter().all(|address| self.read(address) == other.read(address))
+    }
+
+    /// A quick test that may miss equal arrays.
+    pub(super) fn is_copy_of(&self, other: &Self) -> bool {
+        self.word == other.word
+            && match (&self.cells, &other.cells) {
+                (Some(ours), Some(theirs)) => ours.ptr_eq(theirs),
+                (ours, theirs) => ours.is_none() && theirs.is_none(),
+            }
+    }
+}
+
+/// What a witness says of one input or state in one step. What it leaves out is zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Given {
+    /// A word's value; for an array, the value at every address that has no cell.
+    pub(crate) word: Option<BigUint>,
+    pub(crate) cells: BTreeMap<BigUint, BigUint>,
+}
+
+impl Given {
+    pub(super) fn value(&self) -> Value {
+        let filled = Value::from(self.word.clone().unwrap_or_default());
+        self.cells.iter().fold(filled, |array, (address, element)| array.write(address, element))
+    }
+
+    /// Whether all that it says is true of a value.
+    pub(crate) fn describes(&self, value: &Value, index_width: Option<usize>) -> bool {
+        match (&self.word, index_width) {
+            (Some(_), Some(width)) => self.value().equals(value, width),
+            (Some(word), None) => *word == value.word,
+            (None, _) => self.cells.iter().all(|(address, element)| value.read(address) == element),
+        }
+    }
+}
+
+/// One step of a run: values by position among the states and among the inputs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Frame {
+    pub(crate) states: BTreeMap<usize, Given>,
+    pub(crate) inputs: BTreeMap<usize, Given>,
+}

@@ -1,0 +1,72 @@
+//! Replays runs on a BTOR2 model with the word-level interpreter.
+
+use std::collections::BTreeSet;
+
+use num_bigint::BigUint;
+
+use crate::certify::Fault;
+use crate::circuit::PropertyId;
+use crate::format::btor2::{Btor2, Frame, Given, Interpreter};
+
+/// The evaluations of nodes that may be spent on dropping cells from a witness.
+const TRIMMING_WORK: usize = 20_000_000;
+
+/// The first step from `from` on in which the run makes the property fail, if it obeys the model
+/// and its constraints up to that step.
+pub(super) fn first_failure(
+    model: &Btor2,
+    frames: &[Frame],
+    property: PropertyId,
+    from: usize,
+) -> Result<usize, Fault> {
+    let bad = model.bads.get(property.0).ok_or(Fault::NoSuchProperty(property.0))?;
+    let last = frames.len().checked_sub(1).ok_or(Fault::Empty)?;
+    let mut run = Interpreter::new(model);
+    for (step, frame) in frames.iter().enumerate() {
+        run.advance(frame);
+        for (&state, given) in &frame.states {
+            let node = model.states[state].node;
+            if !given.describes(&run[node], model[node].sort.index_width()) {
+                return Err(Fault::WrongState { step, state });
+            }
+        }
+        if let Some(constraint) = model.constraints.iter().position(|c| !run[c.node].is_true()) {
+            return Err(Fault::Constraint { step, constraint });
+        }
+        if step >= from && run[bad.node].is_true() {
+            return Ok(step);
+        }
+    }
+    Err(Fault::Holds { step: last, property: property.0 })
+}
+
+/// Drops the cells of each array from the highest address down, while the run still fails in its
+/// last step. A design's memory may be smaller than its address space, and Yosys refuses a
+/// witness that names a cell outside it.
+pub(super) fn trim_cells(model: &Btor2, frames: &mut Vec<Frame>, property: PropertyId) {
+    let mut replays = TRIMMING_WORK / (model.nodes.len() * frames.len());
+    for (position, state) in model.states.iter().enumerate() {
+        if !model[state.node].sort.is_array() {
+            continue;
+        }
+        let given = frames.iter().filter_map(|frame| frame.states.get(&position));
+        let addresses: BTreeSet<BigUint> = given.flat_map(|g| g.cells.keys().cloned()).collect();
+        let addresses = Vec::from_iter(addresses);
+        // The number of addresses to keep is searched between these.
+        let (mut least, mut most) = (0, addresses.len());
+        while least < most && replays > 0 {
+            replays -= 1;
+            let middle = least.midpoint(most);
+            let mut trimmed = frames.clone();
+            for Given { cells, .. } in
+                trimmed.iter_mut().filter_map(|f| f.states.get_mut(&position))
+            {
+                cells.split_off(&addresses[middle]);
+            }
+            match first_failure(model, &trimmed, property, trimmed.len() - 1) {
+                Ok(_) => (*frames, most) = (trimmed, middle),
+                Err(_) => least = middle + 1,
+            }
+        }
+    }
+}
