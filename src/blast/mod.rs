@@ -12,6 +12,8 @@ mod lift;
 mod opaque;
 mod plan;
 mod refine;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::sync::Arc;
