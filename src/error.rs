@@ -25,7 +25,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// Why an input was refused.
+/// Why an input or a request was refused.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -71,9 +71,49 @@ pub enum Error {
         /// What it asks for.
         cause: String,
     },
+    /// The report to resume from is about another model, or another question.
+    #[error("cannot resume {file} from this report: {cause}")]
+    #[non_exhaustive]
+    ForeignReport {
+        /// The model's name.
+        file: String,
+        /// How the report differs.
+        cause: String,
+    },
+    /// There is no proof to make a certificate or an explanation of.
+    #[error("{file}: {cause}")]
+    #[non_exhaustive]
+    NoProof {
+        /// The model's name.
+        file: String,
+        /// Why there is none.
+        cause: String,
+    },
+    /// The call makes no sense, or none for this model.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Request {
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A fault of this program, such as a trace that does not replay. It never becomes a verdict.
+    #[error("internal error: {cause}")]
+    #[non_exhaustive]
+    Internal {
+        /// What was noticed.
+        cause: String,
+    },
 }
 
 impl Error {
+    pub(crate) fn request(cause: impl Into<String>) -> Self {
+        Self::Request { cause: cause.into() }
+    }
+
+    pub(crate) fn internal(cause: impl Into<String>) -> Self {
+        Self::Internal { cause: cause.into() }
+    }
+
     pub(crate) fn malformed(file: &str, place: Place, cause: impl Into<String>) -> Self {
         Self::Malformed { file: file.to_owned(), place, cause: cause.into() }
     }

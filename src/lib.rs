@@ -1,18 +1,30 @@
 //! A hardware model checker built on partial quantifier elimination.
 
 mod blast;
+mod builder;
 mod certify;
+mod check;
 mod circuit;
+mod cnf;
 mod engine;
 mod error;
 mod format;
 mod model;
 pub mod pqe;
 mod sat;
+mod verify;
 
+pub use builder::{Bit, Builder};
 pub use certify::Fault;
+pub use check::{Certificate, Diameter, Options, Outcome, Progress, check, diameter, merge};
+pub use cnf::Cnf;
 pub use engine::{Engine, Pushing};
 pub use error::{Error, Place};
-pub use format::{Format, Limits, Signal, Waveform};
+pub use format::aiger::Style as AigerStyle;
+pub use format::{
+    Format, Limits, ModelReport, PropertyReport, Report, Setting, Shard, Signal, Stop, Verdict,
+    Waveform,
+};
 pub use model::{Model, Witness};
 pub use sat::Cancel;
+pub use verify::{Evidence, Verification};

@@ -1,6 +1,14 @@
 //! Replays traces and checks proofs on the model as it was read. Shares no code with the engines.
 
+mod certificate;
+mod flaw;
+mod frame;
+mod invariant;
+mod prover;
 mod replay;
 
+pub(crate) use certificate::{Shared, check_certificate, shared_by_position};
+pub(crate) use flaw::Flaw;
+pub(crate) use invariant::Invariant;
 pub use replay::Fault;
 pub(crate) use replay::{complete_start, first_failure, replay};

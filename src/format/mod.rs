@@ -6,11 +6,17 @@ pub(crate) mod aiger;
 pub(crate) mod btor2;
 pub(crate) mod dimacs;
 mod limits;
+mod report;
+mod settings;
+mod shard;
 mod sniff;
 pub(crate) mod text;
 mod waveform;
 
 pub use limits::Limits;
+pub use report::{ModelReport, PropertyReport, Report, Stop, Verdict};
+pub use settings::Setting;
+pub use shard::Shard;
 pub use sniff::Format;
 pub(crate) use sniff::sniff;
 pub use waveform::{Signal, Waveform};

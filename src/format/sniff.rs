@@ -5,7 +5,8 @@ use super::text::{self, Input, quoted};
 use crate::error::{Error, Place};
 
 /// The format of a model, which is also the format of its answers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {
     /// AIGER 1.9, ASCII or binary.

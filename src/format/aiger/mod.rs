@@ -15,7 +15,8 @@ use super::text::Input;
 use crate::circuit::{Lit, System};
 use crate::error::Error;
 
-pub(crate) use write::{Style, write};
+pub use write::Style;
+pub(crate) use write::write;
 
 /// The names of one section of a file, by position in that section.
 pub(crate) type Names = BTreeMap<usize, String>;

@@ -8,10 +8,12 @@ use std::io::{self, Write};
 use super::Symbols;
 use crate::circuit::{Lit, System};
 
-/// The two spellings of the format.
+/// The two spellings of AIGER.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Style {
+pub enum Style {
+    /// Text, as in an `.aag` file.
     Ascii,
+    /// Packed, as in an `.aig` file.
     Binary,
 }
 

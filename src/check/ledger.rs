@@ -1,0 +1,292 @@
+//! The verdicts of a running check. Each property is closed once, and the caller is told at once.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use super::{Options, Progress};
+use crate::circuit::PropertyId;
+use crate::engine::{Engine, Reason, Statistics};
+use crate::format::text::Input;
+use crate::format::{ModelReport, PropertyReport, Report, Stop, Verdict};
+use crate::{Cancel, Error, Model, Witness};
+
+pub(super) struct Ledger<'a> {
+    report: Report,
+    open: BTreeSet<usize>,
+    witnesses: Vec<Witness>,
+    keep_going: bool,
+    start: Instant,
+    /// `None` until the report has all that is known at the start.
+    listener: Option<Listener<'a>>,
+}
+
+type Listener<'a> = &'a mut dyn FnMut(Progress<'_>);
+
+/// The name under which an engine, or simplification, is reported.
+pub(super) fn engine_name(engine: Option<Engine>) -> String {
+    engine.map_or_else(|| "simplify".to_owned(), |engine| engine.to_string())
+}
+
+/// Why properties hold, to follow the words "holds:".
+pub(super) fn describe(reason: Reason) -> String {
+    match reason {
+        Reason::Simplified => "simplification leaves no way to fail".to_owned(),
+        Reason::Diameter(diameter) => format!("no failure within diameter {diameter}"),
+        Reason::ExpandedDiameter(diameter) => {
+            format!("no failure within diameter {diameter} of the expanded initial states")
+        }
+        Reason::Invariant(1) => "an inductive invariant of 1 lemma".to_owned(),
+        Reason::Invariant(lemmas) => format!("an inductive invariant of {lemmas} lemmas"),
+        Reason::Induction(steps) => format!("{steps}-induction"),
+        Reason::DeadEnd(steps) => format!("the constraints end every trace within {steps} steps"),
+    }
+}
+
+impl<'a> Ledger<'a> {
+    /// Lists the properties, and closes those that need no engine.
+    pub(super) fn open(
+        model: &Model,
+        options: &Options,
+        listener: Listener<'a>,
+    ) -> Result<Self, Error> {
+        if options.keep_proofs && options.skip > 0 {
+            return Err(Error::request("a proof that skips steps is no proof about the model"));
+        }
+        let selected = options.selection(model)?;
+        let report = blank_report(model, options, &selected);
+        if let Some(earlier) = &options.resume {
+            refuse_foreign(earlier, &report)?;
+        }
+        let mut ledger = Self {
+            report,
+            open: selected.iter().copied().collect(),
+            witnesses: Vec::new(),
+            keep_going: options.decides_every_property(),
+            start: Instant::now(),
+            listener: None,
+        };
+        if model.property_count() == 0 {
+            ledger.warn("the model has no property, so there is nothing to check");
+        }
+        if model.liveness_count() > 0 {
+            let count = model.liveness_count();
+            ledger
+                .warn(&format!("liveness (justice) properties are not checked; there are {count}"));
+        }
+        if let Some(earlier) = &options.resume {
+            ledger.resume(earlier, model, options);
+        }
+        selected.iter().for_each(|&index| ledger.safe_steps(PropertyId(index), options.skip));
+        ledger.introduce(listener);
+        Ok(ledger)
+    }
+
+    fn introduce(&mut self, listener: Listener<'a>) {
+        listener(Progress::Started(&self.report));
+        self.report.warnings.iter().for_each(|warning| listener(Progress::Warning(warning)));
+        for property in &self.report.properties {
+            if !self.open.contains(&property.index) {
+                let witness = self.witnesses.iter().find(|w| w.property() == property.index);
+                listener(Progress::Decided { property, witness });
+            }
+        }
+        self.listener = Some(listener);
+    }
+
+    fn tell(&mut self, progress: Progress<'_>) {
+        if let Some(listener) = &mut self.listener {
+            listener(progress);
+        }
+    }
+
+    /// Takes over what an earlier report settles. Its witnesses are replayed first.
+    fn resume(&mut self, earlier: &Report, model: &Model, options: &Options) {
+        for known in &earlier.properties {
+            if !self.open.contains(&known.index) || self.has_stopped_at_a_failure() {
+                continue;
+            }
+            let entry = PropertyReport { resumed: true, ..known.clone() };
+            let proof_is_enough = !options.keep_proofs && (known.certified || !options.certify);
+            let witness = replay_stored(earlier, known, model)
+                .filter(|witness| options.depth.is_none_or(|depth| witness.step() < depth));
+            if witness.is_some() || known.verdict == Verdict::Holds && proof_is_enough {
+                self.record(entry, witness);
+            } else {
+                self.safe_steps(PropertyId(known.index), known.steps_checked);
+            }
+        }
+        if let Some(step) = earlier.dead_end {
+            self.dead_end(step);
+        }
+    }
+
+    pub(super) fn open_properties(&self) -> Vec<PropertyId> {
+        self.open.iter().copied().map(PropertyId).collect()
+    }
+
+    pub(super) fn is_open(&self, property: PropertyId) -> bool {
+        self.open.contains(&property.0)
+    }
+
+    pub(super) fn has(&self, verdict: Verdict) -> bool {
+        self.report.properties.iter().any(|property| property.verdict == verdict)
+    }
+
+    pub(super) fn has_stopped_at_a_failure(&self) -> bool {
+        !self.keep_going && !self.witnesses.is_empty()
+    }
+
+    /// Whether nothing more is asked for.
+    pub(super) fn is_settled(&self) -> bool {
+        self.open.is_empty() || self.has_stopped_at_a_failure()
+    }
+
+    pub(super) fn fails(&mut self, witness: Witness, engine: Engine, statistics: &Statistics) {
+        let Some(mut entry) = self.closing(PropertyId(witness.property())) else { return };
+        entry.verdict = Verdict::Fails;
+        entry.step = Some(witness.step());
+        credit(&mut entry, Some(engine), statistics);
+        self.record(entry, Some(witness));
+    }
+
+    pub(super) fn holds(
+        &mut self,
+        property: PropertyId,
+        (engine, reason, statistics): (Option<Engine>, Reason, &Statistics),
+        certified: bool,
+    ) {
+        let Some(mut entry) = self.closing(property) else { return };
+        entry.verdict = Verdict::Holds;
+        entry.reason = Some(describe(reason));
+        entry.certified = certified;
+        if let Reason::Diameter(diameter) | Reason::ExpandedDiameter(diameter) = reason {
+            entry.diameter = Some(diameter);
+        }
+        credit(&mut entry, engine, statistics);
+        self.record(entry, None);
+    }
+
+    /// Closes a property that this run cannot decide.
+    pub(super) fn give_up(&mut self, property: PropertyId, reason: &str) {
+        if let Some(entry) = self.closing(property) {
+            self.record(PropertyReport { reason: Some(reason.to_owned()), ..entry }, None);
+        }
+    }
+
+    pub(super) fn safe_steps(&mut self, property: PropertyId, steps: usize) {
+        let depth = self.report.depth;
+        let steps = depth.map_or(steps, |depth| depth.min(steps));
+        let open = self.is_open(property);
+        if let Some(entry) = self.report.property_mut(property.0).filter(|_| open)
+            && steps > entry.steps_checked
+        {
+            entry.steps_checked = steps;
+            self.tell(Progress::SafeSteps { property: property.0, steps });
+        }
+        if depth == Some(steps)
+            && let Some(entry) = self.closing(property)
+        {
+            self.record(PropertyReport { verdict: Verdict::Bounded, ..entry }, None);
+        }
+    }
+
+    pub(super) fn dead_end(&mut self, step: usize) {
+        if self.report.dead_end.is_none() {
+            self.report.dead_end = Some(step);
+            self.warn(&match step {
+                0 => "the constraints contradict each other: no trace exists, so every property \
+                      holds for no good reason"
+                    .to_owned(),
+                _ => format!(
+                    "the constraints allow no trace past step {}, so nothing can fail later",
+                    step - 1
+                ),
+            });
+        }
+    }
+
+    pub(super) fn activity(&mut self, engine: &str, doing: &str) {
+        self.tell(Progress::Activity { engine, doing });
+    }
+
+    pub(super) fn warn(&mut self, message: &str) {
+        self.report.warnings.push(message.to_owned());
+        self.tell(Progress::Warning(message));
+    }
+
+    pub(super) fn close(mut self, cancel: &Cancel) -> (Report, Vec<Witness>) {
+        self.report.stopped =
+            (cancel.is_cancelled() && !self.is_settled()).then_some(Stop::Cancelled);
+        self.report.seconds = self.seconds();
+        self.report.finished = true;
+        self.report.sum_up();
+        (self.report, self.witnesses)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.start.elapsed().as_millis() as f64 / 1000.0
+    }
+
+    /// The entry of a property that is still open, stamped with the time.
+    fn closing(&self, property: PropertyId) -> Option<PropertyReport> {
+        let entry = self.report.property(property.0).filter(|_| self.is_open(property))?;
+        Some(PropertyReport { seconds: Some(self.seconds()), ..entry.clone() })
+    }
+
+    fn record(&mut self, entry: PropertyReport, witness: Option<Witness>) {
+        self.open.remove(&entry.index);
+        self.tell(Progress::Decided { property: &entry, witness: witness.as_ref() });
+        if let Some(witness) = witness {
+            self.report.witnesses.insert(entry.index, witness.to_string());
+            self.witnesses.push(witness);
+        }
+        if let Some(slot) = self.report.property_mut(entry.index) {
+            *slot = entry;
+        }
+    }
+}
+
+fn credit(entry: &mut PropertyReport, engine: Option<Engine>, statistics: &Statistics) {
+    entry.engine = Some(engine_name(engine));
+    entry.statistics = statistics.iter().map(|(&name, &count)| (name.to_owned(), count)).collect();
+}
+
+fn blank_report(model: &Model, options: &Options, selected: &[usize]) -> Report {
+    let entry = |&index| {
+        let name = model.property_name(index).map(str::to_owned);
+        PropertyReport { index, name, ..PropertyReport::default() }
+    };
+    let mut report = Report::default();
+    report.model = Some(ModelReport {
+        path: model.name().to_owned(),
+        format: model.format(),
+        sha256: model.sha256(),
+        properties: model.property_count(),
+    });
+    (report.cover, report.depth) = (options.cover, options.depth);
+    (report.skip, report.shard) = (options.skip, options.shard);
+    report.properties = selected.iter().map(entry).collect();
+    report
+}
+
+fn refuse_foreign(earlier: &Report, present: &Report) -> Result<(), Error> {
+    let (Some(theirs), Some(ours)) = (&earlier.model, &present.model) else { return Ok(()) };
+    let cause = if theirs.sha256 != ours.sha256 {
+        format!("it is about another model ({}, SHA-256 {})", theirs.path, theirs.sha256)
+    } else if earlier.skip != present.skip {
+        format!("it skips {} steps, and this run skips {}", earlier.skip, present.skip)
+    } else {
+        return Ok(());
+    };
+    Err(Error::ForeignReport { file: ours.path.clone(), cause })
+}
+
+/// The stored witness of a property, if it does make that property fail in the stated step.
+fn replay_stored(report: &Report, property: &PropertyReport, model: &Model) -> Option<Witness> {
+    let bytes = report.witnesses.get(&property.index)?.clone().into_bytes();
+    let witnesses = model.check_witnesses(&Input { name: String::new(), bytes }).ok()?.ok()?;
+    let fits = |witness: &Witness| {
+        witness.property() == property.index && Some(witness.step()) == property.step
+    };
+    witnesses.into_iter().find(fits)
+}

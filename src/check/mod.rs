@@ -1,0 +1,131 @@
+//! Checking a model: from the engines' claims to verdicts.
+//!
+//! A failure becomes a verdict only after its trace has been replayed on the model as it was read,
+//! and, on request, a proof only after it has been checked. The caller hears of each verdict as it
+//! is reached, on its own thread.
+
+mod background;
+mod diameter;
+mod explain;
+mod ledger;
+mod merge;
+mod options;
+mod proofs;
+mod round;
+mod skip;
+
+use crate::circuit::PropertyId;
+use crate::format::{PropertyReport, Report, Verdict};
+use crate::model::Precision;
+use crate::model::{Encoding, Model, Witness};
+use crate::{Cancel, Error, engine};
+use ledger::Ledger;
+use proofs::Proofs;
+use round::RoundEnd;
+
+pub use diameter::{Diameter, diameter};
+pub use merge::merge;
+pub use options::Options;
+pub use proofs::Certificate;
+
+/// Without a depth, a dead end is looked for in this many steps.
+const DEAD_END_HORIZON: usize = 4096;
+
+/// News from a running check.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// The check has begun. The report holds what is known so far, which is then told piece by piece.
+    Started(&'a Report),
+    /// A property has its final verdict.
+    #[non_exhaustive]
+    Decided {
+        /// What is known about it.
+        property: &'a PropertyReport,
+        /// The failing run, if it fails.
+        witness: Option<&'a Witness>,
+    },
+    /// An open property is known not to fail in steps 0 to `steps - 1`.
+    #[non_exhaustive]
+    SafeSteps {
+        /// The property's index.
+        property: usize,
+        /// The number of steps.
+        steps: usize,
+    },
+    /// The diameter is at least this.
+    DiameterAtLeast(usize),
+    /// What an engine is doing. This comes often.
+    #[non_exhaustive]
+    Activity {
+        /// The engine's name, `simplify` or `certify`.
+        engine: &'a str,
+        /// A few words for people.
+        doing: &'a str,
+    },
+    /// Something that the user should know.
+    Warning(&'a str),
+}
+
+/// What a check found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The verdicts.
+    pub report: Report,
+    /// A replayed run for each property that fails, in the order in which they were found.
+    pub witnesses: Vec<Witness>,
+    model: Model,
+    encoding: Option<Encoding>,
+    proofs: Proofs,
+}
+
+/// Checks the properties of a model.
+///
+/// This returns as soon as the answer is settled or `cancel` is switched on. The engines' threads
+/// have been told to stop by then, and free their memory in the background.
+///
+/// # Errors
+/// The options do not fit the model, the model is too large to encode, or a trace or a proof of an
+/// engine did not check.
+pub fn check(
+    model: &Model,
+    options: &Options,
+    cancel: &Cancel,
+    mut progress: impl FnMut(Progress<'_>),
+) -> Result<Outcome, Error> {
+    let mut ledger = Ledger::open(model, options, &mut progress)?;
+    let mut proofs = Proofs::default();
+    let mut encoding = None;
+    if options.keep_proofs {
+        encoding = Some(model.encode(None, Precision::Full)?);
+    } else if !ledger.is_settled() {
+        encoding = Some(model.encode(Some(&ledger.open_properties()), Precision::Abstract)?);
+    }
+    if let Some(encoding) = &mut encoding {
+        while !ledger.is_settled() && !cancel.is_cancelled() {
+            if round::run(encoding, options, cancel, &mut ledger, &mut proofs)? == RoundEnd::Over {
+                break;
+            }
+        }
+        warn_of_dead_end(encoding, options, cancel, &mut ledger);
+    }
+    let (report, witnesses) = ledger.close(cancel);
+    Ok(Outcome { report, witnesses, model: model.clone(), encoding, proofs })
+}
+
+/// A pass is worth little if the constraints leave no trace to fail on.
+fn warn_of_dead_end(encoding: &Encoding, options: &Options, cancel: &Cancel, ledger: &mut Ledger) {
+    let passed = ledger.has(Verdict::Holds) || ledger.has(Verdict::Bounded);
+    let system = encoding.system();
+    if passed && !ledger.has_stopped_at_a_failure() && !system.constraints.is_empty() {
+        let steps = options.depth.unwrap_or(DEAD_END_HORIZON);
+        if let Some(step) = engine::dead_end(system, steps, cancel) {
+            ledger.dead_end(step);
+        }
+    }
+}
+
+fn property_ids(indices: &[usize]) -> Vec<PropertyId> {
+    indices.iter().copied().map(PropertyId).collect()
+}

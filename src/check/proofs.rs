@@ -1,0 +1,130 @@
+//! The proofs of a check, joined into one, and the certificate that is made of them.
+//!
+//! A [`Certificate`] exists only after it has passed every check that `verify` makes.
+
+use std::io;
+
+use super::Outcome;
+use crate::certify::{self, Flaw};
+use crate::circuit::{Proof, PropertyId, System};
+use crate::engine::{Engine, Reason};
+use crate::format::aiger::{self, Style, Symbols};
+use crate::model::Encoding;
+use crate::sat::Effort;
+use crate::{Cancel, Error};
+
+/// The proofs so far, in the order in which they came.
+#[derive(Debug, Default)]
+pub(super) struct Proofs {
+    /// All lemmas, over the encoding's own graph.
+    pub(super) joined: Option<Proof>,
+    pub(super) parts: Vec<Part>,
+    /// Why the lemmas are not a whole proof.
+    pub(super) gap: Option<String>,
+}
+
+/// What one engine proved at one time.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub(super) properties: Vec<PropertyId>,
+    pub(super) engine: Option<Engine>,
+    pub(super) reason: Reason,
+    /// Its lemmas among the joined ones.
+    pub(super) lemmas: std::ops::Range<usize>,
+}
+
+impl Proofs {
+    pub(super) fn add(
+        &mut self,
+        system: &System,
+        proof: Result<Proof, String>,
+        properties: &[PropertyId],
+        (engine, reason): (Option<Engine>, Reason),
+    ) {
+        let joined = self.joined.get_or_insert_with(|| Proof::over(system));
+        let first = joined.lemmas.len();
+        match proof {
+            Ok(proof) => joined.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>()),
+            Err(why) => self.gap = Some(why),
+        }
+        let lemmas = first..joined.lemmas.len();
+        self.parts.push(Part { properties: properties.to_vec(), engine, reason, lemmas });
+    }
+
+    /// Drops the lemmas, because the encoding that they speak of has changed.
+    pub(super) fn outdate(&mut self) {
+        if self.joined.take().is_some() {
+            self.parts.iter_mut().for_each(|part| part.lemmas = 0..0);
+            self.gap = Some("the abstraction was refined after the first proof".to_owned());
+        }
+    }
+
+    fn proved(&self) -> Vec<PropertyId> {
+        let mut proved: Vec<_> = self.parts.iter().flat_map(|part| &part.properties).collect();
+        proved.sort_unstable();
+        proved.dedup();
+        proved.into_iter().copied().collect()
+    }
+}
+
+/// A witness circuit in Certifaiger's format, which has been checked against its model.
+#[derive(Clone, Debug)]
+pub struct Certificate {
+    circuit: System,
+    symbols: Symbols,
+    properties: Vec<usize>,
+}
+
+impl Certificate {
+    /// The indices of the properties that it proves, rising.
+    pub fn properties(&self) -> &[usize] {
+        &self.properties
+    }
+
+    /// Writes it as an AIGER file.
+    pub fn write(&self, out: &mut dyn io::Write, style: Style) -> io::Result<()> {
+        aiger::write(out, &self.circuit, &self.symbols, style)
+    }
+}
+
+impl Outcome {
+    /// Builds the certificate of all the properties that were proved, and checks it. For BTOR2 it
+    /// is about the model that [`Model::to_aiger`](crate::Model::to_aiger) writes.
+    ///
+    /// # Errors
+    /// [`Error::NoProof`] says why there is none. It needs [`Options::keep_proofs`](crate::Options).
+    pub fn certificate(&self, cancel: &Cancel) -> Result<Certificate, Error> {
+        let encoding = self.proved_encoding()?;
+        if let Some(why) = encoding.inexact().or_else(|| self.proofs.gap.clone()) {
+            return Err(self.no_proof(why));
+        }
+        let (system, proved) = (encoding.system(), self.proofs.proved());
+        let no_lemmas = Proof::default();
+        let circuit =
+            self.proofs.joined.as_ref().unwrap_or(&no_lemmas).witness_circuit(system, &proved);
+        let shared = certify::shared_by_position(system, &circuit);
+        match certify::check_certificate(system, &proved, &circuit, &shared, &Effort::until(cancel))
+        {
+            Ok(()) => {}
+            Err(Flaw::Stopped) => return Err(self.no_proof(Flaw::Stopped.to_string())),
+            Err(flaw) => return Err(Error::internal(format!("the certificate is wrong: {flaw}"))),
+        }
+        let properties: Vec<usize> = proved.iter().map(|property| property.0).collect();
+        let names: String = properties.iter().map(|index| format!(" b{index}")).collect();
+        let name = self.model.name().replace(char::is_control, " ");
+        let comment = format!("WITNESS{names} {name} sha256 {}", self.model.sha256());
+        let symbols = Symbols { comments: vec![comment], ..Symbols::default() };
+        Ok(Certificate { circuit, symbols, properties })
+    }
+
+    /// The encoding that the kept proofs speak of.
+    pub(super) fn proved_encoding(&self) -> Result<&Encoding, Error> {
+        let proved = !self.proofs.parts.is_empty() || self.report.properties.is_empty();
+        let encoding = self.encoding.as_ref().filter(|_| proved);
+        encoding.ok_or_else(|| self.no_proof("no property was proved with its proof kept".into()))
+    }
+
+    fn no_proof(&self, cause: String) -> Error {
+        Error::NoProof { file: self.model.name().to_owned(), cause }
+    }
+}

@@ -1,0 +1,153 @@
+//! The options that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use proveprop::pqe::Plugs;
+use proveprop::{Limits, Model, Options, Pushing};
+
+use super::status::Failure;
+use super::supervise::Budget;
+use super::{START, machine};
+
+/// How to search.
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct SearchArgs {
+    /// Threads that may work at once [default: the cores that this process may use]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// The seed of every random choice; with --jobs 1, a run repeats exactly
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Do not simplify the model first
+    #[arg(long)]
+    no_simplify: bool,
+    /// How ProveProp pushes clauses to later steps
+    #[arg(long, value_enum, default_value_t)]
+    pushing: Pushing,
+    /// What partial quantifier elimination rules out at once
+    #[arg(long, value_enum, default_value_t)]
+    plugs: Plugs,
+}
+
+impl SearchArgs {
+    /// This takes the job server's tokens, so it is called once, before any thread is started.
+    pub(super) fn options(&self, budget: Budget) -> Options {
+        let mut options = Options::default();
+        options.jobs = self.jobs.map_or_else(machine::claim_jobs, usize::from);
+        // The engines retire one of their own before the whole process has to stop.
+        options.memory = budget.memory.map(|bytes| bytes / 10 * 8);
+        (options.seed, options.simplify) = (self.seed, !self.no_simplify);
+        (options.pushing, options.plugs) = (self.pushing, self.plugs);
+        options
+    }
+}
+
+/// What a run may use.
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct BudgetArgs {
+    /// Give up after this much wall time, reading included
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Give up at this much memory, such as 512M or 4G [default: what the machine allows]
+    #[arg(long, value_name = "SIZE", value_parser = memory)]
+    memory: Option<u64>,
+}
+
+impl BudgetArgs {
+    pub(super) fn budget(&self) -> Budget {
+        Budget {
+            deadline: self.timeout.and_then(|timeout| START.checked_add(timeout)),
+            memory: self.memory.into_iter().chain(machine::memory_available()).min(),
+        }
+    }
+}
+
+/// How large an input may be.
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitArgs {
+    /// Refuse a word of more bits
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_width)]
+    max_width: u64,
+    /// Refuse a model of more gates, or a formula of more variables
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_gates)]
+    max_gates: u64,
+    /// Refuse a file that unpacks to more
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(default_value_t = Limits::default().max_bytes)]
+    max_bytes: u64,
+}
+
+impl LimitArgs {
+    pub(super) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_width = self.max_width;
+        limits.max_gates = self.max_gates;
+        limits.max_bytes = self.max_bytes;
+        limits
+    }
+}
+
+/// Where further options come from, and how much is said.
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "General")]
+pub(super) struct GeneralArgs {
+    /// Read options from a YAML file; the command line wins
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Print only the answer, warnings and errors
+    #[arg(short, long, overrides_with = "verbose")]
+    pub(super) quiet: bool,
+    /// Print what the engines do; twice, print all of it
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    pub(super) verbose: u8,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.trim().parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
+    seconds.ok_or("expected seconds, such as 60 or 0.5")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    let parsed = parse_size::Config::new().with_binary().parse_size(text.trim());
+    parsed.map_err(|_| "expected a size, such as 512M or 4G")
+}
+
+fn memory(text: &str) -> Result<u64, &'static str> {
+    Some(size(text)?).filter(|&bytes| bytes >= 1 << 20).ok_or("expected at least 1M; give a unit")
+}
+
+/// The indices of the properties that the user named. A name may fit several.
+pub(super) fn properties(model: &Model, requests: &[String]) -> Result<Vec<usize>, Failure> {
+    let names = || (0..model.property_count()).filter_map(|i| Some((i, model.property_name(i)?)));
+    let mut indices = Vec::new();
+    for request in requests {
+        let fits = |name: &str| name == request || name.split_whitespace().next() == Some(request);
+        let named: Vec<usize> = names().filter(|(_, name)| fits(name)).map(|(i, _)| i).collect();
+        if let Ok(index) = request.parse::<usize>() {
+            indices.push(index);
+        } else if !named.is_empty() {
+            indices.extend(named);
+        } else if let Some(index) = request.strip_prefix('b').and_then(|n| n.parse().ok()) {
+            indices.push(index);
+        } else {
+            let hint = suggestion(request, names().map(|(_, name)| name));
+            let model = model.name();
+            return Err(Failure::Usage(format!("{model} has no property named `{request}`{hint}")));
+        }
+    }
+    Ok(indices)
+}
+
+/// The end of a message that suggests the nearest of the known words, if there is any.
+pub(super) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let likeness = |other: &&str| strsim::jaro_winkler(word, other);
+    let nearest = known.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    nearest.map_or_else(String::new, |nearest| format!("; did you mean `{nearest}`?"))
+}

@@ -1,0 +1,65 @@
+//! The stream of `--events`: one JSON object on each line, for other programs to follow a run.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use proveprop::{PropertyReport, Stop, Verdict};
+use serde::Serialize;
+
+use crate::cli::output;
+use crate::cli::status::Failure;
+
+#[derive(Serialize)]
+#[serde(tag = "event", rename_all = "kebab-case")]
+pub(super) enum Event<'a> {
+    /// Comes once for each property that was asked about.
+    Verdict {
+        #[serde(flatten)]
+        property: &'a PropertyReport,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        witness: Option<&'a String>,
+    },
+    /// No open property fails in this many steps.
+    Steps {
+        steps: usize,
+    },
+    Warning {
+        message: &'a str,
+    },
+    /// The last line, unless the run ends in an error.
+    End {
+        verdict: Verdict,
+        stopped: Option<Stop>,
+        dead_end: Option<usize>,
+    },
+}
+
+pub(super) enum Events {
+    Off,
+    StandardOutput,
+    File(PathBuf, File),
+}
+
+impl Events {
+    pub(super) fn open(path: Option<&Path>) -> Result<Self, Failure> {
+        Ok(match path {
+            None => Self::Off,
+            Some(path) if output::is_standard_stream(path) => Self::StandardOutput,
+            Some(path) => {
+                Self::File(path.into(), File::create(path).map_err(Failure::writing(path))?)
+            }
+        })
+    }
+
+    pub(super) fn send(&mut self, event: &Event) -> Result<(), Failure> {
+        let line = || serde_json::to_string(event).expect("an event holds only plain data") + "\n";
+        match self {
+            Self::Off => Ok(()),
+            Self::StandardOutput => output::print(line()),
+            Self::File(path, file) => {
+                file.write_all(line().as_bytes()).map_err(Failure::writing(path))
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The files that a check writes. A path that cannot be written is found before the solving starts.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use proveprop::{Report, Witness};
+
+use crate::cli::output;
+use crate::cli::status::Failure;
+
+/// In the path of a witness or a waveform, this stands for the property's index.
+const PLACEHOLDER: &str = "{}";
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Files")]
+pub(super) struct FileArgs {
+    /// Save the witnesses; with {} in the name, one file for each property
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// Save the first failure as a waveform; with {} in the name, each failure
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Save the proof as a witness circuit, after checking it; ASCII if FILE ends in .aag
+    #[arg(long, value_name = "FILE", conflicts_with = "skip")]
+    pub(super) certificate: Option<PathBuf>,
+    /// Save the proof for people to read
+    #[arg(long, value_name = "FILE", conflicts_with = "skip")]
+    pub(super) proof: Option<PathBuf>,
+    /// Save the verdicts as they come, as YAML, or as JSON if FILE ends in .json
+    #[arg(long, value_name = "FILE")]
+    pub(super) report: Option<PathBuf>,
+    /// Write a line of JSON for each verdict; - puts them in place of the answer
+    #[arg(long, value_name = "FILE")]
+    pub(super) events: Option<PathBuf>,
+}
+
+impl FileArgs {
+    /// Checks that each file can be written, and that none would replace the model or another.
+    pub(super) fn probe(&self, model: &Path) -> Result<(), Failure> {
+        let numbered = [&self.witness, &self.vcd].into_iter().flatten();
+        let numbered = numbered.map(|path| numbered_path(path, 0).unwrap_or_else(|| path.clone()));
+        let plain = [&self.certificate, &self.proof, &self.report, &self.events];
+        let mut taken = vec![model.to_owned()];
+        for path in numbered.chain(plain.into_iter().flatten().cloned()) {
+            output::probe(&path)?;
+            if taken.iter().any(|other| output::same_file(other, &path)) {
+                return Err(Failure::Usage(format!("{} is named for two things", path.display())));
+            }
+            taken.push(path);
+        }
+        Ok(())
+    }
+
+    /// Saves what has a file of its own for this failure.
+    pub(super) fn save_failure(&self, witness: &Witness, is_first: bool) -> Result<(), Failure> {
+        let own = |path: &Option<PathBuf>| numbered_path(path.as_ref()?, witness.property());
+        if let Some(path) = own(&self.witness) {
+            output::save(&path, witness.to_string())?;
+        }
+        if let Some(path) = own(&self.vcd).or_else(|| self.vcd.clone().filter(|_| is_first)) {
+            output::save_with(&path, |out| witness.write_vcd(out))?;
+        }
+        Ok(())
+    }
+
+    /// Saves the files that hold all verdicts so far. A pipe or a device gets only the last state.
+    pub(super) fn save_all(&self, report: &Report, is_last: bool) -> Result<(), Failure> {
+        let is_due = |path: &&PathBuf| is_last || output::is_replaceable(path);
+        let joint = self.witness.as_ref().filter(|path| numbered_path(path, 0).is_none());
+        let witnesses = joint.filter(is_due).filter(|_| !report.witnesses.is_empty()).map(|path| {
+            output::save(path, report.witnesses.values().map(String::as_str).collect::<String>())
+        });
+        let report = self.report.as_ref().filter(is_due).map(|path| save_report(path, report));
+        witnesses.into_iter().chain(report).collect()
+    }
+}
+
+/// The path of one property's file, if `pattern` has a place for the index.
+fn numbered_path(pattern: &Path, property: usize) -> Option<PathBuf> {
+    let pattern = pattern.to_str().filter(|pattern| pattern.contains(PLACEHOLDER))?;
+    Some(pattern.replace(PLACEHOLDER, &property.to_string()).into())
+}
+
+pub(in crate::cli) fn save_report(path: &Path, report: &Report) -> Result<(), Failure> {
+    let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    output::save(path, if is_json { report.to_json() } else { report.to_yaml() })
+}

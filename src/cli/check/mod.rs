@@ -1,0 +1,175 @@
+//! `proveprop check`: its options, and its work from reading the model to the certificate.
+
+mod events;
+mod files;
+mod session;
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use clap::Args;
+use proveprop::{Engine, Error, Model, Options, Outcome, Report, Shard, Verdict};
+
+use super::args::{self, BudgetArgs, GeneralArgs, LimitArgs, SearchArgs};
+use super::status::{Failure, Status};
+use super::supervise::{Job, Watch, supervise};
+use super::{export, output};
+use files::FileArgs;
+use session::Session;
+
+pub(super) use files::save_report;
+
+#[derive(Clone, Debug, Args)]
+#[command(after_help = "Exit status: 10 a property fails, 20 all hold, 0 none fails within \
+                        --depth, 30 gave up, 1 bad input, 2 bad arguments")]
+pub(super) struct CheckArgs {
+    /// AIGER or BTOR2, gzipped or not; - is standard input
+    model: PathBuf,
+    /// The algorithm
+    #[arg(short, long, value_enum, default_value_t)]
+    engine: Engine,
+    /// Look at steps 0 to N - 1 only
+    #[arg(short, long, value_name = "N")]
+    depth: Option<usize>,
+    /// Failures in steps 0 to N - 1 do not count
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    skip: usize,
+    /// Check this property; may be repeated [default: all]
+    #[arg(short, long, value_name = "INDEX|NAME")]
+    property: Vec<String>,
+    /// Give every property its own verdict, instead of stopping at the first failure
+    #[arg(short, long)]
+    keep_going: bool,
+    /// The bad signals are goals: find a trace for each
+    #[arg(long)]
+    cover: bool,
+    /// Say that a property holds only after its proof has been checked
+    #[arg(long)]
+    certify: bool,
+    /// Check share I of N of the properties; `merge` joins the reports
+    #[arg(long, value_name = "I/N", conflicts_with = "property")]
+    shard: Option<Shard>,
+    /// Do only what this earlier report on the same model leaves open
+    #[arg(long, value_name = "REPORT")]
+    resume: Option<PathBuf>,
+    #[command(flatten)]
+    files: FileArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+    #[command(flatten)]
+    budget: BudgetArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    general: GeneralArgs,
+}
+
+pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
+    let budget = args.budget.budget();
+    let mut options = args.search.options(budget);
+    (options.engine, options.depth, options.skip) = (args.engine, args.depth, args.skip);
+    (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
+    options.certify = args.certify;
+    options.keep_proofs = args.files.certificate.is_some() || args.files.proof.is_some();
+    args.files.probe(&args.model)?;
+    let session = Mutex::new(Session::new(&args)?);
+    supervise(Check { args, options, session }, budget)
+}
+
+struct Check {
+    args: CheckArgs,
+    options: Options,
+    session: Mutex<Session>,
+}
+
+impl Job for Check {
+    fn work(&self, watch: &Watch) -> Result<Status, Failure> {
+        let result = self.decide(watch);
+        watch.conclude(|| self.session().finish(watch.stopped(), result))
+    }
+
+    fn tick(&self) -> Result<(), Failure> {
+        self.session().tick()
+    }
+
+    fn give_up(&self, watch: &Watch) -> Result<Status, Failure> {
+        watch.conclude(|| self.session().finish(watch.stopped(), Ok(())))
+    }
+}
+
+impl Check {
+    fn session(&self) -> MutexGuard<'_, Session> {
+        self.session.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn decide(&self, watch: &Watch) -> Result<(), Failure> {
+        let model = Model::read(&self.args.model, &self.args.limits.limits())?;
+        let mut options = self.options.clone();
+        options.properties = args::properties(&model, &self.args.property)?;
+        options.resume = self.args.resume.as_ref().map(Report::read).transpose()?;
+        self.refuse_to_lose_verdicts(&options)?;
+
+        let mut failure = None;
+        let outcome = proveprop::check(&model, &options, &watch.cancel, |progress| {
+            if let Err(error) = self.session().hear(progress) {
+                failure.get_or_insert(error);
+                watch.cancel.cancel();
+            }
+        });
+        let outcome = outcome.map_err(|error| match (&error, &self.args.resume) {
+            (Error::ForeignReport { .. }, Some(path)) => {
+                Failure::Message(format!("{}: {error}", path.display()))
+            }
+            _ => error.into(),
+        })?;
+        self.session().adopt(&outcome.report);
+        failure.map_or_else(|| self.save_proofs(&outcome, watch), Err)
+    }
+
+    /// A report that is resumed in place must not shrink.
+    fn refuse_to_lose_verdicts(&self, options: &Options) -> Result<(), Failure> {
+        let (Some(earlier), Some(from), Some(to)) =
+            (&options.resume, &self.args.resume, &self.args.files.report)
+        else {
+            return Ok(());
+        };
+        let is_asked = |index| {
+            options.shard.is_none_or(|shard| shard.contains(index))
+                && (options.properties.is_empty() || options.properties.contains(&index))
+        };
+        let mut decided = earlier.properties.iter().filter(|p| p.verdict != Verdict::Unknown);
+        match decided.find(|property| !is_asked(property.index)) {
+            Some(lost) if output::same_file(from, to) => Err(Failure::Usage(format!(
+                "{} would lose its verdict on property {}; give --report another file",
+                to.display(),
+                lost.index
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn save_proofs(&self, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {
+        let is_proved = |property: &proveprop::PropertyReport| property.verdict == Verdict::Holds;
+        let report = &outcome.report;
+        if report.verdict != Verdict::Holds && !report.properties.iter().any(is_proved) {
+            return Ok(());
+        }
+        if let Some(path) = &self.args.files.proof {
+            output::save(path, outcome.explanation()?)?;
+        }
+        let Some(path) = &self.args.files.certificate else { return Ok(()) };
+        self.session().await_certificate();
+        match outcome.certificate(&watch.cancel) {
+            Ok(certificate) => {
+                output::save_with(path, |out| certificate.write(out, export::style_of(path)))?;
+                self.session().certified(certificate.properties());
+                Ok(())
+            }
+            Err(Error::NoProof { cause, .. }) => self.session().lack_certificate(&cause),
+            Err(error) => {
+                self.session().withdraw_proofs();
+                Err(error.into())
+            }
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! All that a running check shows and saves.
+//!
+//! The session keeps its own copy of the verdicts, so it can give the answer at any moment, whatever
+//! the check is doing. It does so once, and is silent from then on.
+
+use std::collections::BTreeSet;
+use std::io::Read;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use proveprop::{Format, Progress, PropertyReport, Report, Stop, Verdict, Witness};
+
+use super::CheckArgs;
+use super::events::{Event, Events};
+use crate::cli::display::Display;
+use crate::cli::status::{Failure, Status};
+use crate::cli::{START, output, summary};
+
+/// Saving a growing report takes at most about one part in this many of the time.
+const SAVING_SHARE: u32 = 10;
+/// News of safe steps alone is saved at most this often.
+const STEPS_SAVING_INTERVAL: Duration = Duration::from_secs(2);
+
+pub(super) struct Session {
+    args: CheckArgs,
+    report: Report,
+    display: Display,
+    events: Events,
+    /// The properties whose verdict has been passed on.
+    announced: BTreeSet<usize>,
+    announced_steps: usize,
+    has_seen_a_failure: bool,
+    owes_certificate: bool,
+    /// When the files should next be saved, if they are out of date.
+    save_at: Option<Instant>,
+    earliest_save: Instant,
+}
+
+impl Session {
+    pub(super) fn new(args: &CheckArgs) -> Result<Self, Failure> {
+        let mut report = Report::default();
+        (report.cover, report.depth) = (args.cover, args.depth);
+        (report.skip, report.shard) = (args.skip, args.shard);
+        Ok(Self {
+            args: args.clone(),
+            report,
+            display: Display::new(&args.general),
+            events: Events::open(args.files.events.as_deref())?,
+            announced: BTreeSet::new(),
+            announced_steps: 0,
+            has_seen_a_failure: false,
+            owes_certificate: false,
+            save_at: None,
+            earliest_save: *START,
+        })
+    }
+
+    pub(super) fn hear(&mut self, progress: Progress<'_>) -> Result<(), Failure> {
+        match progress {
+            _ if self.report.finished => {}
+            Progress::Started(report) => {
+                self.report = report.clone();
+                self.report.warnings.clear();
+                self.save_within(Duration::ZERO);
+            }
+            Progress::Decided { property, witness, .. } => self.decided(property, witness)?,
+            Progress::SafeSteps { property, steps, .. } => {
+                if let Some(entry) = self.report.property_mut(property) {
+                    entry.steps_checked = steps;
+                }
+                self.save_within(STEPS_SAVING_INTERVAL);
+            }
+            Progress::Activity { engine, doing, .. } => self.display.activity(engine, doing),
+            Progress::Warning(message) => self.warn(message)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn decided(
+        &mut self,
+        property: &PropertyReport,
+        witness: Option<&Witness>,
+    ) -> Result<(), Failure> {
+        if let Some(entry) = self.report.property_mut(property.index) {
+            *entry = property.clone();
+        }
+        self.report.witnesses.extend(witness.map(|witness| (property.index, witness.to_string())));
+        self.save_within(Duration::ZERO);
+        let announced = self.announce(property);
+        if let Some(witness) = witness {
+            let is_first = !std::mem::replace(&mut self.has_seen_a_failure, true);
+            self.args.files.save_failure(witness, is_first)?;
+        }
+        announced
+    }
+
+    fn announce(&mut self, property: &PropertyReport) -> Result<(), Failure> {
+        if !self.announced.insert(property.index) {
+            return Ok(());
+        }
+        if self.answers_each_property() {
+            self.print(&summary::answer_of(
+                &self.report,
+                self.format(),
+                property.index,
+                property.verdict,
+            ))?;
+            self.display.note(&summary::verdict_line(property, self.report.cover));
+        }
+        let witness = self.report.witnesses.get(&property.index);
+        self.events.send(&Event::Verdict { property, witness })
+    }
+
+    fn warn(&mut self, message: &str) -> Result<(), Failure> {
+        self.report.warnings.push(message.to_owned());
+        self.display.warn(message);
+        self.events.send(&Event::Warning { message })
+    }
+
+    /// Takes the library's final report in place of the copy.
+    pub(super) fn adopt(&mut self, report: &Report) {
+        if !self.report.finished {
+            self.report = report.clone();
+            (self.report.finished, self.report.stopped) = (false, None);
+        }
+    }
+
+    pub(super) fn await_certificate(&mut self) {
+        self.owes_certificate = true;
+        self.display.activity("certify", "checking the certificate");
+    }
+
+    pub(super) fn certified(&mut self, properties: &[usize]) {
+        self.owes_certificate = false;
+        for entry in &mut self.report.properties {
+            entry.certified |=
+                entry.verdict == Verdict::Holds && properties.binary_search(&entry.index).is_ok();
+        }
+    }
+
+    pub(super) fn lack_certificate(&mut self, cause: &str) -> Result<(), Failure> {
+        if std::mem::take(&mut self.owes_certificate) {
+            self.warn(&format!("no certificate was written: {cause}"))?;
+        }
+        Ok(())
+    }
+
+    /// Forgets that anything was proved, because the proofs did not check.
+    pub(super) fn withdraw_proofs(&mut self) {
+        for entry in self.report.properties.iter_mut().filter(|p| p.verdict == Verdict::Holds) {
+            (entry.verdict, entry.reason) = (Verdict::Unknown, Some("its proof was wrong".into()));
+        }
+    }
+
+    /// Updates the display and the files.
+    pub(super) fn tick(&mut self) -> Result<(), Failure> {
+        if self.report.finished {
+            return Ok(());
+        }
+        self.display.refresh(|| summary::state(&self.report));
+        self.announce_steps()?;
+        self.save_if_due()
+    }
+
+    fn announce_steps(&mut self) -> Result<(), Failure> {
+        match summary::safe_steps(&self.report) {
+            Some(steps) if steps > self.announced_steps => {
+                self.announced_steps = steps;
+                self.events.send(&Event::Steps { steps })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn save_within(&mut self, delay: Duration) {
+        let due = (Instant::now() + delay).max(self.earliest_save);
+        self.save_at = Some(self.save_at.map_or(due, |earlier| earlier.min(due)));
+    }
+
+    fn save_if_due(&mut self) -> Result<(), Failure> {
+        let now = Instant::now();
+        if self.save_at.take_if(|due| *due <= now).is_some() {
+            self.sum_up();
+            self.args.files.save_all(&self.report, false)?;
+            self.earliest_save = now + now.elapsed() * SAVING_SHARE;
+        }
+        Ok(())
+    }
+
+    fn sum_up(&mut self) {
+        self.report.seconds = START.elapsed().as_millis() as f64 / 1000.0;
+        self.report.sum_up();
+    }
+
+    /// Saves the files and gives the answer, or the error that ended the work.
+    pub(super) fn finish(
+        &mut self,
+        stopped: Option<Stop>,
+        result: Result<(), Failure>,
+    ) -> Result<Status, Failure> {
+        self.display.close();
+        let result = result.and_then(|()| self.lack_certificate("its check did not end in time"));
+        self.sum_up();
+        let is_unsettled = summary::safe_steps(&self.report).is_some()
+            && self.answers_each_property()
+            || self.report.verdict == Verdict::Unknown;
+        self.report.stopped =
+            if result.is_ok() { stopped.filter(|_| is_unsettled) } else { Some(Stop::Error) };
+        self.report.finished = true;
+        // Before the model has been read, an earlier report may know more than this one.
+        let is_news = self.report.model.is_some() || result.is_ok() && self.args.resume.is_none();
+        let saved = if is_news { self.args.files.save_all(&self.report, true) } else { Ok(()) };
+        // An answer that was found is given even if a file could not be saved.
+        let is_answer = matches!(result, Ok(()) | Err(Failure::Write { .. }));
+        let answered = if is_answer { self.answer() } else { Ok(()) };
+        result.and(saved).and(answered)?;
+        Ok(self.report.verdict.into())
+    }
+
+    fn answer(&mut self) -> Result<(), Failure> {
+        for property in &self.report.properties.clone() {
+            self.announce(property)?;
+        }
+        let report = &self.report;
+        if !self.answers_each_property() || report.properties.is_empty() {
+            self.print(&summary::answer(report, self.format()))?;
+            summary::highlights(report).iter().for_each(|line| self.display.note(line));
+        }
+        self.display.note(&summary::closing_line(report));
+        let Report { verdict, stopped, dead_end, .. } = *report;
+        self.events.send(&Event::End { verdict, stopped, dead_end })
+    }
+
+    fn answers_each_property(&self) -> bool {
+        self.args.keep_going || self.args.cover
+    }
+
+    fn print(&self, answer: &str) -> Result<(), Failure> {
+        match self.events {
+            Events::StandardOutput => Ok(()),
+            _ => self.display.aside(|| output::print(answer)),
+        }
+    }
+
+    fn format(&self) -> Format {
+        self.report.model.as_ref().map_or_else(|| guess_format(&self.args.model), |m| m.format)
+    }
+}
+
+/// The format of a model that was not read in time, from its first bytes or else its name.
+fn guess_format(path: &Path) -> Format {
+    let mut start = [0];
+    if path.is_file() {
+        std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).ok();
+    }
+    let is_named_btor =
+        path.file_name().is_some_and(|name| name.to_string_lossy().contains(".btor"));
+    match start {
+        [b'a'] => Format::Aiger,
+        [b';' | b'0'..=b'9'] => Format::Btor2,
+        _ if is_named_btor => Format::Btor2,
+        _ => Format::Aiger,
+    }
+}

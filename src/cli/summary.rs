@@ -1,0 +1,138 @@
+//! What a report says: as an answer in the model's format, and in words for people.
+
+use std::collections::BTreeMap;
+
+use proveprop::{Format, PropertyReport, Report, Stop, Verdict};
+
+/// The most properties that the closing lines name one by one.
+const NAMED_PROPERTIES: usize = 5;
+
+/// The block of standard output for one property.
+pub(super) fn answer_of(report: &Report, format: Format, index: usize, verdict: Verdict) -> String {
+    match (report.witnesses.get(&index), format, verdict) {
+        (Some(witness), _, Verdict::Fails) => witness.clone(),
+        (_, Format::Aiger, Verdict::Holds) => format!("0\nb{index}\n.\n"),
+        (_, Format::Aiger, _) => format!("2\nb{index}\n.\n"),
+        (_, _, Verdict::Holds) => "unsat\n".to_owned(),
+        _ => "unknown\n".to_owned(),
+    }
+}
+
+/// The one block of standard output that stands for all properties.
+pub(super) fn answer(report: &Report, format: Format) -> String {
+    let first = report.properties.first().map_or(0, |property| property.index);
+    let index = report.witnesses.keys().next().copied().unwrap_or(first);
+    answer_of(report, format, index, report.verdict)
+}
+
+/// `1 step`, `2 steps`.
+pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+fn steps(count: usize) -> String {
+    counted(count, "step", "steps")
+}
+
+/// One property's verdict as a sentence.
+pub(super) fn verdict_line(property: &PropertyReport, cover: bool) -> String {
+    let name =
+        property.name.as_ref().map(|name| format!(" ({})", name.replace(char::is_control, "?")));
+    let reason = property.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+    let engine = property.engine.as_deref().unwrap_or("an unnamed engine");
+    let (step, checked) = (property.step.unwrap_or(0), steps(property.steps_checked));
+    let certified = if property.certified { ", certified" } else { "" };
+    let verdict = match (property.verdict, cover) {
+        (Verdict::Fails, false) => format!("fails at step {step}, found by {engine}"),
+        (Verdict::Fails, true) => format!("is reached at step {step}, found by {engine}"),
+        (Verdict::Holds, false) => format!("holds, proved by {engine}{certified}{reason}"),
+        (Verdict::Holds, true) => {
+            format!("is unreachable at any depth, proved by {engine}{certified}{reason}")
+        }
+        (Verdict::Bounded, false) => format!("does not fail within {checked}"),
+        (Verdict::Bounded, true) => format!("is not reached within {checked}"),
+        (Verdict::Unknown, _) => format!("is undecided after {checked}{reason}"),
+    };
+    let kind = if cover { "goal" } else { "property" };
+    let resumed = if property.resumed { " (from the earlier report)" } else { "" };
+    format!("{kind} b{}{} {verdict}{resumed}", property.index, name.unwrap_or_default())
+}
+
+/// A few lines on the properties that make the report's verdict what it is.
+pub(super) fn highlights(report: &Report) -> Vec<String> {
+    let decisive: Vec<_> = with_verdict(report, report.verdict).collect();
+    if report.verdict == Verdict::Holds && decisive.len() > NAMED_PROPERTIES {
+        let mut by_engine = BTreeMap::new();
+        for engine in decisive.iter().filter_map(|property| property.engine.as_ref()) {
+            *by_engine.entry(engine).or_insert(0) += 1;
+        }
+        return by_engine.iter().map(|(engine, n)| format!("{n} proved by {engine}")).collect();
+    }
+    let named = decisive.iter().take(NAMED_PROPERTIES);
+    let mut lines: Vec<String> = named.map(|p| verdict_line(p, report.cover)).collect();
+    if decisive.len() > NAMED_PROPERTIES {
+        lines.push(format!("and {} more", decisive.len() - NAMED_PROPERTIES));
+    }
+    lines
+}
+
+/// The last line: the verdict of the whole, and how long it took.
+pub(super) fn closing_line(report: &Report) -> String {
+    let words = if report.cover {
+        ["reached", "unreachable", "not reached within the depth", "undecided"]
+    } else {
+        ["failing", "proved", "safe within the depth", "undecided"]
+    };
+    let kinds = [Verdict::Fails, Verdict::Holds, Verdict::Bounded, Verdict::Unknown];
+    let counts = kinds.map(|kind| with_verdict(report, kind).count());
+    let tally = counts.iter().zip(words).filter(|&(&count, _)| count > 0);
+    let mut parts: Vec<String> = tally.map(|(count, word)| format!("{count} {word}")).collect();
+    if let Some(stop) = report.stopped {
+        parts.push(why_stopped(stop).to_owned());
+    }
+    if let (Verdict::Unknown, Some(known)) = (report.verdict, safe_steps(report)) {
+        parts.push(format!("{} known to be safe", steps(known)));
+    }
+    if let (Verdict::Holds, Some(depth)) = (report.verdict, report.depth) {
+        parts.push(format!("a full proof, not only for {}", steps(depth)));
+    }
+    let headline = match (report.verdict, report.cover) {
+        (Verdict::Unknown, _) => "unknown",
+        (_, true) => "cover",
+        (Verdict::Fails, _) => "unsafe",
+        (Verdict::Holds, _) if report.dead_end == Some(0) => "vacuously safe",
+        (Verdict::Holds, _) => "safe",
+        (Verdict::Bounded, _) => "bounded",
+    };
+    let details = if parts.is_empty() { "no property".to_owned() } else { parts.join(", ") };
+    format!("{headline}: {details} ({:.2} s)", report.seconds)
+}
+
+/// How a run stands, for the progress display.
+pub(super) fn state(report: &Report) -> String {
+    let (open, all) = (with_verdict(report, Verdict::Unknown).count(), report.properties.len());
+    match safe_steps(report) {
+        Some(known) => format!("{open} of {all} open, {} safe", steps(known)),
+        None if report.model.is_none() => "reading".to_owned(),
+        None => "finishing".to_owned(),
+    }
+}
+
+pub(super) fn why_stopped(stop: Stop) -> &'static str {
+    match stop {
+        Stop::Timeout => "the time is up",
+        Stop::Memory => "the memory limit is reached",
+        Stop::Signal => "stopped by a signal",
+        Stop::Aborted => "a thread aborted, most likely for lack of memory",
+        _ => "stopped early",
+    }
+}
+
+/// The steps in which no undecided property fails; `None` if all are decided.
+pub(super) fn safe_steps(report: &Report) -> Option<usize> {
+    with_verdict(report, Verdict::Unknown).map(|property| property.steps_checked).min()
+}
+
+fn with_verdict(report: &Report, verdict: Verdict) -> impl Iterator<Item = &PropertyReport> {
+    report.properties.iter().filter(move |property| property.verdict == verdict)
+}

@@ -1,0 +1,171 @@
+//! Checks evidence about a model, from this tool or another, with none of the engines' code.
+//!
+//! Evidence is a witness of a failure, or a certificate: a witness circuit in Certifaiger's format.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::certify::{self, Flaw, Shared};
+use crate::circuit::{PropertyId, System};
+use crate::format::aiger::{self, Aiger, Style, Symbols};
+use crate::format::text::Input;
+use crate::model::Encoding;
+use crate::model::Precision;
+use crate::sat::Effort;
+use crate::{Cancel, Error, Limits, Model, Place, Witness};
+
+/// A witness or a certificate that has been read, and not yet checked.
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    input: Input,
+    limits: Limits,
+}
+
+/// What checking evidence showed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verification {
+    /// Every failure that it claims is real. Each witness is cut at its first failing step.
+    Fails(Vec<Witness>),
+    /// It proves that the properties hold.
+    Holds,
+    /// It shows nothing. The text says which check failed, and where.
+    Invalid(String),
+    /// The check was cancelled.
+    Stopped,
+}
+
+impl Evidence {
+    /// Reads a file, gzipped or not. The path `-` is standard input.
+    pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
+        Ok(Self { input: Input::read(path.as_ref(), limits)?, limits: *limits })
+    }
+
+    /// Reads from a stream or a byte slice. Messages call it `name`.
+    pub fn from_reader(name: &str, reader: impl Read, limits: &Limits) -> Result<Self, Error> {
+        Ok(Self { input: Input::from_reader(name, reader, limits)?, limits: *limits })
+    }
+
+    /// Checks the evidence. A certificate must prove all the given properties, and a witness must
+    /// make one of them fail. No properties means all of the model's.
+    ///
+    /// # Errors
+    /// The evidence cannot be parsed, or the model has no such property.
+    pub fn verify(
+        &self,
+        model: &Model,
+        properties: &[usize],
+        cancel: &Cancel,
+    ) -> Result<Verification, Error> {
+        let properties = model.select(properties)?;
+        if aiger::is_binary(&self.input) || self.input.text()?.trim_start().starts_with("aag") {
+            return self.verify_certificate(model, &properties, cancel);
+        }
+        let is_asked = |witness: &Witness| properties.binary_search(&witness.property()).is_ok();
+        Ok(match model.check_witnesses(&self.input)? {
+            Ok(witnesses) if witnesses.iter().any(is_asked) => Verification::Fails(witnesses),
+            Ok(_) => Verification::Invalid("the witness is about other properties".to_owned()),
+            Err(fault) => Verification::Invalid(fault.to_string()),
+        })
+    }
+
+    fn verify_certificate(
+        &self,
+        model: &Model,
+        properties: &[usize],
+        cancel: &Cancel,
+    ) -> Result<Verification, Error> {
+        let certificate = aiger::read(&self.input, &self.limits)?;
+        let exported;
+        let circuit = match model.as_aiger() {
+            Some(circuit) => circuit,
+            None => {
+                let encoding = model.exact_encoding()?;
+                exported =
+                    Model::from_system(model.name(), encoding.system(), &Symbols::default())?;
+                exported.as_aiger().ok_or_else(|| Error::internal("an export is not AIGER"))?
+            }
+        };
+        let shared = self.mapping(circuit, &certificate)?;
+        let properties: Vec<PropertyId> = properties.iter().copied().map(PropertyId).collect();
+        let (system, effort) = (&circuit.system, Effort::until(cancel));
+        let checked =
+            certify::check_certificate(system, &properties, &certificate.system, &shared, &effort);
+        Ok(match checked {
+            Ok(()) => Verification::Holds,
+            Err(Flaw::Stopped) => Verification::Stopped,
+            Err(flaw) => Verification::Invalid(flaw.to_string()),
+        })
+    }
+
+    /// What the certificate shares with the model: by its `MAPPING` comment, else by symbols of
+    /// the form `= LITERAL`, else by position.
+    fn mapping(&self, model: &Aiger, certificate: &Aiger) -> Result<Vec<Shared>, Error> {
+        let broken = |cause: String| self.input.malformed(Place::File, cause);
+        let signal = |file: &Aiger, whose: &str, literal: u32| {
+            let cause =
+                || broken(format!("its mapping names literal {literal}, which {whose} lacks"));
+            file.signal(literal).ok_or_else(cause)
+        };
+        let Symbols { inputs, latches, comments, .. } = &certificate.symbols;
+        let mut shared = Vec::new();
+        let mut lines = comments.iter();
+        if let Some(count) = lines.find_map(|line| leading_number(line.strip_prefix("MAPPING ")?)) {
+            for _ in 0..count {
+                let mut numbers = lines.next().into_iter().flat_map(|line| line.split_whitespace());
+                let mut number = || numbers.next().and_then(leading_number);
+                let (Some(own), Some(theirs)) = (number(), number()) else {
+                    return Err(broken(format!("its MAPPING lacks some of its {count} pairs")));
+                };
+                let certificate = signal(certificate, "the certificate", own)?;
+                shared.push(Shared { certificate, model: signal(model, "the model", theirs)? });
+            }
+            return Ok(shared);
+        }
+        let own = &certificate.system;
+        let named_inputs = inputs.iter().map(|(&place, name)| (own.inputs[place], name));
+        let named_latches = latches.iter().map(|(&place, name)| (own.latches[place].lit, name));
+        for (certificate, name) in named_inputs.chain(named_latches) {
+            if let Some(theirs) = name.split_once('=').and_then(|(_, rest)| leading_number(rest)) {
+                shared.push(Shared { certificate, model: signal(model, "the model", theirs)? });
+            }
+        }
+        Ok(if shared.is_empty() { certify::shared_by_position(&model.system, own) } else { shared })
+    }
+}
+
+fn leading_number(text: &str) -> Option<u32> {
+    text.trim_start().split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+}
+
+impl Model {
+    /// The bit-level model that certificates are about, as an AIGER file. It has only the given
+    /// properties, or all if none is given.
+    ///
+    /// # Errors
+    /// The model has no such property, or a memory too large to expand.
+    pub fn to_aiger(&self, properties: &[usize], style: Style) -> Result<Vec<u8>, Error> {
+        let properties = self.select(properties)?;
+        let encoding = self.exact_encoding()?;
+        let (whole, mut symbols) = (encoding.system(), encoding.symbols());
+        let bads = properties.iter().map(|&index| whole.bads[index]).collect();
+        let names = properties.iter().map(|index| symbols.bads.get(index).cloned()).enumerate();
+        symbols.bads = names.filter_map(|(place, name)| Some((place, name?))).collect();
+        let mut bytes = Vec::new();
+        aiger::write(&mut bytes, &System { bads, ..whole.clone() }, &symbols, style)
+            .map_err(|cause: io::Error| Error::internal(cause.to_string()))?;
+        Ok(bytes)
+    }
+
+    fn exact_encoding(&self) -> Result<Encoding, Error> {
+        let encoding = self.encode(None, Precision::Full)?;
+        match encoding.inexact() {
+            None => Ok(encoding),
+            Some(why) => Err(Error::unsupported(
+                self.name(),
+                Place::File,
+                format!("it has no AIGER form: {why}"),
+            )),
+        }
+    }
+}
