@@ -1,0 +1,256 @@
+//! Random designs, small enough for explicit search.
+//!
+//! Plain random logic fails at once or never moves. So there are counters, enables, shift chains
+//! and twin registers too, and bad signals are conjunctions, which are reached late or never.
+
+use fastrand::Rng;
+
+use crate::design::{Design, Dialect, Kind, Node, Sort, Wire, mask};
+
+const MOST_STATE_BITS: u32 = 9;
+const MOST_INPUT_BITS: u32 = 3;
+/// Wide enough for a multiplier or a divider to be abstracted.
+const WIDE: u32 = 24;
+
+pub fn generate(rng: &mut Rng) -> Design {
+    let dialect = match rng.u32(..10) {
+        0..6 => Dialect::Aiger,
+        6..9 => Dialect::Btor2,
+        _ => Dialect::HugeMemories,
+    };
+    let design = Design { dialect, nodes: Vec::new(), bads: Vec::new(), constraints: Vec::new() };
+    let mut maker = Maker { rng, design, states: Vec::new() };
+    maker.add_leaves();
+    for _ in 0..maker.rng.u32(..16) {
+        let sort = maker.word_sort(3);
+        maker.gate(sort);
+    }
+    maker.add_next_states();
+    for _ in 0..[0, 0, 0, 1, 1, 2][maker.rng.usize(..6)] {
+        let forbidden = maker.rare_event(3);
+        maker.design.constraints.push(Wire { negated: !forbidden.negated, ..forbidden });
+    }
+    for _ in 0..[1, 1, 2, 3, 5][maker.rng.usize(..5)] {
+        let bad = maker.rare_event(6);
+        maker.design.bads.push(bad);
+    }
+    maker.design
+}
+
+struct Maker<'a> {
+    rng: &'a mut Rng,
+    design: Design,
+    states: Vec<Wire>,
+}
+
+impl Maker<'_> {
+    fn has_words(&self) -> bool {
+        self.design.dialect != Dialect::Aiger
+    }
+
+    fn one_in(&mut self, count: u32) -> bool {
+        self.rng.u32(..count) == 0
+    }
+
+    fn word_sort(&mut self, widest: u32) -> Sort {
+        if self.has_words() { Sort::word(self.rng.u32(1..=widest)) } else { Sort::BIT }
+    }
+
+    fn add(&mut self, sort: Sort, kind: Kind) -> Wire {
+        self.design.nodes.push(Node { sort, kind });
+        Wire { node: self.design.nodes.len() - 1, negated: false }
+    }
+
+    fn apply(&mut self, name: &'static str, sort: Sort, operands: &[Wire]) -> Wire {
+        self.add(sort, Kind::Gate(name, operands.to_vec()))
+    }
+
+    fn constant(&mut self, sort: Sort) -> Wire {
+        let value = if self.rng.bool() { 0 } else { self.rng.u64(..) & mask(sort.width) };
+        self.add(Sort::word(sort.width), Kind::Constant(value))
+    }
+
+    /// Some node of this sort. An array of the sort must exist.
+    fn pick(&mut self, sort: Sort) -> Wire {
+        let nodes = self.design.nodes.iter().enumerate();
+        let fitting: Vec<usize> = nodes
+            .filter(|(_, node)| node.sort == sort && !matches!(node.kind, Kind::Constant(_)))
+            .map(|(place, _)| place)
+            .collect();
+        match self.rng.choice(fitting) {
+            Some(node) if sort.is_array() => Wire { node, negated: false },
+            Some(node) if !self.one_in(20) => Wire { node, negated: self.one_in(3) },
+            _ => self.constant(sort),
+        }
+    }
+
+    fn add_leaves(&mut self) {
+        let mut input_bits = self.rng.u32(..=MOST_INPUT_BITS);
+        while input_bits > 0 {
+            let sort = self.word_sort(input_bits);
+            input_bits -= sort.bits();
+            self.add(sort, Kind::Input);
+        }
+        let mut state_bits = self.rng.u32(..=MOST_STATE_BITS);
+        if self.design.dialect == Dialect::HugeMemories || self.has_words() && self.one_in(4) {
+            let (width, index) = [(1, 1), (2, 1), (1, 2)][self.rng.usize(..3)];
+            state_bits = state_bits.saturating_sub(4);
+            self.add_state(Sort { width, index });
+        }
+        while state_bits > 0 {
+            let sort = self.word_sort(state_bits.min(4));
+            state_bits -= sort.bits();
+            self.add_state(sort);
+        }
+    }
+
+    fn add_state(&mut self, sort: Sort) {
+        let init = match self.rng.u32(..12) {
+            0 => None,
+            1 => Some(self.gate(Sort::word(sort.width))),
+            2 => Some(self.pick(Sort::word(sort.width))),
+            _ => Some(self.constant(sort)),
+        };
+        // Only AIGER lets a reset read an input.
+        let init = init.filter(|&init| !(self.has_words() && self.design.reads_input(init)));
+        let state = self.add(sort, Kind::State { init, next: None });
+        self.states.push(state);
+    }
+
+    fn gate(&mut self, sort: Sort) -> Wire {
+        let (a, b) = (self.pick(sort), self.pick(sort));
+        let other = self.word_sort(3);
+        let choose = |maker: &mut Self, names: &[&'static str]| *maker.rng.choice(names).unwrap();
+        match self.rng.u32(..if self.has_words() { 16 } else { 5 }) {
+            0..4 => {
+                let name = choose(self, &["and", "or", "xor"]);
+                self.apply(name, sort, &[a, b])
+            }
+            4 => {
+                let condition = self.pick(Sort::BIT);
+                self.apply("ite", sort, &[condition, a, b])
+            }
+            5..8 => {
+                let name =
+                    choose(self, &["add", "sub", "mul", "udiv", "urem", "sll", "srl", "sra"]);
+                self.apply(name, sort, &[a, b])
+            }
+            8 => {
+                let wide = Sort::word(WIDE);
+                let operands = [self.apply("sext", wide, &[a]), self.apply("uext", wide, &[b])];
+                let name = choose(self, &["mul", "udiv", "urem"]);
+                let result = self.apply(name, wide, &operands);
+                self.apply("slice", sort, &[result])
+            }
+            9 => self.apply("neg", sort, &[a]),
+            10..13 if self.states.first().is_some_and(|&s| self.design.sort(s).is_array()) => {
+                let word = self.word_of(self.states[0]);
+                self.resize(word, sort)
+            }
+            13 => {
+                let low = self.pick(other);
+                let joined = self.apply("concat", Sort::word(sort.width + other.width), &[a, low]);
+                self.resize(joined, sort)
+            }
+            _ => {
+                let word = self.pick(other);
+                let bit = self.test(word);
+                self.resize(bit, sort)
+            }
+        }
+    }
+
+    fn resize(&mut self, wire: Wire, sort: Sort) -> Wire {
+        match self.design.sort(wire).width.cmp(&sort.width) {
+            std::cmp::Ordering::Less => self.apply("uext", sort, &[wire]),
+            std::cmp::Ordering::Equal => wire,
+            std::cmp::Ordering::Greater => self.apply("slice", sort, &[wire]),
+        }
+    }
+
+    /// The word itself, or some element of an array.
+    fn word_of(&mut self, wire: Wire) -> Wire {
+        let sort = self.design.sort(wire);
+        if !sort.is_array() {
+            return wire;
+        }
+        let address = self.pick(Sort::word(sort.index));
+        self.apply("read", Sort::word(sort.width), &[wire, address])
+    }
+
+    /// One bit that says something about the wire.
+    fn test(&mut self, wire: Wire) -> Wire {
+        let sort = self.design.sort(wire);
+        if sort.is_array() && self.design.dialect == Dialect::Btor2 && self.one_in(4) {
+            let other = self.pick(sort);
+            return self.apply("eq", Sort::BIT, &[wire, other]);
+        }
+        let word = self.word_of(wire);
+        let sort = Sort::word(sort.width);
+        let bit = match self.rng.usize(..8) {
+            _ if sort == Sort::BIT => word,
+            choice @ 0..2 => self.apply(["redor", "redxor"][choice], Sort::BIT, &[word]),
+            choice @ 2..5 => {
+                let other = self.pick(sort);
+                self.apply(["eq", "ult", "slte"][choice - 2], Sort::BIT, &[word, other])
+            }
+            _ => {
+                let value = self.rng.u64(..) & mask(sort.width);
+                let value = self.add(sort, Kind::Constant(value));
+                return self.apply("eq", Sort::BIT, &[word, value]);
+            }
+        };
+        Wire { negated: self.rng.bool(), ..bit }
+    }
+
+    fn add_next_states(&mut self) {
+        let mut carry = self.pick(Sort::BIT);
+        let mut before: Option<(Wire, Wire)> = None;
+        let counts = self.one_in(3);
+        for state in self.states.clone() {
+            let sort = self.design.sort(state);
+            let alike = before.filter(|&(other, _)| self.design.sort(other) == sort);
+            let mut next = match (self.rng.u32(..10), alike) {
+                (0, _) if self.has_words() && !sort.is_array() && self.one_in(2) => continue,
+                _ if sort.is_array() => {
+                    let [address, value] =
+                        [sort.index, sort.width].map(|w| self.pick(Sort::word(w)));
+                    self.apply("write", sort, &[state, address, value])
+                }
+                (1, Some((_, twin_next))) => twin_next,
+                (2, Some((neighbour, _))) => neighbour,
+                (choice, _) if sort == Sort::BIT && (choice == 3 || counts && choice < 9) => {
+                    let sum = self.apply("xor", sort, &[state, carry]);
+                    carry = self.apply("and", sort, &[state, carry]);
+                    sum
+                }
+                (3..6, _) if self.has_words() => self.apply("inc", sort, &[state]),
+                _ => self.gate(sort),
+            };
+            if self.one_in(4) {
+                let enable = self.pick(Sort::BIT);
+                next = self.apply("ite", sort, &[enable, next, state]);
+            }
+            if let Kind::State { next: slot, .. } = &mut self.design.nodes[state.node].kind {
+                *slot = Some(next);
+            }
+            before = Some((state, next));
+        }
+    }
+
+    /// A conjunction of up to `most` conditions, most of them on states.
+    fn rare_event(&mut self, most: usize) -> Wire {
+        let mut states = self.states.clone();
+        self.rng.shuffle(&mut states);
+        let mut condition = |maker: &mut Self| match states.pop().filter(|_| !maker.one_in(4)) {
+            Some(state) => maker.test(state),
+            None => maker.pick(Sort::BIT),
+        };
+        let mut event = condition(self);
+        for _ in 0..self.rng.usize(..most).max(self.rng.usize(..2)) {
+            let next = condition(self);
+            event = self.apply("and", Sort::BIT, &[event, next]);
+        }
+        event
+    }
+}

@@ -1,0 +1,255 @@
+//! One run of the library on one design, judged against explicit search.
+
+use std::fmt;
+use std::sync::mpsc;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use fastrand::Rng;
+use proveprop::pqe::Plugs;
+use proveprop::{
+    AigerStyle, Cancel, Diameter, Engine, Error, Evidence, Limits, Model, Options, Outcome,
+    PropertyReport, Pushing, Verdict, Verification,
+};
+
+use crate::design::{Design, Dialect};
+use crate::oracle::Oracle;
+use crate::shrink::smaller;
+
+/// An engine that must decide every small design has hung if it takes this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// The time for a search that need not end, or that is slow on purpose.
+const SHORT_PATIENCE: Duration = Duration::from_millis(100);
+
+/// A question to ask of a design, with every option chosen.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    asks_diameter: bool,
+    options: Options,
+}
+
+/// How the trials went that found no disagreement.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub trials: u64,
+    pub witnesses: u64,
+    pub certificates: u64,
+    pub diameters: u64,
+    pub undecided: u64,
+}
+
+/// Returns the formatted disagreement unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($message:tt)*) => {
+        if !$condition {
+            return Err(format!($($message)*));
+        }
+    };
+}
+
+impl Trial {
+    /// How many kinds there are: each engine and the diameter, with and without simplification.
+    pub fn kinds() -> usize {
+        2 * (Engine::value_variants().len() + 1)
+    }
+
+    /// A trial of the given kind, with the other options drawn at random.
+    pub fn new(kind: usize, design: &Design, rng: &mut Rng) -> Self {
+        let engine = Engine::value_variants().get(kind / 2);
+        let mut options = Options::default();
+        options.simplify = kind.is_multiple_of(2);
+        options.seed = rng.u64(..100);
+        options.jobs = if rng.u32(..8) == 0 { 3 } else { 1 };
+        if rng.u32(..4) == 0 {
+            options.pushing = *rng.choice(Pushing::value_variants()).unwrap();
+            options.plugs = *rng.choice(Plugs::value_variants()).unwrap();
+        }
+        if rng.u32(..4) == 0 {
+            options.properties = vec![rng.usize(..design.bads.len())];
+        }
+        if let Some(&engine) = engine {
+            options.engine = engine;
+            options.keep_going = rng.bool();
+            options.depth = (engine == Engine::Bmc || rng.u32(..6) == 0).then(|| rng.usize(..12));
+            options.skip = if rng.u32(..10) == 0 { rng.usize(1..6) } else { 0 };
+            options.keep_proofs = options.skip == 0 && rng.u32(..4) != 0;
+            options.certify = rng.u32(..4) == 0;
+        }
+        Self { asks_diameter: engine.is_none(), options }
+    }
+
+    /// Runs the trial. The error says how the library disagrees with explicit search.
+    pub fn run(&self, design: &Design, oracle: &Oracle, tally: &mut Tally) -> Result<(), String> {
+        let model = read(design)?;
+        let mut options = self.options.clone();
+        options.properties.retain(|&property| property < design.bads.len());
+        if options.engine == Engine::Sim {
+            // Simulation would never end on a property that holds.
+            let fails = |&property: &usize| {
+                let step = oracle.first_failure(property, options.skip);
+                step.is_some_and(|step| options.depth.is_none_or(|depth| step < depth))
+            };
+            options.properties = (0..design.bads.len()).filter(fails).collect();
+            if options.properties.is_empty() {
+                return Ok(());
+            }
+        }
+        tally.trials += 1;
+        let must_decide = !matches!(options.engine, Engine::Sim | Engine::Kind)
+            && (options.pushing, options.plugs) == Default::default()
+            && design.dialect != Dialect::HugeMemories;
+        let patience = if must_decide { PATIENCE } else { SHORT_PATIENCE };
+        let judge = Judge { design, oracle, model: &model, options: &options };
+        let is_decided = within(patience, |cancel| {
+            if self.asks_diameter {
+                judge.diameter(cancel, tally)
+            } else {
+                judge.check(cancel, tally)
+            }
+        })?;
+        require!(is_decided || !must_decide, "it gave up");
+        tally.undecided += u64::from(!is_decided);
+        Ok(())
+    }
+}
+
+/// The command line that repeats the trial, but for the model's name.
+impl fmt::Display for Trial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let options = &self.options;
+        let command = if self.asks_diameter {
+            "diameter".into()
+        } else {
+            format!("check --engine {}", options.engine)
+        };
+        let search = format!("--pushing {:?} --plugs {:?}", options.pushing, options.plugs);
+        write!(
+            f,
+            "proveprop {command} --jobs {} --seed {} {}",
+            options.jobs,
+            options.seed,
+            search.to_lowercase()
+        )?;
+        options.properties.iter().try_for_each(|index| write!(f, " --property {index}"))?;
+        options.depth.iter().try_for_each(|depth| write!(f, " --depth {depth}"))?;
+        let flags = [
+            (options.skip > 0, &*format!(" --skip {}", options.skip)),
+            (!options.simplify, " --no-simplify"),
+            (options.keep_going, " --keep-going"),
+            (options.certify, " --certify"),
+            (options.keep_proofs, " --certificate /dev/null"),
+        ];
+        flags.iter().filter(|(is_set, _)| *is_set).try_for_each(|(_, flag)| f.write_str(flag))
+    }
+}
+
+fn read(design: &Design) -> Result<Model, String> {
+    Model::from_reader("model", design.text().as_bytes(), &Limits::default()).map_err(text)
+}
+
+fn text(error: Error) -> String {
+    error.to_string()
+}
+
+fn within<T>(patience: Duration, task: impl FnOnce(&Cancel) -> T) -> T {
+    let (cancel, (running, ended)) = (Cancel::new(), mpsc::channel::<()>());
+    let switch = cancel.clone();
+    std::thread::spawn(move || {
+        ended.recv_timeout(patience).ok();
+        switch.cancel();
+    });
+    let result = task(&cancel);
+    drop(running);
+    result
+}
+
+fn verify(model: &Model, evidence: &[u8], properties: &[usize]) -> Result<Verification, String> {
+    let evidence = Evidence::from_reader("evidence", evidence, &Limits::default()).map_err(text)?;
+    evidence.verify(model, properties, &Cancel::new()).map_err(text)
+}
+
+struct Judge<'a> {
+    design: &'a Design,
+    oracle: &'a Oracle,
+    model: &'a Model,
+    options: &'a Options,
+}
+
+impl Judge<'_> {
+    /// Returns whether the diameter was found.
+    fn diameter(&self, cancel: &Cancel, tally: &mut Tally) -> Result<bool, String> {
+        let Some(whole) = self.oracle.diameter() else { return Ok(true) };
+        let found = proveprop::diameter(self.model, self.options, cancel, |_| {}).map_err(text)?;
+        let (Diameter::Exactly(steps) | Diameter::AtLeast(steps)) = found;
+        require!(steps <= whole, "{found:?}, but the diameter of the whole design is {whole}");
+        if found != Diameter::Exactly(steps) {
+            return Ok(false);
+        }
+        let least = match self.options.properties[..] {
+            [property] => self.oracle.first_failure(property, 0).unwrap_or(0),
+            _ => whole,
+        };
+        require!(steps >= least, "{found:?}, but it is at least {least}");
+        tally.diameters += 1;
+        Ok(true)
+    }
+
+    /// Returns whether all was decided that was asked for.
+    fn check(&self, cancel: &Cancel, tally: &mut Tally) -> Result<bool, String> {
+        let outcome = proveprop::check(self.model, self.options, cancel, |_| {}).map_err(text)?;
+        let report = &outcome.report;
+        report.properties.iter().try_for_each(|property| self.property(property))?;
+        if let Some(step) = report.dead_end {
+            require!(!self.oracle.reaches(step), "it sees a dead end, but step {step} is reached");
+        }
+        let expected_warnings = usize::from(report.dead_end.is_some());
+        require!(report.warnings.len() == expected_warnings, "it warns: {:?}", report.warnings);
+        for witness in &outcome.witnesses {
+            let checked =
+                verify(self.model, witness.to_string().as_bytes(), &[witness.property()])?;
+            require!(matches!(checked, Verification::Fails(_)), "a witness is {checked:?}");
+            tally.witnesses += 1;
+        }
+        let has = |verdict| report.properties.iter().any(|property| property.verdict == verdict);
+        let can_certify = self.options.keep_proofs && self.design.dialect != Dialect::HugeMemories;
+        if can_certify && has(Verdict::Holds) {
+            self.certificate(&outcome)?;
+            tally.certificates += 1;
+        }
+        Ok(!has(Verdict::Unknown) || !self.options.keep_going && has(Verdict::Fails))
+    }
+
+    fn property(&self, property: &PropertyReport) -> Result<(), String> {
+        let first = self.oracle.first_failure(property.index, self.options.skip);
+        let is_safe_for = |steps| first.is_none_or(|first| first >= steps);
+        let is_right = match property.verdict {
+            Verdict::Holds => first.is_none(),
+            Verdict::Fails => first.is_some() && first <= property.step,
+            Verdict::Bounded => self.options.depth.is_some_and(is_safe_for),
+            Verdict::Unknown => true,
+        };
+        let is_right = is_right && is_safe_for(property.steps_checked);
+        require!(is_right, "the first failure is at {first:?}, but it reports {property:?}");
+        Ok(())
+    }
+
+    /// The certificate must pass for the design, and not for a changed design that fails.
+    fn certificate(&self, outcome: &Outcome) -> Result<(), String> {
+        let certificate = outcome.certificate(&Cancel::new()).map_err(text)?;
+        let (mut file, proved) = (Vec::new(), certificate.properties());
+        certificate.write(&mut file, AigerStyle::Binary).map_err(|error| error.to_string())?;
+        let checked = verify(self.model, &file, proved)?;
+        require!(matches!(checked, Verification::Holds), "the certificate is {checked:?}");
+        outcome.explanation().map_err(text)?;
+
+        let mut changes =
+            smaller(self.design).filter(|other| other.bads.len() == self.design.bads.len());
+        let Some(changed) = changes.nth(self.options.seed as usize % 32) else { return Ok(()) };
+        if matches!(verify(&read(&changed)?, &file, proved)?, Verification::Holds) {
+            let oracle = Oracle::new(&changed);
+            let holds = proved.iter().all(|&property| oracle.first_failure(property, 0).is_none());
+            require!(holds, "the certificate passes for this failing design:\n{}", changed.text());
+        }
+        Ok(())
+    }
+}
