@@ -44,7 +44,9 @@ impl Proofs {
         let joined = self.joined.get_or_insert_with(|| Proof::over(system));
         let first = joined.lemmas.len();
         match proof {
-            Ok(proof) => joined.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>()),
+            Ok(proof) => {
+                drop(joined.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>()))
+            }
             Err(why) => self.gap = Some(why),
         }
         let lemmas = first..joined.lemmas.len();

@@ -2,7 +2,9 @@
 //!
 //! Only what is asked for is copied, each node once, and without recursion.
 
-use super::{Aig, Lit};
+use rustc_hash::FxHashMap;
+
+use super::{Aig, Lit, Node};
 
 const UNSET: Lit = Lit::from_code(u32::MAX);
 
@@ -66,5 +68,37 @@ impl Substitution {
         roots: impl IntoIterator<Item = Lit>,
     ) -> Vec<Lit> {
         roots.into_iter().map(|root| self.copy(source, target, root)).collect()
+    }
+}
+
+impl Aig {
+    /// A copy of `root` in this same graph, with the nodes that are in `images` replaced. The map
+    /// also remembers what was copied, for later calls.
+    pub(crate) fn substitute(&mut self, root: Lit, images: &mut FxHashMap<Node, Lit>) -> Lit {
+        let image = |images: &FxHashMap<Node, Lit>, lit: Lit| {
+            Some(images.get(&lit.node())?.negate_if(lit.is_negated()))
+        };
+        let mut pending = Vec::new();
+        loop {
+            let node = match (pending.last(), image(images, root)) {
+                (_, Some(image)) => return image,
+                (Some(&node), _) => node,
+                (None, _) => root.node(),
+            };
+            let copy = match self
+                .operands(node)
+                .map(|[a, b]| (a, b, image(images, a), image(images, b)))
+            {
+                None => node.lit(),
+                Some((.., Some(Lit::FALSE), _) | (.., Some(Lit::FALSE))) => Lit::FALSE,
+                Some((.., Some(a), Some(b))) => self.and(a, b),
+                Some((a, b, first, _)) => {
+                    pending.push(if first.is_none() { a } else { b }.node());
+                    continue;
+                }
+            };
+            images.insert(node, copy);
+            pending.pop();
+        }
     }
 }

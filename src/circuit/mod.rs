@@ -5,9 +5,14 @@
 mod aig;
 mod copy;
 mod lit;
+#[cfg(test)]
+pub(crate) mod oracle;
 mod proof;
+mod rewrite;
 mod simulate;
+mod step;
 mod system;
+mod ternary;
 mod trace;
 
 pub(crate) use aig::{Aig, Shape};
@@ -16,4 +21,5 @@ pub(crate) use lit::{Lit, Node};
 pub(crate) use proof::{Lemma, LemmaKind, Proof};
 pub(crate) use simulate::Simulation;
 pub(crate) use system::{Latch, PropertyId, System};
+pub(crate) use ternary::Ternary;
 pub(crate) use trace::Trace;

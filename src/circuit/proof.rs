@@ -50,6 +50,18 @@ impl Proof {
         }
     }
 
+    /// A proof with no lemmas yet, and nothing in its graph but the system's inputs and latches.
+    pub(crate) fn beside(system: &System) -> Self {
+        let mut aig = Aig::default();
+        let (inputs, latches) = (aig.leaves(system.inputs.len()), aig.leaves(system.latches.len()));
+        Self { aig, inputs, latches, ..Self::default() }
+    }
+
+    pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
+        let holds = self.aig.any(clause.iter().copied());
+        self.add(holds, LemmaKind::Clause);
+    }
+
     pub(crate) fn add(&mut self, holds: Lit, kind: LemmaKind) {
         if holds != Lit::TRUE {
             self.lemmas.push(Lemma { holds, kind });
@@ -57,7 +69,8 @@ impl Proof {
     }
 
     /// Adds the history and the lemmas of `other`, whose inputs and latches are the given signals.
-    pub(crate) fn absorb(&mut self, other: &Self, inputs: &[Lit], latches: &[Lit]) {
+    /// Returns the map from its graph to this one.
+    pub(crate) fn absorb(&mut self, other: &Self, inputs: &[Lit], latches: &[Lit]) -> Substitution {
         let mut map = Substitution::new(&other.aig);
         map.set_all(other.inputs.iter().copied(), inputs);
         map.set_all(other.latches.iter().copied(), latches);
@@ -77,6 +90,7 @@ impl Proof {
             };
             self.lemmas.push(Lemma { holds: copy(lemma.holds), kind });
         }
+        map
     }
 
     /// The witness circuit in Certifaiger's sense: the system's inputs, latches and constraints in

@@ -1,6 +1,6 @@
 //! Simulation of 64 runs at once, one in each bit of a machine word.
 
-use super::{Aig, Lit, System};
+use super::{Aig, Latch, Lit, System};
 
 /// A value for each node of a graph, in 64 lanes.
 #[derive(Clone, Debug)]
@@ -39,6 +39,20 @@ impl Simulation {
         }
     }
 
+    /// Gives each leaf a random value in each lane.
+    pub(crate) fn randomise(
+        &mut self,
+        leaves: impl IntoIterator<Item = Lit>,
+        random: &mut fastrand::Rng,
+    ) {
+        leaves.into_iter().for_each(|leaf| self.set_lanes(leaf, random.u64(..)));
+    }
+
+    /// The values of the literals in one lane.
+    pub(crate) fn lane(&self, lits: impl IntoIterator<Item = Lit>, lane: u32) -> Vec<bool> {
+        lits.into_iter().map(|lit| self.lanes(lit) >> lane & 1 == 1).collect()
+    }
+
     /// Computes every gate from the leaves.
     pub(crate) fn evaluate(&mut self, aig: &Aig) {
         for (node, [a, b]) in aig.gates() {
@@ -48,7 +62,14 @@ impl Simulation {
 
     /// Moves each latch to its next value. The gates are stale until the next `evaluate`.
     pub(crate) fn advance(&mut self, system: &System) {
-        let next: Vec<u64> = system.next_state().map(|lit| self.lanes(lit)).collect();
+        self.advance_lanes(system, !0);
+    }
+
+    /// Like `advance`, but the lanes outside `moving` keep their state.
+    pub(crate) fn advance_lanes(&mut self, system: &System, moving: u64) {
+        let after =
+            |latch: &Latch| self.lanes(latch.next) & moving | self.lanes(latch.lit) & !moving;
+        let next: Vec<u64> = system.latches.iter().map(after).collect();
         for (leaf, lanes) in system.state().zip(next) {
             self.set_lanes(leaf, lanes);
         }

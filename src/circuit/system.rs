@@ -76,6 +76,13 @@ impl System {
         table
     }
 
+    /// For each node, its position among the latches.
+    pub(crate) fn latch_places(&self) -> Vec<Option<usize>> {
+        let mut places = vec![None; self.aig.len()];
+        self.state().enumerate().for_each(|(place, latch)| places[latch.index()] = Some(place));
+        places
+    }
+
     /// The cone of influence: for each node, whether some root depends on it in any step.
     pub(crate) fn influence(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let latches = self.latch_table();

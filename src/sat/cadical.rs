@@ -7,7 +7,7 @@ use rustsat::solvers::{ControlSignal, Solve, SolveIncremental, SolverResult, Ter
 use rustsat::types::{Cl, TernaryVal};
 use rustsat_cadical::CaDiCaL;
 
-use super::{Effort, Solver, Stopped};
+use super::{Effort, Sink, Solver, Stopped};
 use crate::circuit::{Lit, Node};
 
 /// CaDiCaL, reporting its work to an [`Effort`].
@@ -30,6 +30,17 @@ fn out_of_memory<T>(error: impl std::fmt::Display) -> T {
     panic!("the SAT solver ran out of memory: {error}")
 }
 
+impl Sink for Cadical {
+    fn new_variable(&mut self) -> Lit {
+        self.variables += 1;
+        Node::new(self.variables - 1).lit()
+    }
+
+    fn define(&mut self, _gate: Lit, clause: &[Lit]) {
+        self.add_clause(clause);
+    }
+}
+
 impl Solver for Cadical {
     fn new(effort: &Effort) -> Self {
         let mut solver = CaDiCaL::default();
@@ -45,19 +56,10 @@ impl Solver for Cadical {
         this
     }
 
-    fn new_variable(&mut self) -> Lit {
-        self.variables += 1;
-        Node::new(self.variables - 1).lit()
-    }
-
     fn add_clause(&mut self, clause: &[Lit]) {
         self.buffer.clear();
         self.buffer.extend(clause.iter().map(|&lit| external(lit)));
         self.solver.add_clause_ref(Cl::new(&self.buffer)).unwrap_or_else(out_of_memory);
-    }
-
-    fn define(&mut self, _gate: Lit, clause: &[Lit]) {
-        self.add_clause(clause);
     }
 
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {

@@ -1,12 +1,22 @@
 //! SAT solvers, the encoding of circuits into clauses, and unrolling.
 
 mod cadical;
+mod compact;
 mod effort;
+mod encode;
+mod focused;
 mod formula;
 mod solver;
+#[cfg(test)]
+mod tests;
+mod unroll;
 
 pub(crate) use cadical::Cadical;
+pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};
+use encode::Encoder;
+pub(crate) use focused::Focused;
 pub(crate) use formula::Formula;
-pub(crate) use solver::Solver;
+pub(crate) use solver::{Sink, Solver};
+pub(crate) use unroll::{Start, Unrolling};

@@ -3,17 +3,20 @@
 use super::{Effort, Stopped};
 use crate::circuit::Lit;
 
-/// An incremental solver. Its variables are numbered like nodes, and variable 0 is false.
-pub(crate) trait Solver {
-    fn new(effort: &Effort) -> Self;
-
+/// Takes the clauses of a circuit. Its variables are numbered like nodes, and variable 0 is false.
+pub(crate) trait Sink {
     fn new_variable(&mut self) -> Lit;
-
-    /// Adds a clause that must always hold.
-    fn add_clause(&mut self, clause: &[Lit]);
 
     /// Adds a clause of the definition of `gate` as a function of earlier variables.
     fn define(&mut self, gate: Lit, clause: &[Lit]);
+}
+
+/// An incremental solver.
+pub(crate) trait Solver: Sink {
+    fn new(effort: &Effort) -> Self;
+
+    /// Adds a clause that must always hold.
+    fn add_clause(&mut self, clause: &[Lit]);
 
     /// Whether the clauses and the assumptions can all hold.
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped>;

@@ -1,0 +1,132 @@
+//! Conflict analysis: learnt clauses, and the assumptions that a refutation needed.
+
+use super::clauses::{ClauseRef, NO_REASON};
+use super::{Focused, GUARD};
+use crate::circuit::{Lit, Node};
+
+/// How deep minimisation follows reasons.
+const MINIMISE_DEPTH: u32 = 6;
+
+impl Focused {
+    /// Learns the first-UIP clause of a conflict above level 1, jumps back, and asserts it.
+    pub(super) fn learn(&mut self, conflict: ClauseRef) {
+        self.conflicts += 1;
+        let level = self.level_starts.len() as u32;
+        let mut learnt = std::mem::take(&mut self.scratch);
+        learnt.clear();
+        learnt.push(Lit::FALSE);
+        let (mut clause, mut open, mut place) = (conflict, 0, self.trail.len());
+        loop {
+            self.clauses.touch(clause, self.conflicts);
+            for lit in self.clauses.lits(clause) {
+                let variable = &mut self.variables[lit.index()];
+                if variable.level > 0 && !std::mem::replace(&mut variable.seen, true) {
+                    self.marked.push(lit.node());
+                    if variable.level == level {
+                        open += 1;
+                    } else {
+                        learnt.push(lit);
+                    }
+                }
+            }
+            place -= 1;
+            while !self.variables[self.trail[place].index()].seen {
+                place -= 1;
+            }
+            open -= 1;
+            if open == 0 {
+                break;
+            }
+            clause = self.variables[self.trail[place].index()].reason;
+        }
+        learnt[0] = !self.trail[place];
+        self.work += 6 * self.marked.len() as u64;
+        self.order.bump(&mut self.marked);
+        let asserted = learnt[0];
+        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.node(), MINIMISE_DEPTH));
+        self.unmark();
+        self.assert_learnt(&mut learnt);
+        self.scratch = learnt;
+    }
+
+    fn assert_learnt(&mut self, learnt: &mut [Lit]) {
+        let level_of = |lit: Lit| self.variables[lit.index()].level as usize;
+        let Some(highest) = (1..learnt.len()).max_by_key(|&place| level_of(learnt[place])) else {
+            self.backtrack(0);
+            return self.assign(learnt[0], NO_REASON);
+        };
+        learnt.swap(1, highest);
+        self.backtrack(level_of(learnt[1]));
+        let reason = self.clauses.add(learnt, learnt.contains(&!GUARD), Some(self.conflicts));
+        self.assign(learnt[0], reason);
+    }
+
+    /// Whether the marked variables imply this one's value through its reason.
+    fn is_implied(&mut self, node: Node, depth: u32) -> bool {
+        let reason = self.variables[node.index()].reason;
+        if reason == NO_REASON {
+            return false;
+        }
+        self.work += 1;
+        for place in 0..self.clauses.arena[reason as usize] as usize {
+            let other = Lit::from_code(
+                self.clauses.arena[reason as usize + super::clauses::HEADER + place],
+            )
+            .node();
+            let variable = self.variables[other.index()];
+            if other != node && variable.level > 0 && !variable.seen {
+                if depth == 0 || !self.is_implied(other, depth - 1) {
+                    return false;
+                }
+                self.variables[other.index()].seen = true;
+                self.marked.push(other);
+            }
+        }
+        true
+    }
+
+    /// Records the assumptions behind a conflict at level 1.
+    pub(super) fn explain_conflict(&mut self, conflict: ClauseRef) {
+        self.marked.extend(self.clauses.lits(conflict).map(Lit::node));
+        self.collect_core();
+    }
+
+    /// Records an assumption that is false already, and those that made it so.
+    pub(super) fn explain_assumption(&mut self, assumption: Lit) {
+        self.core.push(assumption);
+        self.marked.push(assumption.node());
+        self.collect_core();
+    }
+
+    fn collect_core(&mut self) {
+        for node in &self.marked {
+            self.variables[node.index()].seen = true;
+        }
+        let mut next = 0;
+        while let Some(&node) = self.marked.get(next) {
+            next += 1;
+            let variable = self.variables[node.index()];
+            if variable.level == 0 {
+                continue;
+            }
+            if variable.reason == NO_REASON {
+                self.core.push(node.lit().equals(self.values[node.lit().slot()] == super::TRUE));
+                continue;
+            }
+            for lit in self.clauses.lits(variable.reason) {
+                if !std::mem::replace(&mut self.variables[lit.index()].seen, true) {
+                    self.marked.push(lit.node());
+                }
+            }
+        }
+        self.work += 2 * self.marked.len() as u64;
+        self.unmark();
+        self.core.sort_unstable();
+    }
+
+    fn unmark(&mut self) {
+        for node in self.marked.drain(..) {
+            self.variables[node.index()].seen = false;
+        }
+    }
+}

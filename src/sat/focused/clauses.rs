@@ -1,0 +1,146 @@
+//! The clause arena and the watch lists.
+//!
+//! Each clause is watched by its first two literals.
+
+use super::TRUE;
+use crate::circuit::Lit;
+
+/// The place of a clause's header in the arena.
+pub(super) type ClauseRef = u32;
+pub(super) const NO_REASON: ClauseRef = u32::MAX;
+/// Set in a watch of a clause with two literals, which is handled without reading the arena.
+pub(super) const BINARY: u32 = 1 << 31;
+/// A header is the length, then when the clause was last used, or one of the two marks below.
+pub(super) const HEADER: usize = 2;
+const PERMANENT: u32 = u32::MAX;
+const REMOVED: u32 = u32::MAX - 1;
+/// Learnt clauses kept for short queries; a long query may keep more.
+const LEARNT_LIMIT: usize = 1500;
+
+#[derive(Clone, Copy)]
+pub(super) struct Watch {
+    /// Another literal of the clause. While it is true, the clause needs no visit.
+    pub(super) blocker: Lit,
+    pub(super) clause: ClauseRef,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Clauses {
+    pub(super) arena: Vec<u32>,
+    /// For each literal, the clauses to visit when it becomes false.
+    pub(super) watches: Vec<Vec<Watch>>,
+    temporary: Vec<ClauseRef>,
+    learnt: usize,
+    garbage: usize,
+}
+
+impl Clauses {
+    pub(super) fn add_variable(&mut self) {
+        self.watches.extend([Vec::new(), Vec::new()]);
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.arena.len()
+    }
+
+    pub(super) fn lits(&self, clause: ClauseRef) -> impl Iterator<Item = Lit> + '_ {
+        let start = clause as usize + HEADER;
+        let codes = &self.arena[start..start + self.arena[clause as usize] as usize];
+        codes.iter().map(|&code| Lit::from_code(code))
+    }
+
+    /// Adds a clause of at least two literals. A learnt one comes with the number of its conflict.
+    pub(super) fn add(&mut self, lits: &[Lit], temporary: bool, learnt: Option<u64>) -> ClauseRef {
+        let clause = self.arena.len() as ClauseRef;
+        let used = learnt.filter(|_| lits.len() > 2).map_or(PERMANENT, stamp);
+        self.arena.extend([lits.len() as u32, used]);
+        self.arena.extend(lits.iter().map(|lit| lit.code()));
+        self.learnt += usize::from(used != PERMANENT);
+        if temporary {
+            self.temporary.push(clause);
+        }
+        self.watch(clause);
+        clause
+    }
+
+    /// Notes that the clause took part in this conflict.
+    pub(super) fn touch(&mut self, clause: ClauseRef, conflict: u64) {
+        let used = &mut self.arena[clause as usize + 1];
+        if *used != PERMANENT {
+            *used = stamp(conflict);
+        }
+    }
+
+    pub(super) fn forget_temporary(&mut self) {
+        while let Some(clause) = self.temporary.pop() {
+            let header = clause as usize;
+            for watched in [self.arena[header + HEADER], self.arena[header + HEADER + 1]] {
+                let watches = &mut self.watches[watched as usize];
+                if let Some(place) =
+                    watches.iter().rposition(|watch| watch.clause & !BINARY == clause)
+                {
+                    watches.swap_remove(place);
+                }
+            }
+            self.learnt -= usize::from(self.arena[header + 1] != PERMANENT);
+            self.arena[header + 1] = REMOVED;
+            let words = HEADER + self.arena[header] as usize;
+            if header + words == self.arena.len() {
+                self.arena.truncate(header);
+            } else {
+                self.garbage += words;
+            }
+        }
+    }
+
+    /// At level 0, when it is due: drops the older half of the learnt clauses and all satisfied
+    /// ones, and packs the arena.
+    pub(super) fn tidy(&mut self, values: &[u8], restarts: u64) {
+        let limit = LEARNT_LIMIT + self.watches.len() / 8 + 150 * restarts as usize;
+        if self.learnt < limit && self.garbage < 10_000 + self.arena.len() / 2 {
+            return;
+        }
+        let old = std::mem::take(&mut self.arena);
+        let headers = || {
+            let first = (!old.is_empty()).then_some(0);
+            std::iter::successors(first, |&at| {
+                Some(at + HEADER + old[at] as usize).filter(|&at| at < old.len())
+            })
+        };
+        let mut stamps: Vec<u32> =
+            headers().map(|at| old[at + 1]).filter(|&used| used < REMOVED).collect();
+        let excess = stamps.len().saturating_sub(limit / 2);
+        let oldest_kept = if excess == 0 { 0 } else { *stamps.select_nth_unstable(excess).1 + 1 };
+        let temporary = std::mem::take(&mut self.temporary);
+        self.watches.iter_mut().for_each(Vec::clear);
+        (self.learnt, self.garbage) = (0, 0);
+        for at in headers() {
+            let (used, codes) = (old[at + 1], &old[at + HEADER..][..old[at] as usize]);
+            if used == REMOVED
+                || used < oldest_kept
+                || codes.iter().any(|&code| values[code as usize] == TRUE)
+            {
+                continue;
+            }
+            let clause = self.arena.len() as ClauseRef;
+            self.arena.extend(&old[at..at + HEADER + codes.len()]);
+            self.learnt += usize::from(used != PERMANENT);
+            if temporary.binary_search(&(at as ClauseRef)).is_ok() {
+                self.temporary.push(clause);
+            }
+            self.watch(clause);
+        }
+    }
+
+    fn watch(&mut self, clause: ClauseRef) {
+        let header = &self.arena[clause as usize..];
+        let clause = if header[0] == 2 { clause | BINARY } else { clause };
+        let [first, second] = [header[HEADER], header[HEADER + 1]].map(Lit::from_code);
+        self.watches[first.slot()].push(Watch { blocker: second, clause });
+        self.watches[second.slot()].push(Watch { blocker: first, clause });
+    }
+}
+
+fn stamp(conflict: u64) -> u32 {
+    (conflict % (1 << 31)) as u32
+}

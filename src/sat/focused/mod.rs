@@ -1,0 +1,347 @@
+//! A CDCL solver for many small queries about one circuit.
+//!
+//! A query assigns only the variables in focus: the cones of its own literals and of the clauses
+//! that must always hold. Any other variable is a free leaf or a gate that nothing constrains, so
+//! a solution in focus extends to the whole formula. The idea is from Su, Yang, Ci, Li, Bu and
+//! Huang, "Deeply Optimizing the SAT Solver for the IC3 Algorithm".
+//!
+//! All assumptions share decision level 1. A query may bring one temporary clause, which is
+//! forgotten afterwards with everything learnt from it.
+
+mod analyze;
+mod clauses;
+mod order;
+mod propagate;
+
+use self::clauses::{ClauseRef, Clauses, NO_REASON};
+use self::order::Order;
+use super::{Effort, Sink, Solver, Stopped};
+use crate::circuit::{Lit, Node};
+
+const FALSE: u8 = 0;
+const OPEN: u8 = 1;
+const TRUE: u8 = 2;
+/// Both literals of an unassigned variable out of focus. In a query it satisfies every clause.
+const IGNORED: u8 = 3;
+
+/// Guards the temporary clause. Only its negation appears in clauses, so it implies nothing else.
+const GUARD: Lit = Lit::from_code(2);
+const RESTART_CONFLICTS: u64 = 100;
+
+#[derive(Clone, Copy, Default)]
+struct Variable {
+    reason: ClauseRef,
+    level: u32,
+    phase: bool,
+    seen: bool,
+    /// In the cone of a clause that must always hold.
+    pinned: bool,
+    focused: bool,
+}
+
+/// The solver. See the module's comment.
+#[derive(Clone)]
+pub(crate) struct Focused {
+    effort: Effort,
+    clauses: Clauses,
+    /// For each literal: `FALSE`, `OPEN`, `TRUE` or `IGNORED`.
+    values: Vec<u8>,
+    variables: Vec<Variable>,
+    /// The operands of gate `v` are `operands[operand_ends[v - 1]..operand_ends[v]]`.
+    operands: Vec<Node>,
+    operand_ends: Vec<u32>,
+    focus: Vec<Node>,
+    order: Order,
+    trail: Vec<Lit>,
+    level_starts: Vec<usize>,
+    propagated: usize,
+    contradictory: bool,
+    conflicts: u64,
+    work: u64,
+    core: Vec<Lit>,
+    scratch: Vec<Lit>,
+    marked: Vec<Node>,
+}
+
+impl Sink for Focused {
+    fn new_variable(&mut self) -> Lit {
+        self.values.extend([IGNORED; 2]);
+        self.variables.push(Variable { reason: NO_REASON, ..Variable::default() });
+        self.operand_ends.push(self.operands.len() as u32);
+        self.clauses.add_variable();
+        self.order.add_variable();
+        Node::new(self.variables.len() - 1).lit()
+    }
+
+    fn define(&mut self, gate: Lit, clause: &[Lit]) {
+        debug_assert_eq!(gate.index() + 1, self.variables.len(), "only the newest gate is defined");
+        let start = self.operand_ends[gate.index() - 1] as usize;
+        for node in clause.iter().map(|lit| lit.node()).filter(|&node| node != gate.node()) {
+            // Wide gates repeat their operands rather than pay for a long search.
+            if !self.operands[start..].iter().take(16).any(|&known| known == node) {
+                self.operands.push(node);
+            }
+        }
+        self.operand_ends[gate.index()] = self.operands.len() as u32;
+        self.insert(clause);
+    }
+}
+
+impl Solver for Focused {
+    fn new(effort: &Effort) -> Self {
+        let mut solver = Self {
+            effort: effort.clone(),
+            clauses: Clauses::default(),
+            values: Vec::new(),
+            variables: Vec::new(),
+            operands: Vec::new(),
+            operand_ends: Vec::new(),
+            focus: Vec::new(),
+            order: Order::default(),
+            trail: Vec::new(),
+            level_starts: Vec::new(),
+            propagated: 0,
+            contradictory: false,
+            conflicts: 0,
+            work: 0,
+            core: Vec::new(),
+            scratch: Vec::new(),
+            marked: Vec::new(),
+        };
+        for _ in [Lit::FALSE, GUARD] {
+            let lit = solver.new_variable();
+            solver.variables[lit.index()].pinned = true;
+        }
+        solver.assign(Lit::TRUE, NO_REASON);
+        solver
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.backtrack(0);
+        let mut pending = std::mem::take(&mut self.marked);
+        pending.extend(clause.iter().map(|lit| lit.node()));
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut self.variables[node.index()].pinned, true) {
+                self.replace_value(node, IGNORED, OPEN);
+                self.order.pin(node);
+                pending.extend(self.operands_of(node));
+            }
+        }
+        self.marked = pending;
+        self.insert(clause);
+    }
+
+    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        self.focus(assumptions.iter().copied());
+        self.solve_in_focus(assumptions, None)
+    }
+
+    fn value(&self, lit: Lit) -> Option<bool> {
+        match self.values[lit.slot()] {
+            TRUE => Some(true),
+            FALSE => Some(false),
+            _ => None,
+        }
+    }
+
+    fn needed(&self, assumption: Lit) -> bool {
+        self.core.binary_search(&assumption).is_ok()
+    }
+}
+
+impl Focused {
+    /// Roughly the memory that the solver takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        (self.variables.len() * 130 + self.clauses.words() * 8) as u64
+    }
+
+    /// The value that the search tries first for this literal's variable makes it true.
+    pub(crate) fn prefer(&mut self, lit: Lit) {
+        self.backtrack(0);
+        self.variables[lit.index()].phase = !lit.is_negated();
+    }
+
+    /// Puts the cones of `roots` in focus, for any number of queries about them.
+    pub(crate) fn focus(&mut self, roots: impl IntoIterator<Item = Lit>) {
+        self.backtrack(0);
+        let mut focus = std::mem::take(&mut self.focus);
+        for node in focus.drain(..) {
+            let variable = &mut self.variables[node.index()];
+            variable.focused = false;
+            if !variable.pinned {
+                self.replace_value(node, OPEN, IGNORED);
+            }
+        }
+        let Self { variables, operands, operand_ends, values, .. } = self;
+        let mut visit = |node: Node, focus: &mut Vec<Node>| {
+            if !std::mem::replace(&mut variables[node.index()].focused, true) && node.index() > 0 {
+                let pair = &mut values[node.lit().slot()..][..2];
+                if pair[0] == IGNORED {
+                    pair.fill(OPEN);
+                }
+                focus.push(node);
+            }
+        };
+        roots.into_iter().for_each(|root| visit(root.node(), &mut focus));
+        let mut next = 0;
+        while let Some(node) = focus.get(next).map(|node| node.index()) {
+            let range = operand_ends[node - 1] as usize..operand_ends[node] as usize;
+            operands[range].iter().for_each(|&operand| visit(operand, &mut focus));
+            next += 1;
+        }
+        self.work += focus.len() as u64;
+        self.focus = focus;
+        self.order.refocus();
+    }
+
+    /// Like [`Solver::solve`], with one more clause for this query alone. Every literal given
+    /// must be in focus.
+    pub(crate) fn solve_in_focus(
+        &mut self,
+        assumptions: &[Lit],
+        temporary: Option<&[Lit]>,
+    ) -> Result<bool, Stopped> {
+        self.backtrack(0);
+        debug_assert!(
+            assumptions
+                .iter()
+                .chain(temporary.into_iter().flatten())
+                .all(|lit| self.values[lit.slot()] != IGNORED)
+        );
+        self.core.clear();
+        self.work += 20;
+        if let Some(clause) = temporary {
+            self.insert_with(clause, Some(!GUARD));
+        }
+        let answer = self.search(assumptions);
+        self.clauses.forget_temporary();
+        if self.values[GUARD.slot()] == FALSE && self.variables[GUARD.index()].level == 0 {
+            self.backtrack(0);
+            self.trail.retain(|&lit| lit != !GUARD);
+            self.propagated = 0;
+            self.values[GUARD.slot()..][..2].fill(OPEN);
+        }
+        self.effort.spend(std::mem::take(&mut self.work))?;
+        answer
+    }
+
+    fn search(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        let (mut restarts, mut since_restart) = (1, 0);
+        loop {
+            if self.level_starts.is_empty() {
+                self.contradictory = self.contradictory || self.propagate::<false>().is_some();
+                if self.contradictory {
+                    return Ok(false);
+                }
+                self.clauses.tidy(&self.values, restarts);
+                if !self.assume(assumptions) {
+                    return Ok(false);
+                }
+            }
+            if let Some(conflict) = self.propagate::<true>() {
+                if self.level_starts.len() == 1 {
+                    self.explain_conflict(conflict);
+                    return Ok(false);
+                }
+                self.learn(conflict);
+                since_restart += 1;
+                self.effort.spend(std::mem::take(&mut self.work))?;
+            } else if since_restart >= RESTART_CONFLICTS * luby(restarts) {
+                (restarts, since_restart) = (restarts + 1, 0);
+                self.backtrack(0);
+            } else if let Some(node) = self.order.next(&self.focus, &self.values) {
+                self.level_starts.push(self.trail.len());
+                self.assign(node.lit().equals(self.variables[node.index()].phase), NO_REASON);
+            } else {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Opens level 1 with the assumptions. Propagating after each makes cores favour the first.
+    fn assume(&mut self, assumptions: &[Lit]) -> bool {
+        self.level_starts.push(self.trail.len());
+        for &lit in [GUARD].iter().chain(assumptions) {
+            match self.values[lit.slot()] {
+                TRUE => {}
+                FALSE => {
+                    self.explain_assumption(lit);
+                    return false;
+                }
+                _ => {
+                    self.assign(lit, NO_REASON);
+                    if let Some(conflict) = self.propagate::<true>() {
+                        self.explain_conflict(conflict);
+                        return false;
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    fn insert(&mut self, clause: &[Lit]) {
+        self.insert_with(clause, None);
+    }
+
+    fn insert_with(&mut self, clause: &[Lit], guard: Option<Lit>) {
+        self.backtrack(0);
+        let mut lits = std::mem::take(&mut self.scratch);
+        lits.clear();
+        lits.extend(clause.iter().filter(|lit| self.values[lit.slot()] != FALSE).chain(&guard));
+        // The newest variable first: a gate that watches itself is skipped while out of focus.
+        lits.sort_unstable_by(|a, b| b.cmp(a));
+        lits.dedup();
+        let satisfied = lits.iter().any(|lit| self.values[lit.slot()] == TRUE)
+            || lits.windows(2).any(|pair| pair[0] == !pair[1]);
+        match lits[..] {
+            _ if satisfied => {}
+            [] => self.contradictory = true,
+            [unit] => self.assign(unit, NO_REASON),
+            _ => drop(self.clauses.add(&lits, guard.is_some(), None)),
+        }
+        self.scratch = lits;
+    }
+
+    fn operands_of(&self, node: Node) -> &[Node] {
+        let ends = &self.operand_ends[node.index() - 1..];
+        &self.operands[ends[0] as usize..ends[1] as usize]
+    }
+
+    fn replace_value(&mut self, node: Node, old: u8, new: u8) {
+        let pair = &mut self.values[node.lit().slot()..][..2];
+        if pair[0] == old {
+            pair.fill(new);
+        }
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, lit: Lit, reason: ClauseRef) {
+        self.values[lit.slot()] = TRUE;
+        self.values[(!lit).slot()] = FALSE;
+        let variable = &mut self.variables[lit.index()];
+        variable.reason = reason;
+        variable.level = self.level_starts.len() as u32;
+        self.trail.push(lit);
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        let Some(&start) = self.level_starts.get(level) else { return };
+        for &lit in &self.trail[start..] {
+            self.values[lit.positive().slot()..][..2].fill(OPEN);
+            self.variables[lit.index()].phase = !lit.is_negated();
+        }
+        self.order.reopen(&self.trail[start..], level);
+        self.trail.truncate(start);
+        self.level_starts.truncate(level);
+        self.propagated = start;
+    }
+}
+
+/// The sequence 1, 1, 2, 1, 1, 2, 4, ... of Luby, Sinclair and Zuckerman, from index 1.
+fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
+}

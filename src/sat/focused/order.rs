@@ -1,0 +1,103 @@
+//! The order of decisions: the variable most recently in a conflict first.
+//!
+//! The queue holds only variables in focus, and is not built until a query needs a decision.
+
+use super::{GUARD, OPEN};
+use crate::circuit::{Lit, Node};
+
+#[derive(Clone, Default)]
+pub(super) struct Order {
+    /// For each variable, when it was last bumped.
+    stamps: Vec<u64>,
+    clock: u64,
+    /// Variables, the most urgent last. A bump leaves a stale copy behind.
+    queue: Vec<Node>,
+    /// For each variable, one more than its newest place in `queue`, or 0 if it is not there.
+    places: Vec<u32>,
+    /// No variable in `queue[unsearched..]` is open.
+    unsearched: usize,
+    built: bool,
+    /// The variables that every query must assign, decided after those of the queue.
+    pinned: Vec<Node>,
+    pinned_searched: usize,
+}
+
+impl Order {
+    pub(super) fn add_variable(&mut self) {
+        self.stamps.push(0);
+        self.places.push(0);
+    }
+
+    pub(super) fn pin(&mut self, node: Node) {
+        self.pinned.push(node);
+    }
+
+    pub(super) fn refocus(&mut self) {
+        self.built = false;
+    }
+
+    /// Moves the variables, which are all assigned, to the front, keeping their order.
+    pub(super) fn bump(&mut self, nodes: &mut [Node]) {
+        nodes.sort_unstable_by_key(|node| self.stamps[node.index()]);
+        for &node in nodes.iter().filter(|&&node| node != GUARD.node()) {
+            self.clock += 1;
+            self.stamps[node.index()] = self.clock;
+            self.queue.push(node);
+            self.places[node.index()] = self.queue.len() as u32;
+        }
+        if self.queue.len() > 4 * self.stamps.len() {
+            let mut place = 0;
+            self.queue.retain(|node| {
+                place += 1;
+                self.places[node.index()] == place
+            });
+            self.number();
+        }
+    }
+
+    /// Notes that the solver went back to `level`, unassigning these literals.
+    pub(super) fn reopen(&mut self, lits: &[Lit], level: usize) {
+        self.pinned_searched = 0;
+        self.unsearched = match level {
+            0 => self.queue.len(),
+            _ => lits
+                .iter()
+                .map(|lit| self.places[lit.index()] as usize)
+                .fold(self.unsearched, usize::max),
+        };
+    }
+
+    /// The next variable to decide, or `None` if all that matter are assigned.
+    pub(super) fn next(&mut self, focus: &[Node], values: &[u8]) -> Option<Node> {
+        if !self.built {
+            self.build(focus);
+        }
+        let is_open = |node: &Node| values[node.lit().slot()] == OPEN;
+        if let Some(place) = self.queue[..self.unsearched].iter().rposition(is_open) {
+            self.unsearched = place + 1;
+            return Some(self.queue[place]);
+        }
+        self.unsearched = 0;
+        self.pinned_searched += self.pinned[self.pinned_searched..].iter().position(is_open)?;
+        Some(self.pinned[self.pinned_searched])
+    }
+
+    fn build(&mut self, focus: &[Node]) {
+        for node in self.queue.drain(..) {
+            self.places[node.index()] = 0;
+        }
+        self.queue.extend(focus.iter().rev().filter(|node| self.stamps[node.index()] == 0));
+        let bumped = self.queue.len();
+        self.queue.extend(focus.iter().filter(|node| self.stamps[node.index()] != 0));
+        self.queue[bumped..].sort_unstable_by_key(|node| self.stamps[node.index()]);
+        self.number();
+        self.built = true;
+    }
+
+    fn number(&mut self) {
+        for (place, node) in self.queue.iter().enumerate() {
+            self.places[node.index()] = place as u32 + 1;
+        }
+        self.unsearched = self.queue.len();
+    }
+}
