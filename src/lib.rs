@@ -12,6 +12,7 @@ mod format;
 mod model;
 pub mod pqe;
 mod sat;
+mod simplify;
 mod verify;
 
 pub use builder::{Bit, Builder};

@@ -1,0 +1,279 @@
+//! One attempt at some members of a group, and the way from its answer back to the caller's system.
+
+use super::Driver;
+use super::groups::{Group, Status};
+use crate::circuit::{Lit, Proof, Simulation, System, Trace};
+use crate::engine::portfolio::{self, Answer, Board, Finish, Progress, Race, Verdict};
+use crate::engine::{Engine, Event, Reason, Statistics, bounded, ic3, induction};
+use crate::sat::Stopped;
+use crate::simplify::Simplified;
+
+/// The work spent on finding a shorter trace, and on induction over many properties at once.
+const SHORTENING_BUDGET: u64 = 3_000_000;
+const JOINT_INDUCTION_BUDGET: u64 = 100_000_000;
+
+/// Some members of a group, as a system of their own.
+struct Part<'a> {
+    /// For each bad signal, its member's position in the group.
+    places: &'a [usize],
+    simplified: Simplified,
+    /// True when any of them fails.
+    bad: Lit,
+    board: Board,
+}
+
+impl Driver<'_> {
+    /// Races the engines on these members, again after each failure, and returns those that are
+    /// still open when a race runs out of budget.
+    pub(super) fn attempt(
+        &mut self,
+        group: &mut Group,
+        mut places: Vec<usize>,
+        budget: u64,
+    ) -> Result<Vec<usize>, Stopped> {
+        while !places.is_empty() {
+            if self.cancel.is_cancelled() {
+                return Err(Stopped);
+            }
+            let part = self.part(group, &places);
+            let (observer, properties) = (self.observer, group.properties(&places));
+            let listener = |progress| match progress {
+                Progress::SafeSteps(steps) => {
+                    observer(Event::SafeSteps { properties: properties.clone(), steps })
+                }
+                Progress::Activity(engine, doing) => {
+                    observer(Event::Activity { engine: Some(engine), doing })
+                }
+                Progress::Warning(text) => observer(Event::Warning(text)),
+                Progress::DiameterAtLeast(_) => {}
+            };
+            let (settings, cancel) = (self.settings, self.cancel);
+            let race = Race {
+                system: &part.simplified.system,
+                bad: part.bad,
+                settings,
+                board: &part.board,
+                budget,
+                cancel,
+                listener: &listener,
+            };
+            let finish = race.run(&portfolio::workers(settings), |engine, answer| {
+                self.accept(group, &part, engine, answer)
+            });
+            for &place in &places {
+                let known = &mut group.members[place].safe_steps;
+                *known = part.board.safe_steps().max(*known);
+            }
+            match finish {
+                Finish::Answered(go_on) => go_on?,
+                Finish::OutOfBudget
+                    if settings.depth.is_none_or(|depth| part.board.safe_steps() < depth) =>
+                {
+                    break;
+                }
+                Finish::OutOfBudget | Finish::Over => self.close(group, &places, Status::Closed),
+            }
+            places.retain(|&place| group.members[place].status == Status::Open);
+        }
+        Ok(places)
+    }
+
+    fn part<'p>(&self, group: &Group, places: &'p [usize]) -> Part<'p> {
+        let mut simplified = group.narrowed(places);
+        let bad = simplified.system.aig.any(simplified.system.bads.clone());
+        let board = Board::default();
+        board.raise_safe_steps(
+            places.iter().map(|&place| group.members[place].safe_steps).min().unwrap_or(0),
+        );
+        board.share_invariants(self.knowledge.about(&simplified));
+        Part { places, simplified, bad, board }
+    }
+
+    /// Reports an answer. Stops the whole check at a failure, unless told to keep going.
+    fn accept(
+        &mut self,
+        group: &mut Group,
+        part: &Part,
+        engine: Engine,
+        answer: Answer,
+    ) -> Result<(), Stopped> {
+        let (system, statistics) = (&part.simplified.system, answer.statistics);
+        match answer.verdict {
+            Verdict::Holds(reason, proof) => {
+                let invariants = part.board.invariants_after(0);
+                let with_invariants = |proof: Proof| {
+                    let mut whole = ic3::clausal_proof(system, &invariants);
+                    whole.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>());
+                    whole
+                };
+                let proof = proof.map(|proof| {
+                    proof.map(with_invariants).map(|proof| part.simplified.original_proof(&proof))
+                });
+                self.report_holds(group, part.places, Some(engine), reason, statistics, proof);
+                self.knowledge.learn(&part.simplified, &invariants);
+            }
+            Verdict::Fails(traces) => {
+                let open = self.open;
+                for trace in traces {
+                    let trace = self.shortened(part, trace);
+                    for (place, step) in first_failures(system, &trace) {
+                        let prefix = Trace {
+                            start: trace.start.clone(),
+                            inputs: trace.inputs[..=step].to_vec(),
+                        };
+                        self.report_failure(
+                            group,
+                            part,
+                            part.places[place],
+                            &prefix,
+                            engine,
+                            &statistics,
+                        )?;
+                    }
+                }
+                if self.open == open {
+                    (self.observer)(Event::Warning(format!(
+                        "internal error: a trace from {engine} does not fail"
+                    )));
+                    self.close(group, part.places, Status::Closed);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A shortest failing trace if that comes cheaply, for the engines that include bounded checking.
+    fn shortened(&self, part: &Part, trace: Trace) -> Trace {
+        let system = &part.simplified.system;
+        let failures = first_failures(system, &trace);
+        let (Engine::Auto | Engine::ProveProp, &[(place, step), ..]) =
+            (self.settings.engine, &failures[..])
+        else {
+            return trace;
+        };
+        let earlier = part.board.safe_steps()..step;
+        let alone = failures.len() == 1 || !self.settings.keep_going;
+        let search =
+            || bounded::first_failure(system, system.bads[place], earlier.clone(), &self.effort);
+        let shorter = (alone && !earlier.is_empty())
+            .then(|| self.effort.within(SHORTENING_BUDGET, search).ok()??);
+        shorter.flatten().unwrap_or(trace)
+    }
+
+    fn report_failure(
+        &mut self,
+        group: &mut Group,
+        part: &Part,
+        place: usize,
+        trace: &Trace,
+        engine: Engine,
+        statistics: &Statistics,
+    ) -> Result<(), Stopped> {
+        if group.members[place].status == Status::Open {
+            let (property, trace) = (
+                group.members[place].property,
+                part.simplified.original_trace(self.original, trace),
+            );
+            (self.observer)(Event::Fails {
+                property,
+                trace,
+                engine,
+                statistics: statistics.clone(),
+            });
+            self.close(group, &[place], Status::Closed);
+        }
+        if self.settings.keep_going { Ok(()) } else { Err(Stopped) }
+    }
+
+    fn report_holds(
+        &mut self,
+        group: &mut Group,
+        places: &[usize],
+        engine: Option<Engine>,
+        reason: Reason,
+        statistics: Statistics,
+        proof: Option<Result<Proof, String>>,
+    ) {
+        if !places.is_empty() {
+            (self.observer)(Event::Holds {
+                properties: group.properties(places),
+                engine,
+                reason,
+                statistics,
+                proof,
+            });
+            self.close(group, places, Status::Proved);
+        }
+    }
+
+    fn close(&mut self, group: &mut Group, places: &[usize], status: Status) {
+        for &place in places {
+            self.open -= usize::from(group.members[place].status == Status::Open);
+            group.members[place].status = status;
+        }
+    }
+
+    /// Reports the members whose bad signal simplification has made false.
+    pub(super) fn report_simplified(&mut self, group: &mut Group) {
+        let simplified = &group.simplified;
+        let places: Vec<usize> = group
+            .open()
+            .into_iter()
+            .filter(|&place| simplified.system.bads[place] == Lit::FALSE)
+            .collect();
+        let proof = (self.settings.proofs && !places.is_empty())
+            .then(|| Ok(simplified.original_proof(&Proof::beside(&simplified.system))));
+        self.report_holds(group, &places, None, Reason::Simplified, Statistics::new(), proof);
+    }
+
+    /// Proves at once all members that are inductive together, if the engine includes induction.
+    pub(super) fn try_joint_induction(&mut self, group: &mut Group) -> Result<(), Stopped> {
+        let open = group.open();
+        if open.len() < 2 || !matches!(self.settings.engine, Engine::Auto | Engine::Kind) {
+            return Ok(());
+        }
+        let simplified = group.narrowed(&open);
+        let system = &simplified.system;
+        let Some(kept) = self.effort.within(JOINT_INDUCTION_BUDGET, || {
+            induction::jointly_inductive(system, &self.effort)
+        })?
+        else {
+            return Ok(());
+        };
+        let (places, bads): (Vec<usize>, Vec<Lit>) =
+            (0..open.len()).filter(|&at| kept[at]).map(|at| (open[at], system.bads[at])).unzip();
+        let proof = self.settings.proofs.then(|| {
+            let clauses: Vec<Vec<Lit>> = bads.iter().map(|&bad| vec![!bad]).collect();
+            Ok(simplified.original_proof(&ic3::clausal_proof(system, &clauses)))
+        });
+        let statistics = Statistics::from([("induction-steps", 1)]);
+        self.report_holds(
+            group,
+            &places,
+            Some(Engine::Kind),
+            Reason::Induction(1),
+            statistics,
+            proof,
+        );
+        Ok(())
+    }
+}
+
+/// Each bad signal that the trace makes true, by position, with the first step in which it does;
+/// the earliest first.
+fn first_failures(system: &System, trace: &Trace) -> Vec<(usize, usize)> {
+    let mut simulation = Simulation::new(&system.aig);
+    simulation.set(system.state(), &trace.start);
+    let mut open: Vec<usize> = (0..system.bads.len()).collect();
+    let mut failures = Vec::new();
+    for (step, inputs) in trace.inputs.iter().enumerate() {
+        simulation.set(system.inputs.iter().copied(), inputs);
+        simulation.evaluate(&system.aig);
+        failures.extend(
+            open.extract_if(.., |&mut place| simulation.value(system.bads[place]))
+                .map(|place| (place, step)),
+        );
+        simulation.advance(system);
+    }
+    failures
+}

@@ -1,0 +1,140 @@
+//! Takes many properties through simplification and the races, and reports each verdict.
+//!
+//! Properties with overlapping cones form a group, which is simplified once. Each round tries every
+//! group as a whole and then in parts, within a budget that grows from round to round, so that no
+//! hard property starves the others. The last open property has no budget.
+
+mod attempt;
+mod groups;
+mod knowledge;
+
+use self::groups::Group;
+use self::knowledge::Knowledge;
+use super::{Event, Observer, Settings};
+use crate::circuit::{PropertyId, System};
+use crate::sat::{Cancel, Effort, Stopped};
+use crate::simplify::Simplified;
+
+/// The work for one attempt in the first round, and its growth from round to round.
+const FIRST_BUDGET: u64 = 20_000_000;
+const GROWTH: u64 = 4;
+/// The work of a first try before thorough simplification, which an easy model then never pays for.
+const PROBE_BUDGET: u64 = 3_000_000;
+/// The work that each thorough pass may take.
+const PASS_BUDGET: u64 = 60_000_000;
+
+struct Driver<'a> {
+    original: &'a System,
+    settings: &'a Settings,
+    cancel: &'a Cancel,
+    observer: Observer<'a>,
+    effort: Effort,
+    knowledge: Knowledge,
+    /// How many properties are still open, in all groups.
+    open: usize,
+}
+
+/// Decides the properties, and tells the observer as it goes. Returns when all are decided or
+/// covered to the depth, at the first failure unless told to keep going, when cancelled, or when
+/// every engine has given up.
+pub(crate) fn check(
+    system: &System,
+    properties: &[PropertyId],
+    settings: &Settings,
+    cancel: &Cancel,
+    observer: Observer,
+) {
+    if settings.depth == Some(0) {
+        return;
+    }
+    let (effort, knowledge) = (Effort::until(cancel), Knowledge::default());
+    let mut driver = Driver {
+        original: system,
+        settings,
+        cancel,
+        observer,
+        effort,
+        knowledge,
+        open: properties.len(),
+    };
+    // Stopping early is no error: whatever was found has been reported.
+    driver.decide_all(properties).ok();
+}
+
+impl Driver<'_> {
+    fn decide_all(&mut self, properties: &[PropertyId]) -> Result<(), Stopped> {
+        let mut whole = Simplified::cone(self.original, properties, self.settings.proofs);
+        if self.settings.simplify {
+            whole.simplify_quickly(&self.effort)?;
+        }
+        let mut groups = groups::by_cone(whole, properties);
+        for group in &mut groups {
+            self.settle_easy_ones(group)?;
+        }
+        let mut budget = FIRST_BUDGET;
+        while self.open > 0 {
+            for group in &mut groups {
+                self.round(group, budget)?;
+            }
+            budget = budget.saturating_mul(GROWTH);
+        }
+        Ok(())
+    }
+
+    fn settle_easy_ones(&mut self, group: &mut Group) -> Result<(), Stopped> {
+        self.report_simplified(group);
+        self.try_joint_induction(group)?;
+        let members = group.open();
+        if self.settings.simplify && !members.is_empty() {
+            let size = group.simplified.system.aig.len() as u64;
+            self.attempt(group, members, PROBE_BUDGET + 300 * size)?;
+        }
+        Ok(())
+    }
+
+    fn round(&mut self, group: &mut Group, budget: u64) -> Result<(), Stopped> {
+        let is_first = budget == FIRST_BUDGET;
+        if is_first && self.settings.simplify && !group.open().is_empty() {
+            (self.observer)(Event::Activity {
+                engine: None,
+                doing: describe(&group.simplified.system),
+            });
+            group.simplified.simplify_thoroughly(PASS_BUDGET, self.settings.seed, &self.effort)?;
+            (self.observer)(Event::Activity {
+                engine: None,
+                doing: describe(&group.simplified.system),
+            });
+            self.report_simplified(group);
+        }
+        // Properties often help to prove each other, so the whole gets as much as its parts together.
+        let members = group.open();
+        let share = if is_first { 2 } else { members.len() as u64 };
+        let whole_budget = if self.open == 1 { u64::MAX } else { budget.saturating_mul(share) };
+        let hard = self.attempt(group, members, whole_budget)?;
+        if hard.len() < 2 {
+            return Ok(());
+        }
+        // In the first round most are easy, and halving finds the hard ones with few attempts.
+        let mut parts: Vec<Vec<usize>> = hard
+            .chunks(if is_first { hard.len().div_ceil(2) } else { 1 })
+            .rev()
+            .map(<[usize]>::to_vec)
+            .collect();
+        while let Some(part) = parts.pop() {
+            let hard = self.attempt(group, part, budget)?;
+            if hard.len() > 1 {
+                parts.extend(hard.chunks(hard.len().div_ceil(2)).rev().map(<[usize]>::to_vec));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn describe(system: &System) -> String {
+    format!(
+        "{} inputs, {} latches, {} gates",
+        system.inputs.len(),
+        system.latches.len(),
+        system.aig.gate_count()
+    )
+}

@@ -1,0 +1,172 @@
+//! Blocking: shows that a cube cannot be reached within a number of steps, or finds how it can.
+//!
+//! An obligation is a cube from all of whose states known inputs lead to the goal. It is blocked by
+//! a lemma, or gives way to an obligation for a predecessor one level down.
+
+use std::cell::Cell;
+use std::cmp::{Ordering, Reverse};
+use std::rc::Rc;
+
+use super::{Cube, Frames};
+use crate::circuit::{Lit, Trace};
+use crate::sat::{Solver, Stopped};
+
+/// A cube, and the way from it to the goal.
+struct Link {
+    cube: Cube,
+    inputs: Vec<Lit>,
+    successor: Option<Rc<Link>>,
+    /// How many of its predecessors have had to be looked at: a measure of how hard it is.
+    attempts: Cell<u32>,
+}
+
+impl Drop for Link {
+    /// Chains are as long as traces, so they are not dropped by recursion.
+    fn drop(&mut self) {
+        let mut rest = self.successor.take();
+        while let Some(mut link) = rest.and_then(Rc::into_inner) {
+            rest = link.successor.take();
+        }
+    }
+}
+
+pub(super) struct Obligation {
+    level: usize,
+    /// The number of steps to the goal.
+    distance: usize,
+    serial: u64,
+    link: Rc<Link>,
+}
+
+impl Obligation {
+    fn urgency(&self) -> impl Ord {
+        (Reverse(self.level), self.distance, Reverse(self.link.cube.len()), self.serial)
+    }
+}
+
+impl Ord for Obligation {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.urgency().cmp(&other.urgency())
+    }
+}
+
+impl PartialOrd for Obligation {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Obligation {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Obligation {}
+
+impl Frames<'_> {
+    /// Excludes from a frame every state of `within` (latch literals) in which the property can
+    /// fail, or returns a failing trace.
+    pub(crate) fn block_bad_states(
+        &mut self,
+        level: usize,
+        within: &[Lit],
+    ) -> Result<Option<Trace>, Stopped> {
+        let mut goal =
+            self.model.solver_cube(within.iter().copied()).expect("the literals are latches");
+        goal.push(self.model.bad);
+        loop {
+            if let Some(trace) = self.discharge(level)? {
+                return Ok(Some(trace));
+            }
+            self.queries += 1;
+            if !self.solver(level).solve(&goal)? {
+                return Ok(None);
+            }
+            let (inputs, cube) = self.lifted_solution(level, &goal)?;
+            self.oblige(level, 0, cube, inputs, None);
+        }
+    }
+
+    /// Excludes a cube of latch literals from a frame, or returns a trace that reaches it. The
+    /// trace has no inputs for its last step.
+    pub(crate) fn block_cube(
+        &mut self,
+        level: usize,
+        cube: &[Lit],
+    ) -> Result<Option<Trace>, Stopped> {
+        let cube = self.model.solver_cube(cube.iter().copied()).expect("the literals are latches");
+        // These obligations lead to another goal than the property, so they are kept apart.
+        let waiting = std::mem::take(&mut self.obligations);
+        let deep = std::mem::replace(&mut self.style.deep, false);
+        self.oblige(level, 0, cube, Vec::new(), None);
+        let outcome = self.discharge(level);
+        (self.obligations, self.style.deep) = (waiting, deep);
+        Ok(outcome?.map(|mut trace| {
+            trace.inputs.pop();
+            trace
+        }))
+    }
+
+    fn oblige(
+        &mut self,
+        level: usize,
+        distance: usize,
+        cube: Cube,
+        inputs: Vec<Lit>,
+        successor: Option<Rc<Link>>,
+    ) {
+        let link = Rc::new(Link { cube, inputs, successor, attempts: Cell::new(0) });
+        self.obligations.push(Obligation { level, distance, serial: self.queries, link });
+    }
+
+    /// The inputs of the last solution at this level, and a cube around its state that reaches the
+    /// same targets with them.
+    pub(super) fn lifted_solution(
+        &mut self,
+        level: usize,
+        targets: &[Lit],
+    ) -> Result<(Vec<Lit>, Cube), Stopped> {
+        let solver = self.levels[level].solver.as_ref().expect("it has just answered");
+        let (inputs, mut state) = self.model.assignment(solver);
+        self.sort_by_activity(&mut state);
+        let cube = self.model.lift(&inputs, state, targets)?;
+        Ok((inputs, cube))
+    }
+
+    /// Meets every obligation up to the given level, or returns a trace to the goal.
+    fn discharge(&mut self, highest: usize) -> Result<Option<Trace>, Stopped> {
+        while let Some(next) = self.obligations.peek().filter(|next| next.level <= highest) {
+            let (level, distance, link) = (next.level, next.distance, Rc::clone(&next.link));
+            if self.model.has_initial_state(&link.cube) {
+                let chain = std::iter::successors(Some(&link), |link| link.successor.as_ref());
+                return Ok(Some(self.model.trace(&link.cube, chain.map(|link| &link.inputs[..]))));
+            }
+            self.effort.spend(50 + self.lemmas_from(level).size_hint().0 as u64)?;
+            let mut cube = link.cube.clone();
+            self.sort_by_activity(&mut cube);
+            let blocked_at = if let Some(known) = self.excluding_level(level, &cube) {
+                known
+            } else if level == 0 {
+                0
+            } else if self.is_inductive(level, &cube)? {
+                let chain =
+                    std::iter::successors(link.successor.as_ref(), |link| link.successor.as_ref());
+                let difficulty = chain.take(3).map(|link| link.attempts.get()).max().unwrap_or(0);
+                self.learn(level, &cube, difficulty)?
+            } else {
+                let (inputs, predecessor) =
+                    self.lifted_solution(level - 1, &self.model.primed(&cube))?;
+                link.attempts.set(link.attempts.get() + 1);
+                self.oblige(level - 1, distance + 1, predecessor, inputs, Some(link));
+                continue;
+            };
+            let met = self.obligations.pop().expect("it was just looked at");
+            if self.style.deep && blocked_at <= self.top() {
+                link.attempts.set(link.attempts.get() * 3 / 5);
+                self.obligations.push(Obligation { level: blocked_at + 1, ..met });
+            }
+        }
+        Ok(None)
+    }
+}

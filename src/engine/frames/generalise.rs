@@ -1,0 +1,160 @@
+//! Generalisation: turns a blocked cube into a short lemma, at the highest level where it holds.
+//!
+//! Literals are dropped one by one, the least active first. Where a drop fails, the state that
+//! spoils it may itself be blocked (Hassan, Bradley and Somenzi, "Better Generalization in IC3").
+//! How hard that is tried grows with the difficulty of the obligation (Su et al., "Extended CTG
+//! Generalization and Dynamic Adjustment of Generalization Strategies in IC3").
+
+use super::lemmas::Lemma;
+use super::{Cube, Frames};
+use crate::circuit::Lit;
+use crate::sat::{Solver, Stopped};
+
+/// How much work goes into each lemma.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Generalisation {
+    /// Always block the states that spoil a drop.
+    Thorough,
+    /// Do so only for obligations that have proved difficult.
+    Adaptive,
+}
+
+/// The leave to block counterexamples to generalisation.
+#[derive(Clone, Copy)]
+struct Detours {
+    /// How many in a row for one drop.
+    count: u32,
+    /// How many queries each may take, for its own predecessors too.
+    queries: u32,
+}
+
+const NO_DETOURS: Detours = Detours { count: 0, queries: 0 };
+
+impl Frames<'_> {
+    /// Adds a lemma for a cube that `is_inductive` has just accepted, and returns its level.
+    pub(super) fn learn(
+        &mut self,
+        level: usize,
+        cube: &[Lit],
+        difficulty: u32,
+    ) -> Result<usize, Stopped> {
+        let detours = match (self.style.generalisation, difficulty) {
+            (Generalisation::Thorough, _) => Detours { count: 3, queries: 1 },
+            (_, ..10) => NO_DETOURS,
+            (_, ..40) => Detours { count: difficulty / 10 + 1, queries: 1 },
+            _ => Detours { count: 5, queries: 5 + 2 * (difficulty - 40).isqrt().isqrt() },
+        };
+        let level = self.learn_with(level, cube, detours)?;
+        self.drop_stale_solvers();
+        Ok(level)
+    }
+
+    fn learn_with(
+        &mut self,
+        mut level: usize,
+        cube: &[Lit],
+        detours: Detours,
+    ) -> Result<usize, Stopped> {
+        let mut cube = self.shrink(level, self.core(level, cube), detours)?;
+        self.reward(&cube);
+        while level < self.top() && self.is_inductive(level + 1, &cube)? {
+            level += 1;
+            cube = self.core(level, &cube);
+        }
+        self.add_lemma(level, cube);
+        Ok(level)
+    }
+
+    fn shrink(&mut self, level: usize, mut cube: Cube, detours: Detours) -> Result<Cube, Stopped> {
+        self.order_for_dropping(level, &mut cube);
+        let mut kept: Vec<Lit> = Vec::new();
+        self.focus(level, &cube);
+        while let Some(place) = cube.iter().rposition(|lit| !kept.contains(lit)) {
+            let mut candidate = cube.clone();
+            let dropped = candidate.remove(place);
+            match self.inductive_part(level, candidate, &cube, &kept, detours)? {
+                Some(smaller) => {
+                    cube = smaller;
+                    self.focus(level, &cube);
+                }
+                None => kept.push(dropped),
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Puts last what should go first. A lemma of the level below that is within the cube is tried
+    /// last, since repeating it brings the two frames closer to being equal.
+    fn order_for_dropping(&mut self, level: usize, cube: &mut Cube) {
+        if self.style.seed != 0 {
+            self.random.shuffle(cube);
+        }
+        self.sort_by_activity(cube);
+        let whole = Lemma::new(cube.clone());
+        if let Some(parent) =
+            self.levels[level - 1].lemmas.iter().find(|lemma| lemma.subsumes(&whole))
+        {
+            cube.sort_by_key(|lit| parent.cube.binary_search(lit).is_err());
+        }
+    }
+
+    /// An inductive cube within `candidate` that has all of `kept`. `whole` is in focus.
+    fn inductive_part(
+        &mut self,
+        level: usize,
+        mut candidate: Cube,
+        whole: &[Lit],
+        kept: &[Lit],
+        detours: Detours,
+    ) -> Result<Option<Cube>, Stopped> {
+        let mut taken = 0;
+        while !self.model.has_initial_state(&candidate) {
+            if self.is_inductive_in_focus(level, &candidate)? {
+                return Ok(Some(self.core(level, &candidate)));
+            }
+            let solver = self.solver(level - 1);
+            let shared: Cube =
+                candidate.iter().copied().filter(|&lit| solver.value(lit) != Some(false)).collect();
+            if candidate.iter().any(|lit| kept.contains(lit) && !shared.contains(lit)) {
+                break;
+            }
+            if taken < detours.count && level > 1 {
+                let (_, spoiler) =
+                    self.lifted_solution(level - 1, &self.model.primed(&candidate))?;
+                let blocked = self.try_blocking(level - 1, spoiler, &mut { detours.queries })?;
+                self.focus(level, whole);
+                if blocked {
+                    taken += 1;
+                    continue;
+                }
+            }
+            (candidate, taken) = (shared, 0);
+        }
+        Ok(None)
+    }
+
+    /// Blocks the cube and its predecessors, if that takes no more than `queries` tries.
+    fn try_blocking(
+        &mut self,
+        level: usize,
+        mut cube: Cube,
+        queries: &mut u32,
+    ) -> Result<bool, Stopped> {
+        if level == 0 || *queries == 0 || self.model.has_initial_state(&cube) {
+            return Ok(false);
+        }
+        *queries -= 1;
+        self.sort_by_activity(&mut cube);
+        while !self.is_inductive(level, &cube)? {
+            if *queries == 0 {
+                return Ok(false);
+            }
+            let (_, predecessor) = self.lifted_solution(level - 1, &self.model.primed(&cube))?;
+            if !self.try_blocking(level - 1, predecessor, queries)? {
+                return Ok(false);
+            }
+        }
+        self.learn_with(level, &cube, NO_DETOURS)?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,202 @@
+//! Frames: for each level i, clauses that hold in every state reachable within i steps.
+//!
+//! These are IC3's frames, the paper's formulas R_i, and the clauses by which ProveProp* shrinks
+//! its initial states. Level 0 is the initial states. A lemma of level i belongs to every frame up
+//! to i, and no step from frame i - 1 breaks it. So when a level has no lemmas of its own, the
+//! frame above it is an inductive invariant. The property is never assumed.
+//!
+//! A lemma is kept as the cube of states that it excludes.
+
+mod block;
+mod generalise;
+mod lemmas;
+mod model;
+mod propagate;
+
+use std::collections::BinaryHeap;
+
+use self::block::Obligation;
+pub(crate) use self::generalise::Generalisation;
+use self::lemmas::Lemma;
+use self::model::Model;
+pub(crate) use self::model::Signals;
+use super::Statistics;
+use crate::circuit::{Lit, System};
+use crate::sat::{Effort, Focused, Solver, Stopped};
+
+/// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
+const SOLVER_MEMORY: u64 = 150 << 20;
+
+/// A conjunction of state signals, as literals of the solvers.
+type Cube = Vec<Lit>;
+
+/// How the frames work.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Style {
+    pub(crate) signals: Signals,
+    pub(crate) generalisation: Generalisation,
+    /// Pursue a blocked state at higher levels too, which can find traces longer than the frames.
+    pub(crate) deep: bool,
+    pub(crate) seed: u64,
+}
+
+#[derive(Default)]
+struct Level {
+    lemmas: Vec<Lemma>,
+    solver: Option<Box<Focused>>,
+    /// Clauses of the solver that a stronger lemma has made useless.
+    stale: usize,
+    last_used: u64,
+}
+
+/// The frames of one system, whose resets must be constant or free.
+pub(crate) struct Frames<'a> {
+    model: Model<'a>,
+    style: Style,
+    effort: Effort,
+    levels: Vec<Level>,
+    /// Lemmas of every level: together they are inductive.
+    invariants: Vec<Lemma>,
+    /// The lowest level that gained a lemma since the last propagation.
+    lowest_changed: usize,
+    /// For each variable, how often it has been in lemmas lately.
+    activity: Vec<f32>,
+    activity_step: f32,
+    obligations: BinaryHeap<Obligation>,
+    random: fastrand::Rng,
+    queries: u64,
+    learnt: u64,
+}
+
+impl<'a> Frames<'a> {
+    /// Frames with level 0 alone, for states in which `bad` can be true.
+    pub(crate) fn new(
+        system: &'a System,
+        bad: Lit,
+        style: Style,
+        effort: &Effort,
+    ) -> Result<Self, Stopped> {
+        let model = Model::new(system, bad, style.signals, effort)?;
+        Ok(Self {
+            activity: model.initial_activity(),
+            model,
+            style,
+            effort: effort.clone(),
+            levels: vec![Level::default()],
+            invariants: Vec::new(),
+            lowest_changed: 1,
+            activity_step: 1.0,
+            obligations: BinaryHeap::new(),
+            random: fastrand::Rng::with_seed(style.seed),
+            queries: 0,
+            learnt: 0,
+        })
+    }
+
+    /// The highest level.
+    pub(crate) fn top(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    /// Adds a level with no lemmas.
+    pub(crate) fn extend(&mut self) {
+        self.levels.push(Level::default());
+    }
+
+    /// The clauses of a frame above level 0, over the system's signals.
+    pub(crate) fn clauses(&self, level: usize) -> Vec<Vec<Lit>> {
+        self.lemmas_from(level).map(|lemma| self.model.system_clause(&lemma.cube)).collect()
+    }
+
+    /// How many lemmas have been learnt, whether or not they are still kept.
+    pub(crate) fn learnt(&self) -> u64 {
+        self.learnt
+    }
+
+    pub(crate) fn statistics(&self) -> Statistics {
+        let lemmas = self.lemmas_from(1).count() as u64;
+        Statistics::from([
+            ("frames", self.top() as u64),
+            ("lemmas", lemmas),
+            ("sat-queries", self.queries),
+        ])
+    }
+
+    /// Roughly the memory that the solvers take.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.levels
+            .iter()
+            .filter_map(|level| level.solver.as_ref())
+            .map(|solver| solver.bytes())
+            .sum()
+    }
+
+    fn lemmas_from(&self, level: usize) -> impl Iterator<Item = &Lemma> {
+        self.levels.iter().skip(level).flat_map(|level| &level.lemmas).chain(&self.invariants)
+    }
+
+    /// The solver that holds a frame and one step from it.
+    fn solver(&mut self, level: usize) -> &mut Focused {
+        if self.levels[level].solver.is_none() {
+            self.evict();
+            let mut solver = Box::new(self.model.stepper.clone());
+            match level {
+                0 => self.model.initial_cube().for_each(|lit| solver.add_clause(&[lit])),
+                _ => self
+                    .lemmas_from(level)
+                    .for_each(|lemma| solver.add_clause(&negated(&lemma.cube))),
+            }
+            self.levels[level].solver = Some(solver);
+            self.levels[level].stale = 0;
+        }
+        let level = &mut self.levels[level];
+        level.last_used = self.queries;
+        level.solver.as_mut().expect("just built")
+    }
+
+    fn evict(&mut self) {
+        let mut live: Vec<&mut Level> =
+            self.levels.iter_mut().filter(|level| level.solver.is_some()).collect();
+        let kept = (SOLVER_MEMORY / self.model.stepper.bytes()).max(8) as usize;
+        if live.len() > kept {
+            live.sort_by_key(|level| level.last_used);
+            live[..kept / 4].iter_mut().for_each(|level| level.solver = None);
+        }
+    }
+
+    /// Whether no step from frame `level - 1` enters the cube from outside it. The cube's order is
+    /// the order of preference for the core.
+    fn is_inductive(&mut self, level: usize, cube: &[Lit]) -> Result<bool, Stopped> {
+        self.focus(level, cube);
+        self.is_inductive_in_focus(level, cube)
+    }
+
+    fn focus(&mut self, level: usize, cube: &[Lit]) {
+        let next = self.model.primed(cube);
+        self.solver(level - 1).focus(next.into_iter().chain(cube.iter().copied()));
+    }
+
+    fn is_inductive_in_focus(&mut self, level: usize, cube: &[Lit]) -> Result<bool, Stopped> {
+        self.queries += 1;
+        let next = self.model.primed(cube);
+        Ok(!self.solver(level - 1).solve_in_focus(&next, Some(&negated(cube)))?)
+    }
+
+    /// After `is_inductive`: the part of the cube that is inductive too, and has no initial state.
+    fn core(&self, level: usize, cube: &[Lit]) -> Cube {
+        let solver = self.levels[level - 1].solver.as_ref().expect("it has just answered");
+        let needed = |lit: Lit| solver.needed(self.model.next(lit));
+        let outside = |lit: &Lit| self.model.is_false_initially(*lit);
+        let anchor = cube.iter().copied().filter(outside).max_by_key(|&lit| needed(lit));
+        cube.iter().copied().filter(|&lit| needed(lit) || Some(lit) == anchor).collect()
+    }
+
+    /// Puts the literals that have been in most lemmas first.
+    fn sort_by_activity(&self, cube: &mut [Lit]) {
+        cube.sort_by(|a, b| self.activity[b.index()].total_cmp(&self.activity[a.index()]));
+    }
+}
+
+fn negated(lits: &[Lit]) -> Vec<Lit> {
+    lits.iter().map(|&lit| !lit).collect()
+}

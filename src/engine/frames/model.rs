@@ -1,0 +1,207 @@
+//! One step of the system as clauses, and the way between the solvers' literals and the system's.
+
+use super::{Cube, negated};
+use crate::circuit::{Lit, Node, Shape, System, Trace};
+use crate::sat::{Effort, Focused, Solver, Stopped, encode_compactly};
+
+/// What lemmas may speak of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signals {
+    Latches,
+    /// Also gates that read only latches (Dureja et al., "IC3 with Internal Signals"), and whether
+    /// two words are equal.
+    Internal,
+}
+
+/// A signal that lemmas may use.
+#[derive(Clone, Copy)]
+struct StateSignal {
+    in_system: Lit,
+    next: Lit,
+    initial: Option<bool>,
+}
+
+pub(super) struct Model<'a> {
+    system: &'a System,
+    /// One step with the constraints required: what each frame's solver starts as.
+    pub(super) stepper: Focused,
+    /// One step with nothing required, for lifting.
+    lifter: Focused,
+    pub(super) bad: Lit,
+    constraints: Vec<Lit>,
+    inputs: Vec<Lit>,
+    /// The latches, then the internal signals.
+    state: Vec<Lit>,
+    /// For each variable of `state`, the facts about its positive literal.
+    signals: Vec<Option<StateSignal>>,
+    /// For each node of the system, the literal of `state` that it is.
+    in_solver: Vec<Option<Lit>>,
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn new(
+        system: &'a System,
+        bad: Lit,
+        kind: Signals,
+        effort: &Effort,
+    ) -> Result<Self, Stopped> {
+        let initial = system.initial_values();
+        let mut present: Vec<Lit> = system.state().collect();
+        let mut aig = system.aig.clone();
+        if kind == Signals::Internal {
+            present.extend(internal_signals(system).filter(|&gate| initial.value(gate).is_some()));
+        }
+        let mut ahead = system.bind(&system.next_state().collect::<Vec<_>>(), &[]);
+        let next = ahead.copy_all(&system.aig, &mut aig, present.iter().copied());
+
+        let mut lifter = Focused::new(effort);
+        let groups = [&system.inputs[..], &present, &next, &system.constraints, &[bad]];
+        let mut encoded =
+            encode_compactly(&aig, &groups.concat(), &mut lifter, effort)?.into_iter();
+        let [inputs, state, next, constraints, bad] =
+            groups.map(|group| encoded.by_ref().take(group.len()).collect::<Vec<_>>());
+
+        let mut signals = vec![None; state.iter().map(|lit| lit.index() + 1).max().unwrap_or(0)];
+        let mut in_solver = vec![None; system.aig.len()];
+        for ((&lit, in_system), next) in state.iter().zip(present).zip(next) {
+            signals[lit.index()] =
+                Some(StateSignal { in_system, next, initial: initial.value(in_system) });
+            in_solver[in_system.index()] = Some(lit);
+        }
+        let mut stepper = lifter.clone();
+        constraints.iter().for_each(|&constraint| stepper.add_clause(&[constraint]));
+        Ok(Self {
+            system,
+            stepper,
+            lifter,
+            bad: bad[0],
+            constraints,
+            inputs,
+            state,
+            signals,
+            in_solver,
+        })
+    }
+
+    /// Internal signals start slightly ahead, so that cubes prefer them to the latches below them.
+    pub(super) fn initial_activity(&self) -> Vec<f32> {
+        let mut activity = vec![0.0; self.signals.len()];
+        for lit in &self.state[self.system.latches.len()..] {
+            activity[lit.index()] = 1e-9 * lit.index() as f32;
+        }
+        activity
+    }
+
+    fn signal(&self, lit: Lit) -> StateSignal {
+        self.signals[lit.index()].expect("cubes hold state signals only")
+    }
+
+    pub(super) fn next(&self, lit: Lit) -> Lit {
+        self.signal(lit).next.negate_if(lit.is_negated())
+    }
+
+    pub(super) fn primed(&self, cube: &[Lit]) -> Vec<Lit> {
+        cube.iter().map(|&lit| self.next(lit)).collect()
+    }
+
+    pub(super) fn is_false_initially(&self, lit: Lit) -> bool {
+        self.signal(lit).initial == Some(lit.is_negated())
+    }
+
+    pub(super) fn has_initial_state(&self, cube: &[Lit]) -> bool {
+        !cube.iter().any(|&lit| self.is_false_initially(lit))
+    }
+
+    pub(super) fn initial_cube(&self) -> impl Iterator<Item = Lit> + '_ {
+        self.state.iter().filter_map(|&lit| Some(lit.equals(self.signal(lit).initial?)))
+    }
+
+    pub(super) fn system_clause(&self, cube: &[Lit]) -> Vec<Lit> {
+        cube.iter().map(|&lit| self.signal(lit).in_system.negate_if(!lit.is_negated())).collect()
+    }
+
+    /// A cube over the system's signals as a cube of the solvers, if lemmas may use them all.
+    pub(super) fn solver_cube(&self, cube: impl IntoIterator<Item = Lit>) -> Option<Cube> {
+        cube.into_iter()
+            .map(|lit| Some(self.in_solver[lit.index()]?.negate_if(lit.is_negated())))
+            .collect()
+    }
+
+    /// The inputs and the state signals that the solver's last solution assigns.
+    pub(super) fn assignment(&self, solver: &Focused) -> (Vec<Lit>, Cube) {
+        let assigned = |lits: &[Lit]| {
+            lits.iter().filter_map(|&lit| Some(lit.equals(solver.value(lit)?))).collect()
+        };
+        (assigned(&self.inputs), assigned(&self.state))
+    }
+
+    /// The part of `state` that, with `inputs`, makes the constraints and all of `targets` true.
+    /// Earlier literals are preferred.
+    pub(super) fn lift(
+        &mut self,
+        inputs: &[Lit],
+        mut state: Cube,
+        targets: &[Lit],
+    ) -> Result<Cube, Stopped> {
+        let missed = negated(&[targets, &self.constraints].concat());
+        self.lifter.focus(missed.iter().chain(inputs).chain(&state).copied());
+        for _ in 0..2 {
+            let escapes = self.lifter.solve_in_focus(&[inputs, &state].concat(), Some(&missed))?;
+            assert!(!escapes, "a state and inputs decide the step");
+            state.retain(|&lit| self.lifter.needed(lit));
+            state.reverse();
+        }
+        Ok(state)
+    }
+
+    /// The run from an initial state in `cube` under the given inputs.
+    pub(super) fn trace<'r>(&self, cube: &[Lit], steps: impl Iterator<Item = &'r [Lit]>) -> Trace {
+        let value = |&lit: &Lit| self.signal(lit).initial.unwrap_or_else(|| cube.contains(&lit));
+        let start = self.state[..self.system.latches.len()].iter().map(value).collect();
+        let row = |step: &[Lit]| {
+            // Both lists are in the order of the system's inputs.
+            let mut assigned = step.iter().peekable();
+            self.inputs
+                .iter()
+                .map(|input| assigned.next_if(|lit| lit.node() == input.node()) == Some(input))
+                .collect()
+        };
+        Trace { start, inputs: steps.map(row).collect() }
+    }
+}
+
+/// Gates that read only latches, and are read by several gates or by logic that reads inputs.
+fn internal_signals(system: &System) -> impl Iterator<Item = Lit> {
+    let aig = &system.aig;
+    let mut of_state = vec![false; aig.len()];
+    system.state().for_each(|latch| of_state[latch.index()] = true);
+    for (gate, [a, b]) in aig.gates() {
+        of_state[gate.index()] = of_state[a.index()] && of_state[b.index()];
+    }
+    let mut weight = vec![0u32; aig.len()];
+    let roots = system
+        .next_state()
+        .chain(system.bads.iter().copied())
+        .chain(system.constraints.iter().copied());
+    roots.for_each(|root| weight[root.index()] += 1);
+    system.words.iter().flatten().for_each(|bit| weight[bit.index()] += 2);
+    for (gate, _) in aig.gates().rev() {
+        let operands = match aig.shape(gate) {
+            _ if weight[gate.index()] == 0 => continue,
+            Shape::Leaf => continue,
+            Shape::And(a, b) => vec![a, b],
+            Shape::Xor(a, b) => {
+                weight[gate.index()] += 1;
+                vec![a, b]
+            }
+            Shape::Mux(a, b, c) => vec![a, b, c],
+        };
+        operands.iter().for_each(|operand| {
+            weight[operand.index()] += if of_state[gate.index()] { 1 } else { 2 }
+        });
+    }
+    aig.gates()
+        .map(|(gate, _)| gate)
+        .filter(move |gate| of_state[gate.index()] && weight[gate.index()] > 1)
+        .map(Node::lit)
+}

@@ -1,0 +1,121 @@
+//! IC3 (Bradley, "SAT-Based Model Checking without Unrolling"), on the shared frames.
+
+use super::Reason;
+use super::frames::{Frames, Generalisation, Signals, Style};
+use super::portfolio::{Answer, Context, Outcome};
+use crate::circuit::{Lit, Proof, System, Trace};
+use crate::sat::Stopped;
+
+/// The frames of one worker, and what it has taken from the board.
+pub(super) struct Search<'a> {
+    pub(super) frames: Frames<'a>,
+    context: &'a Context<'a>,
+    adopted: usize,
+}
+
+/// How a round of the search ended.
+pub(super) enum Round {
+    Fails(Trace),
+    /// These clauses are inductive, and exclude every bad state.
+    Closed(Vec<Vec<Lit>>),
+    /// The frame below the top has no bad state.
+    Open,
+}
+
+pub(super) fn over_latches(context: &Context) -> Outcome {
+    decide(context, Signals::Latches)
+}
+
+pub(super) fn over_internal_signals(context: &Context) -> Outcome {
+    decide(context, Signals::Internal)
+}
+
+fn decide(context: &Context, signals: Signals) -> Outcome {
+    let mut search = Search::new(context, signals)?;
+    loop {
+        match search.round()? {
+            Round::Fails(trace) => return Ok(Answer::fails(trace, search.frames.statistics())),
+            Round::Closed(clauses) => {
+                let reason = Reason::Invariant(clauses.len());
+                context.board.share_invariants(clauses);
+                return context.holds(reason, search.frames.statistics(), || {
+                    Ok(Ok(Proof::beside(context.system)))
+                });
+            }
+            Round::Open => {}
+        }
+    }
+}
+
+/// An invariant for properties that another argument, which has no certificate, has proved.
+pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped> {
+    let budget = 1_000_000_000 + 10 * context.effort.spent();
+    let search = || {
+        let mut search = Search::new(context, Signals::Latches)?;
+        loop {
+            match search.advance()? {
+                Round::Fails(_) => panic!("IC3 refutes a property that was proved"),
+                Round::Closed(clauses) => return Ok(clausal_proof(context.system, &clauses)),
+                Round::Open => {}
+            }
+        }
+    };
+    let why =
+        "induction with simple paths has no certificate, and IC3 found no invariant in its place";
+    Ok(context.effort.within(budget, search)?.ok_or_else(|| why.to_owned()))
+}
+
+pub(super) fn clausal_proof(system: &System, clauses: &[Vec<Lit>]) -> Proof {
+    let mut proof = Proof::over(system);
+    clauses.iter().for_each(|clause| proof.add_clause(clause));
+    proof
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
+        let style = Style {
+            signals,
+            generalisation: if std::env::var("CTG").is_ok() {
+                Generalisation::Thorough
+            } else {
+                Generalisation::Adaptive
+            },
+            deep: context.settings.depth.is_none(),
+            seed: context.settings.seed,
+        };
+        Ok(Self {
+            frames: Frames::new(context.system, context.bad, style, &context.effort)?,
+            context,
+            adopted: 0,
+        })
+    }
+
+    /// Clears the top frame of bad states, adds a frame, and tells the other workers.
+    pub(super) fn round(&mut self) -> Result<Round, Stopped> {
+        let round = self.advance()?;
+        if let Round::Open = round {
+            let top = self.frames.top();
+            self.context.safe_before(top)?;
+            let lemmas = self.frames.statistics()["lemmas"];
+            self.context.progress(format!("frame {top}, {lemmas} lemmas"), self.frames.bytes())?;
+        }
+        Ok(round)
+    }
+
+    fn advance(&mut self) -> Result<Round, Stopped> {
+        let Self { frames, context, adopted } = self;
+        for clause in context.board.invariants_after(*adopted) {
+            frames.adopt_invariant(&clause);
+            *adopted += 1;
+        }
+        if let Some(trace) = frames.block_bad_states(frames.top(), &[])? {
+            return Ok(Round::Fails(trace));
+        }
+        frames.extend();
+        if let Some(level) = frames.propagate()? {
+            return Ok(Round::Closed(frames.clauses(level)));
+        }
+        context.board.share_invariants(frames.find_invariants()?);
+        Ok(Round::Open)
+    }
+}

@@ -1,0 +1,68 @@
+//! Which workers make up each engine, and their shares of the time.
+
+use super::{Context, Outcome};
+use crate::engine::{Engine, Pushing, Settings, bounded, ic3, induction, proveprop, random, star};
+
+/// One thread of a race.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Worker {
+    /// The engine that its answer is credited to.
+    pub(super) engine: Engine,
+    pub(super) weight: f64,
+    pub(super) run: fn(&Context) -> Outcome,
+}
+
+fn worker(engine: Engine, weight: f64, run: fn(&Context) -> Outcome) -> Worker {
+    Worker { engine, weight, run }
+}
+
+/// The workers of the chosen engine, those that settle easy cases soonest first.
+pub(in crate::engine) fn workers(settings: &Settings) -> Vec<Worker> {
+    use Engine::{Auto, Bmc, Ic3, Kind, ProveProp, ProvePropStar, Sim};
+    match settings.engine {
+        Auto => vec![
+            worker(Bmc, 4.0, bounded::search),
+            worker(Ic3, 8.0, ic3::over_latches),
+            worker(Kind, 3.0, induction::prove),
+            worker(ProvePropStar, 1.0, star::with_sequences),
+            worker(Sim, 0.3, random::simulate),
+            worker(Ic3, 3.0, ic3::over_internal_signals),
+            worker(ProveProp, 0.7, proveprop::dive),
+            worker(ProveProp, 0.7, proveprop::explore),
+            worker(ProveProp, 0.3, pushing(settings)),
+        ],
+        ProveProp if settings.pushing == Pushing::Literal => {
+            vec![worker(ProveProp, 1.0, pushing(settings))]
+        }
+        ProveProp => vec![
+            worker(ProveProp, 2.0, pushing(settings)),
+            worker(ProveProp, 3.0, bounded::search),
+            worker(ProveProp, 2.0, proveprop::dive),
+            worker(ProveProp, 2.0, proveprop::explore),
+        ],
+        ProvePropStar => vec![
+            worker(ProvePropStar, 1.0, star::with_clauses),
+            worker(ProvePropStar, 1.0, star::with_sequences),
+        ],
+        Ic3 => vec![worker(Ic3, 1.0, ic3::over_latches)],
+        Kind => vec![worker(Kind, 1.0, bounded::search), worker(Kind, 1.0, induction::prove)],
+        Bmc => vec![worker(Bmc, 1.0, bounded::search)],
+        Sim => vec![worker(Sim, 1.0, random::simulate)],
+    }
+}
+
+/// The parts of ProveProp that find the diameter.
+pub(in crate::engine) fn diameter_workers(settings: &Settings) -> Vec<Worker> {
+    let mut workers = vec![worker(Engine::ProveProp, 1.0, pushing(settings))];
+    if settings.pushing == Pushing::Lazy {
+        workers.push(worker(Engine::ProveProp, 1.0, proveprop::explore));
+    }
+    workers
+}
+
+fn pushing(settings: &Settings) -> fn(&Context) -> Outcome {
+    match settings.pushing {
+        Pushing::Lazy => proveprop::push_lazily,
+        Pushing::Literal => proveprop::push_literally,
+    }
+}

@@ -1,0 +1,119 @@
+//! The race of several workers on one system. The first answer stops the rest.
+
+mod board;
+mod context;
+mod lineup;
+mod scheduler;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
+use std::thread;
+
+pub(super) use self::board::Board;
+pub(super) use self::context::{Answer, Context, Outcome, Progress, Verdict};
+pub(super) use self::lineup::{Worker, diameter_workers, workers};
+use self::scheduler::Scheduler;
+use super::{Engine, Settings};
+use crate::circuit::{Lit, System};
+use crate::sat::{Cancel, Effort};
+
+/// One attempt at a system.
+pub(super) struct Race<'a> {
+    pub(super) system: &'a System,
+    /// True when any property fails.
+    pub(super) bad: Lit,
+    pub(super) settings: &'a Settings,
+    pub(super) board: &'a Board,
+    /// The work that all workers may do together.
+    pub(super) budget: u64,
+    pub(super) cancel: &'a Cancel,
+    pub(super) listener: &'a (dyn Fn(Progress) + Sync),
+}
+
+/// How a race ended.
+pub(super) enum Finish<T> {
+    /// What the caller made of the answer.
+    Answered(T),
+    OutOfBudget,
+    /// Cancelled, or the depth is covered, or every worker has given up.
+    Over,
+}
+
+impl Race<'_> {
+    /// Runs the workers. `accept` gets the answer at once, while the others are still stopping.
+    pub(super) fn run<T>(
+        &self,
+        workers: &[Worker],
+        accept: impl FnOnce(Engine, Answer) -> T,
+    ) -> Finish<T> {
+        let weights: Vec<f64> = workers.iter().map(|worker| worker.weight).collect();
+        let scheduler =
+            Arc::new(Scheduler::new(&weights, self.settings.jobs.max(1), self.budget, self.cancel));
+        let (sender, answers) = mpsc::channel();
+        thread::scope(|scope| {
+            for (seat, worker) in workers.iter().enumerate() {
+                let (sender, shared) = (sender.clone(), &scheduler);
+                let body = move || {
+                    if let Some(answer) = self.work(worker, seat, shared)
+                        && shared.finish()
+                    {
+                        sender.send((worker.engine, answer)).ok();
+                    }
+                    shared.leave(seat);
+                };
+                if let Err(error) =
+                    thread::Builder::new().name(worker.engine.to_string()).spawn_scoped(scope, body)
+                {
+                    self.warn(worker, &format!("its thread could not start: {error}"));
+                    scheduler.leave(seat);
+                }
+            }
+            drop(sender);
+            match answers.recv() {
+                Ok((engine, answer)) => Finish::Answered(accept(engine, answer)),
+                Err(_) if scheduler.ran_out() => Finish::OutOfBudget,
+                Err(_) => Finish::Over,
+            }
+        })
+    }
+
+    fn work(&self, worker: &Worker, seat: usize, scheduler: &Arc<Scheduler>) -> Option<Answer> {
+        if !scheduler.enter(seat) {
+            return None;
+        }
+        let shared = Arc::clone(scheduler);
+        let effort = Effort::polling(move |work| shared.may_go_on(seat, work));
+        let Self { system, bad, settings, board, .. } = *self;
+        let context = Context {
+            system,
+            bad,
+            settings,
+            board,
+            effort,
+            engine: worker.engine,
+            race: self,
+            scheduler,
+            seat,
+        };
+        let mut answer = match catch_unwind(AssertUnwindSafe(|| (worker.run)(&context))) {
+            Ok(outcome) => outcome.ok()?,
+            Err(panic) => {
+                let text = panic.downcast_ref::<String>().map(String::as_str);
+                self.warn(
+                    worker,
+                    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it panicked"),
+                );
+                return None;
+            }
+        };
+        if let Verdict::Fails(traces) = &mut answer.verdict {
+            traces.retain(|trace| trace.inputs.len() <= context.depth());
+            traces.first()?;
+        }
+        Some(answer)
+    }
+
+    fn warn(&self, worker: &Worker, cause: &str) {
+        (self.listener)(Progress::Warning(format!("{} was dropped: {cause}", worker.engine)));
+    }
+}

@@ -1,0 +1,168 @@
+//! Shares a number of cores among more workers, in slices that resume.
+//!
+//! Each worker is a thread that runs only while it holds one of the turns. When its slice is over,
+//! the turn goes to whoever has had the least for its weight. With one turn, slices are counted in
+//! work and only one thread ever runs, so the whole race repeats exactly.
+
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crate::sat::Cancel;
+
+/// A slice, in units of work. The first ones are shorter, so that every worker starts soon.
+const SLICE: u64 = 1_500_000;
+const FIRST_SLICE: u64 = 100_000;
+const NANOSECONDS_PER_UNIT: u64 = 10;
+/// A worker that holds this many bytes has half its weight.
+const HEAVY_BYTES: f64 = 150e6;
+/// A worker has half its weight once this much of its time, and most of it, went without progress.
+const PATIENCE: u64 = 300_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Waiting,
+    Running,
+    Done,
+}
+
+struct Seat {
+    status: Status,
+    weight: f64,
+    /// Time used, divided by the weight.
+    share: f64,
+    used: u64,
+    used_at_progress: u64,
+    bytes: u64,
+    /// The worker's work, and the clock, when it was last charged.
+    charged: (u64, Instant),
+}
+
+struct State {
+    seats: Vec<Seat>,
+    budget: u64,
+    over: bool,
+}
+
+pub(super) struct Scheduler {
+    state: Mutex<State>,
+    wake: Vec<Condvar>,
+    turns: usize,
+    cancel: Cancel,
+}
+
+impl Scheduler {
+    /// The race is over once the workers together have used `budget`.
+    pub(super) fn new(weights: &[f64], turns: usize, budget: u64, cancel: &Cancel) -> Self {
+        let seat = |(place, &weight): (usize, &f64)| Seat {
+            status: if place < turns { Status::Running } else { Status::Waiting },
+            weight,
+            share: 0.0,
+            used: 0,
+            used_at_progress: 0,
+            bytes: 0,
+            charged: (0, Instant::now()),
+        };
+        Self {
+            state: Mutex::new(State {
+                seats: weights.iter().enumerate().map(seat).collect(),
+                budget,
+                over: false,
+            }),
+            wake: weights.iter().map(|_| Condvar::new()).collect(),
+            turns,
+            cancel: cancel.clone(),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Blocks until the worker's first turn. False if the race is over.
+    pub(super) fn enter(&self, worker: usize) -> bool {
+        self.await_turn(self.lock(), worker)
+    }
+
+    /// Called as the worker works, and blocks while others have their turn. False if the race is over.
+    pub(super) fn may_go_on(&self, worker: usize, work: u64) -> bool {
+        let mut state = self.lock();
+        let seat = &mut state.seats[worker];
+        let used = match self.turns {
+            1 => work - seat.charged.0,
+            _ => seat.charged.1.elapsed().as_nanos() as u64 / NANOSECONDS_PER_UNIT,
+        };
+        if used >= seat.used.clamp(FIRST_SLICE, SLICE) {
+            seat.charge(used, work);
+            state.budget = state.budget.saturating_sub(used);
+            state.seats[worker].status = Status::Waiting;
+            self.pass_turn(&mut state);
+        }
+        if state.budget == 0 || self.cancel.is_cancelled() {
+            self.end(&mut state);
+        }
+        state.seats[worker].status == Status::Running && !state.over
+            || self.await_turn(state, worker)
+    }
+
+    /// Notes that the worker has got somewhere, and how much memory it holds. Returns false if the
+    /// workers together hold more than `limit`, and this one holds the most.
+    pub(super) fn note_progress(&self, worker: usize, bytes: u64, limit: u64) -> bool {
+        let seats = &mut self.lock().seats;
+        seats[worker].used_at_progress = seats[worker].used;
+        seats[worker].bytes = bytes;
+        seats.iter().map(|seat| seat.bytes).sum::<u64>() <= limit
+            || seats.iter().any(|seat| seat.bytes > bytes)
+    }
+
+    pub(super) fn leave(&self, worker: usize) {
+        let mut state = self.lock();
+        state.seats[worker].bytes = 0;
+        if std::mem::replace(&mut state.seats[worker].status, Status::Done) == Status::Running {
+            self.pass_turn(&mut state);
+        }
+    }
+
+    /// Ends the race, and says whether this call is the one that did.
+    pub(super) fn finish(&self) -> bool {
+        self.end(&mut self.lock())
+    }
+
+    /// Whether the race ended because its budget was used up.
+    pub(super) fn ran_out(&self) -> bool {
+        self.lock().budget == 0
+    }
+
+    fn end(&self, state: &mut State) -> bool {
+        self.wake.iter().for_each(Condvar::notify_one);
+        !std::mem::replace(&mut state.over, true)
+    }
+
+    fn pass_turn(&self, state: &mut State) {
+        let waiting =
+            state.seats.iter_mut().enumerate().filter(|(_, seat)| seat.status == Status::Waiting);
+        if let Some((worker, seat)) = waiting.min_by(|(_, a), (_, b)| a.share.total_cmp(&b.share)) {
+            seat.status = Status::Running;
+            self.wake[worker].notify_one();
+        }
+    }
+
+    fn await_turn(&self, state: MutexGuard<State>, worker: usize) -> bool {
+        let must_wait =
+            |state: &mut State| !state.over && state.seats[worker].status == Status::Waiting;
+        let mut state =
+            self.wake[worker].wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
+        state.seats[worker].charged.1 = Instant::now();
+        !state.over
+    }
+}
+
+impl Seat {
+    fn charge(&mut self, used: u64, work: u64) {
+        self.used += used;
+        let idle = self.used - self.used_at_progress;
+        let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
+        let heaviness = 1.0 + (self.bytes as f64 / HEAVY_BYTES).powi(3);
+        self.share += used as f64 * stalling * heaviness / self.weight;
+        self.charged = (work, Instant::now());
+    }
+}

@@ -1,0 +1,306 @@
+//! The depth-first search for deep failures.
+//!
+//! A dive keeps concrete states and looks only a few steps beyond the last one, so a step costs the
+//! same at any depth. It moves to a state in which its group of latches has a value that the dive
+//! has not seen, the one nearest to a bad state first. Random inputs are tried before SAT. Where no
+//! such state is near it takes any new state, and where there is none it backtracks.
+//!
+//! The first dives start in an initial state. Later ones also start from the state that ProveProp's
+//! latest pushed clause excludes.
+
+use std::hash::Hasher;
+
+use fastrand::Rng;
+use rustc_hash::{FxHashSet, FxHasher};
+
+use super::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
+use super::steering::{Goal, latch_groups};
+use super::window::{Steps, Window};
+use crate::circuit::{Lit, Simulation, System, Trace};
+use crate::engine::Statistics;
+use crate::engine::portfolio::{Answer, Context, Outcome};
+use crate::sat::Stopped;
+
+const WINDOW_STEPS: [usize; 4] = [1, 2, 4, 8];
+/// No window of several steps has more gates than this.
+const MOST_WINDOW_GATES: usize = 60_000;
+/// The work that a dive does before the next has its turn, and that one query may take.
+const TURN: u64 = 300_000;
+/// How many moves without a new value end a dive of the first generation.
+const FIRST_PATIENCE: usize = 16;
+const MOST_BYTES: usize = 100 << 20;
+
+/// One path, and what it has seen.
+struct Dive<'a> {
+    group: &'a [usize],
+    mask: Vec<u64>,
+    /// Packed states, and the packed rows of inputs between them.
+    states: Vec<u64>,
+    inputs: Vec<u64>,
+    seen_values: FxHashSet<u64>,
+    seen_states: FxHashSet<u64>,
+    /// Moves since the last new value, and steps since the last look ahead.
+    idle: usize,
+    unchecked: usize,
+    /// The window that last led to a new value.
+    window: usize,
+}
+
+/// What all dives share.
+struct Diver<'a> {
+    context: &'a Context<'a>,
+    system: &'a System,
+    next: Vec<Lit>,
+    goal: Goal,
+    windows: Vec<Option<Window>>,
+    simulation: Simulation,
+    successors: Vec<u64>,
+    random: Rng,
+    state_words: usize,
+    input_words: usize,
+    moves: u64,
+}
+
+pub(in crate::engine) fn dive(context: &Context) -> Outcome {
+    let mut diver = Diver::new(context)?;
+    let groups = latch_groups(context.system, context.bad);
+    for generation in 0usize.. {
+        let patience = FIRST_PATIENCE << (generation / 2).min(16);
+        let frontier = context.board.frontier().filter(|_| generation % 2 == 1);
+        let mut dives: Vec<Dive> =
+            groups.iter().map(|group| diver.start(group, frontier.as_deref())).collect();
+        while !dives.is_empty() {
+            for dive in &mut dives {
+                // A dive that keeps finding new values at its first try has earned longer turns.
+                let turn_end =
+                    context.effort.spent() + if dive.idle == 0 { TURN } else { TURN / 8 };
+                while dive.idle < patience && context.effort.spent() < turn_end {
+                    if let Some(trace) = diver.advance(dive)? {
+                        return Ok(Answer::fails(
+                            trace,
+                            Statistics::from([("dive-moves", diver.moves)]),
+                        ));
+                    }
+                }
+            }
+            let (deepest, bytes) = (
+                dives.iter().map(|dive| diver.depth(dive)).max().unwrap_or(0),
+                dives.iter().map(Dive::bytes).sum::<usize>(),
+            );
+            context.progress(format!("diving at step {deepest}"), bytes as u64)?;
+            let allowance = MOST_BYTES / dives.len();
+            dives.retain(|dive| dive.idle < patience && dive.bytes() < allowance);
+        }
+    }
+    Err(Stopped)
+}
+
+fn hash(words: impl Iterator<Item = u64>) -> u64 {
+    let mut hasher = FxHasher::default();
+    words.for_each(|word| hasher.write_u64(word));
+    hasher.finish()
+}
+
+impl Dive<'_> {
+    fn value(&self, state: &[u64]) -> u64 {
+        hash(state.iter().zip(&self.mask).map(|(word, mask)| word & mask))
+    }
+
+    fn state(&self) -> &[u64] {
+        &self.states[self.states.len() - self.mask.len()..]
+    }
+
+    fn enter(&mut self, state: &[u64]) {
+        self.states.extend(state);
+        self.seen_states.insert(hash(state.iter().copied()));
+        self.idle = if self.seen_values.insert(self.value(state)) { 0 } else { self.idle + 1 };
+        self.unchecked += 1;
+    }
+
+    fn bytes(&self) -> usize {
+        8 * (self.states.len() + self.inputs.len())
+            + 16 * (self.seen_values.len() + self.seen_states.len())
+    }
+}
+
+impl<'a> Diver<'a> {
+    fn new(context: &'a Context<'a>) -> Result<Self, Stopped> {
+        let system = context.system;
+        let affordable = WINDOW_STEPS
+            .iter()
+            .filter(|&&steps| steps == 1 || steps * system.aig.len() <= MOST_WINDOW_GATES);
+        Ok(Self {
+            context,
+            system,
+            next: system.next_state().collect(),
+            goal: Goal::find(system, context.bad, &context.effort)?.ok_or(Stopped)?,
+            windows: affordable.map(|_| None).collect(),
+            simulation: Simulation::new(&system.aig),
+            successors: Vec::new(),
+            random: Rng::with_seed(context.settings.seed),
+            state_words: words_for(system.latches.len()),
+            input_words: words_for(system.inputs.len()),
+            moves: 0,
+        })
+    }
+
+    fn start<'g>(&mut self, group: &'g [usize], prefix: Option<&Trace>) -> Dive<'g> {
+        let mut mask = vec![false; self.next.len()];
+        group.iter().for_each(|&latch| mask[latch] = true);
+        let (states, inputs, seen_values, seen_states) = Default::default();
+        let mut dive = Dive {
+            group,
+            mask: pack(&mask),
+            states,
+            inputs,
+            seen_values,
+            seen_states,
+            idle: 0,
+            unchecked: 0,
+            window: 0,
+        };
+        let initial = self.system.latches.iter().map(|latch| {
+            latch.reset.map_or_else(|| self.random.bool(), |reset| reset == Lit::TRUE)
+        });
+        dive.enter(&pack(&prefix.map_or_else(|| initial.collect(), |prefix| prefix.start.clone())));
+        self.follow(
+            &mut dive,
+            prefix.iter().flat_map(|prefix| &prefix.inputs).map(|row| pack(row)).collect(),
+        );
+        dive.idle = 0;
+        dive
+    }
+
+    fn depth(&self, dive: &Dive) -> usize {
+        dive.inputs.len() / self.input_words
+    }
+
+    /// Makes one move, forwards or back, and returns a failing trace if it sees one.
+    fn advance(&mut self, dive: &mut Dive) -> Result<Option<Trace>, Stopped> {
+        self.moves += 1;
+        let allowed = self.try_inputs(dive)?;
+        if let Some(lane) = lanes_of(allowed & self.simulation.lanes(self.context.bad)).next() {
+            return Ok(Some(self.trace(dive, &[self.row(lane)])));
+        }
+        let may_go_on = self.depth(dive) + 1 < self.context.depth();
+        let allowed = if may_go_on { allowed } else { 0 };
+        let promising =
+            self.best_lane(allowed, |state| !dive.seen_values.contains(&dive.value(state)));
+        let escape =
+            if promising.is_none() && may_go_on { self.escape(dive, allowed)? } else { None };
+
+        let widest = self.windows.len() - 1;
+        if promising.is_none() && escape.is_none() || dive.unchecked >= WINDOW_STEPS[widest] {
+            dive.unchecked = 0;
+            if let Some(steps) = self.ask(widest, |window| window.failure(dive.state()))?
+                && self.depth(dive) + steps.len() <= self.context.depth()
+            {
+                return Ok(Some(self.trace(dive, &steps)));
+            }
+        }
+
+        let is_new = |state: &[u64]| !dive.seen_states.contains(&hash(state.iter().copied()));
+        if let Some(steps) = escape {
+            self.follow(dive, steps);
+        } else if let Some(lane) = promising.or_else(|| self.best_lane(allowed, is_new)) {
+            dive.inputs.extend(self.row(lane));
+            dive.enter(self.successor(lane));
+        } else {
+            dive.idle += 1;
+            dive.inputs.truncate(dive.inputs.len().saturating_sub(self.input_words));
+            dive.states.truncate((self.depth(dive) + 1) * self.state_words);
+        }
+        Ok(None)
+    }
+
+    /// Simulates 64 inputs from the dive's state, and returns the lanes that meet the constraints.
+    /// Half are random, and half are near the last inputs taken, which often work again.
+    fn try_inputs(&mut self, dive: &Dive) -> Result<u64, Stopped> {
+        let system = self.system;
+        self.context.effort.spend((200 + system.aig.len() / 4 + 2 * self.next.len()) as u64)?;
+        broadcast(&mut self.simulation, system.state(), dive.state());
+        let last = dive.inputs.rchunks(self.input_words).next();
+        for (place, &input) in system.inputs.iter().enumerate() {
+            let flips = self.random.u64(..) << 32
+                | (self.random.u64(..) & self.random.u64(..) & self.random.u64(..)) >> 33 << 1;
+            self.simulation.set_lanes(
+                input,
+                if last.is_some_and(|row| bit(row, place)) { !flips } else { flips },
+            );
+        }
+        self.simulation.evaluate(&system.aig);
+        gather(&self.simulation, &self.next, &mut self.successors);
+        Ok(self.simulation.all(&system.constraints))
+    }
+
+    fn successor(&self, lane: usize) -> &[u64] {
+        &self.successors[lane * self.state_words..][..self.state_words]
+    }
+
+    fn row(&self, lane: usize) -> Vec<u64> {
+        pack(&self.simulation.lane(self.system.inputs.iter().copied(), lane as u32))
+    }
+
+    fn best_lane(&self, allowed: u64, accepts: impl Fn(&[u64]) -> bool) -> Option<usize> {
+        lanes_of(allowed)
+            .filter(|&lane| accepts(self.successor(lane)))
+            .min_by_key(|&lane| self.goal.distance(self.successor(lane)))
+    }
+
+    /// Steps to a new value of the dive's group, by SAT. The window that worked last goes first.
+    fn escape(&mut self, dive: &mut Dive, allowed: u64) -> Result<Option<Steps>, Stopped> {
+        let mut values = FxHashSet::default();
+        let known: Vec<Vec<u64>> = lanes_of(allowed)
+            .map(|lane| self.successor(lane))
+            .filter(|state| values.insert(dive.value(state)))
+            .map(<[u64]>::to_vec)
+            .collect();
+        let first = dive.window;
+        for window in
+            [first].into_iter().chain((0..self.windows.len()).filter(|&window| window != first))
+        {
+            let is_new = |state: &[u64]| !dive.seen_values.contains(&dive.value(state));
+            let fits = self.depth(dive) + WINDOW_STEPS[window] < self.context.depth();
+            let search = |window: &mut Window| {
+                window.escape(dive.state(), dive.group, known.iter().map(Vec::as_slice), is_new)
+            };
+            if fits && let Some(steps) = self.ask(window, search)? {
+                dive.window = window;
+                return Ok(Some(steps));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts a question to a window, which is built when first needed. A hard one gets no answer.
+    fn ask(
+        &mut self,
+        window: usize,
+        question: impl FnOnce(&mut Window) -> Result<Option<Steps>, Stopped>,
+    ) -> Result<Option<Steps>, Stopped> {
+        let Context { system, bad, effort, .. } = self.context;
+        let window = match &mut self.windows[window] {
+            Some(built) => built,
+            empty => empty.insert(Window::new(system, *bad, WINDOW_STEPS[window], effort)?),
+        };
+        Ok(effort.within(TURN, || question(window))?.flatten())
+    }
+
+    fn follow(&mut self, dive: &mut Dive, steps: Steps) {
+        for row in steps {
+            broadcast(&mut self.simulation, self.system.state(), dive.state());
+            broadcast(&mut self.simulation, self.system.inputs.iter().copied(), &row);
+            self.simulation.evaluate(&self.system.aig);
+            dive.inputs.extend(row);
+            dive.enter(&pack(&self.simulation.lane(self.next.iter().copied(), 0)));
+        }
+    }
+
+    fn trace(&self, dive: &Dive, ending: &[Vec<u64>]) -> Trace {
+        let rows = dive.inputs.chunks(self.input_words).chain(ending.iter().map(Vec::as_slice));
+        Trace {
+            start: unpack(&dive.states, self.next.len()),
+            inputs: rows.map(|row| unpack(row, self.system.inputs.len())).collect(),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! ProveProp (Goldberg, "Property Checking Without Inductive Invariants").
+//!
+//! A property holds if no bad state is reachable within the diameter, and the diameter is at most
+//! n exactly when I_1 is redundant in ∃[I_0 ∧ I_1 ∧ T^(n+1)] (Proposition 1). Both are questions of
+//! partial quantifier elimination.
+//!
+//! - [`literal`] is Figure 1 as printed, with `MakeStutter`, `RemNoise`, `ChkBadSt`, H and R.
+//! - [`push_lazily`] is the fast path. It pushes one clause for each level, and closes the rest of
+//!   a level at once ([`levels`]), with repairs on traces as plugs ([`shortcut`]).
+//! - [`mod@dive`] searches depth first from the states that pushed clauses exclude.
+//! - [`mod@explore`] is the dive with no choice left, for systems with few inputs.
+//! - [`history`] turns a proof by diameter into a certificate.
+
+mod dive;
+mod explore;
+mod history;
+mod levels;
+mod literal;
+mod path;
+mod shortcut;
+mod states;
+mod steering;
+mod window;
+
+pub(super) use self::dive::dive;
+pub(super) use self::explore::explore;
+pub(super) use self::levels::Levels;
+pub(super) use self::literal::push_literally;
+use super::portfolio::{Context, Outcome};
+use super::{Reason, bounded};
+use crate::circuit::Lit;
+
+/// The fast path. `ChkBadSt` is done for whole levels by Proposition 2, in a worker that runs ahead
+/// of this one; what that has not covered when the diameter is found is checked here.
+pub(super) fn push_lazily(context: &Context) -> Outcome {
+    let mut levels = Levels::new(context.system, Lit::TRUE, context.settings, &context.effort);
+    while let Some(to_new_state) = levels.push()? {
+        context.diameter_at_least(levels.level());
+        context.board.set_frontier(to_new_state);
+        context.progress(format!("diameter at least {}", levels.level()), levels.bytes())?;
+    }
+    let diameter = levels.level();
+    if let Some(answer) = bounded::check_before(context, diameter + 1)? {
+        return Ok(answer);
+    }
+    context.holds(Reason::Diameter(diameter), levels.statistics(), || levels.proof().map(Ok))
+}

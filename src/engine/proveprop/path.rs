@@ -1,0 +1,62 @@
+//! A symbolic trace from the initial states: I_0 ∧ T^n, with every state and input at hand.
+
+use crate::circuit::{Aig, Lit, System, Trace};
+use crate::sat::Formula;
+
+pub(super) struct Path {
+    /// For each latch, the leaf that chooses its first value, or false if it has a reset.
+    pub(super) choices: Vec<Lit>,
+    /// One more than there are steps.
+    pub(super) states: Vec<Vec<Lit>>,
+    pub(super) inputs: Vec<Vec<Lit>>,
+    /// For each step, whether its constraints hold.
+    pub(super) allowed: Vec<Lit>,
+}
+
+impl Path {
+    /// A trace of no steps.
+    pub(super) fn new(system: &System, aig: &mut Aig) -> Self {
+        let choices: Vec<Lit> = system
+            .latches
+            .iter()
+            .map(|latch| latch.reset.map_or_else(|| aig.leaf(), |_| Lit::FALSE))
+            .collect();
+        Self {
+            states: vec![system.initial_state(aig, &choices)],
+            choices,
+            inputs: Vec::new(),
+            allowed: Vec::new(),
+        }
+    }
+
+    pub(super) fn steps(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub(super) fn end(&self) -> &[Lit] {
+        &self.states[self.steps()]
+    }
+
+    pub(super) fn extend(&mut self, system: &System, formula: &mut Formula) {
+        let inputs = formula.aig.leaves(system.inputs.len());
+        let step = system.step(&mut formula.aig, self.end(), &inputs);
+        step.next.iter().for_each(|&lit| formula.keep(lit));
+        self.states.push(step.next);
+        self.inputs.push(inputs);
+        self.allowed.push(step.allowed);
+    }
+
+    /// The leaves of the start and of the given steps, in that order.
+    pub(super) fn leaves(&self, steps: impl Iterator<Item = usize>) -> Vec<Lit> {
+        let start = self.choices.iter().filter(|choice| !choice.is_constant());
+        start.chain(steps.flat_map(|step| &self.inputs[step])).copied().collect()
+    }
+
+    /// This trace in the formula's last solution. It has no inputs for its last state.
+    pub(super) fn solution(&self, formula: &Formula) -> Trace {
+        Trace {
+            start: formula.values(&self.states[0]),
+            inputs: self.inputs.iter().map(|row| formula.values(row)).collect(),
+        }
+    }
+}

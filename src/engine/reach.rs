@@ -1,0 +1,57 @@
+//! Questions about how far a system can go, whatever its properties.
+
+use super::portfolio::{self, Board, Finish, Progress, Race, Verdict};
+use super::{Reason, Settings, bounded};
+use crate::circuit::{Lit, PropertyId, System};
+use crate::sat::{Cancel, Effort};
+use crate::simplify::Simplified;
+
+const SIMPLIFICATION_BUDGET: u64 = 30_000_000;
+const DEAD_END_BUDGET: u64 = 10_000_000;
+
+/// The least number of steps that reaches every reachable state: of the whole design, or of the
+/// cone of some properties and the constraints. `at_least` hears of each better lower bound.
+pub(crate) fn diameter(
+    system: &System,
+    cone_of: Option<&[PropertyId]>,
+    settings: &Settings,
+    cancel: &Cancel,
+    at_least: &(dyn Fn(usize) + Sync),
+) -> Option<usize> {
+    let settings = &Settings { depth: None, proofs: false, ..settings.clone() };
+    let mut simplified = Simplified::for_diameter(system, cone_of);
+    if settings.simplify {
+        let effort = Effort::until(cancel);
+        simplified.simplify_quickly(&effort).ok()?;
+        simplified.simplify_thoroughly(SIMPLIFICATION_BUDGET, settings.seed, &effort).ok()?;
+    }
+    let listener = |progress| {
+        if let Progress::DiameterAtLeast(steps) = progress {
+            at_least(steps);
+        }
+    };
+    let board = &Board::default();
+    let race = Race {
+        system: &simplified.system,
+        bad: Lit::FALSE,
+        settings,
+        board,
+        budget: u64::MAX,
+        cancel,
+        listener: &listener,
+    };
+    match race.run(&portfolio::diameter_workers(settings), |_, answer| answer.verdict) {
+        Finish::Answered(Verdict::Holds(Reason::Diameter(steps), _)) => Some(steps),
+        _ => None,
+    }
+}
+
+/// The first step before `steps` that no trace includes because of the constraints, if a short
+/// search finds one. Step 0 means that the constraints contradict each other.
+pub(crate) fn dead_end(system: &System, steps: usize, cancel: &Cancel) -> Option<usize> {
+    let cone = Simplified::cone(system, &[], false).system;
+    let effort = Effort::until(cancel);
+    // Constraints on inputs alone are the same in every step.
+    let steps = if cone.latches.is_empty() { steps.min(1) } else { steps };
+    effort.within(DEAD_END_BUDGET, || bounded::first_dead_end(&cone, steps, &effort)).ok()??
+}

@@ -1,0 +1,24 @@
+//! ProveProp*: ProveProp from an expanded set of initial states (Figure 4 of the paper).
+//!
+//! `ExpandInitStates` starts with every state in which the property holds. While ProveProp finds a
+//! counterexample that no real initial state can follow, `ExcludeState` shrinks the set. There are
+//! two kinds of exclusion, and a worker that leads with each.
+//!
+//! - [`clauses`] excludes by clauses that are generalised on the shared frames.
+//! - [`sequences`] excludes every state from which the counterexample's inputs fail, and turns to
+//!   clauses where the control part of its start is unreachable.
+
+mod clauses;
+mod sequences;
+
+pub(super) use self::clauses::with_clauses;
+pub(super) use self::sequences::with_sequences;
+use super::Statistics;
+
+fn statistics(rounds: usize, clauses: u64, sequences: usize) -> Statistics {
+    Statistics::from([
+        ("rounds", rounds as u64),
+        ("clause-exclusions", clauses),
+        ("sequence-exclusions", sequences as u64),
+    ])
+}
