@@ -1,0 +1,78 @@
+"""A short look past `depth`, after the task has its status, which nothing here changes.
+
+A bounded pass may be a full proof, an unreached cover statement may be unreachable, and either may
+be only a few steps short of a trace. The engines stop at the bound, so this asks them once more.
+"""
+
+from __future__ import annotations
+
+import itertools
+import time
+from pathlib import Path
+
+from sby_core import SbyTask
+
+from .events import EventFile, Verdict
+from .ledger import Ledger, Property
+from .line import EngineLine
+from .models import Model
+from .process import Process
+
+_LEAST_SECONDS = 1.0
+_SHARE_OF_THE_CHECK = 0.1
+# Room for starting and stopping, so that the task's own timeout is not reached.
+_MARGIN_SECONDS = 3.0
+# Keeps the command within the system's limit on the length of one argument.
+_MOST_PROPERTIES = 4000
+
+
+def full_proof(task: SbyTask) -> str:
+    """The line for a bounded check in which every assertion was proved."""
+    start = f" from step {task.opt_skip} on" if task.opt_skip else ""
+    return f"this bounded pass is a full proof: all assertions hold at any depth{start}."
+
+
+def look_beyond_depth(
+    ledger: Ledger,
+    model: Model,
+    line: EngineLine,
+    bounded: dict[int, Property],
+    whole: bool,
+    elapsed: float,
+) -> None:
+    """Tries the `bounded` properties without a bound. `whole` says that no other one is open."""
+    task = ledger.task
+    seconds = max(_LEAST_SECONDS, _SHARE_OF_THE_CHECK * elapsed)
+    if task.opt_timeout is not None:
+        left = task.opt_timeout - (time.monotonic() - task.start_clock_time)
+        if left < seconds + _MARGIN_SECONDS:
+            return
+    cannot_prove = {"bmc", "sim"}.intersection(line.values("--engine"))
+    # A settings file may name outputs, which a second run would overwrite.
+    if cannot_prove or line.has("--config") or hasattr(task, "autotune"):
+        return
+
+    file = f"{ledger.label}/events_beyond_depth.jsonl"
+    events = EventFile(Path(task.workdir, file))
+    arguments = ["plugin", "check", model.file, "--events", file, "--keep-going", "--quiet"]
+    arguments += ["--timeout", f"{seconds:.1f}", "--skip", str(task.opt_skip or 0)]
+    arguments += [f"--property={index}" for index in itertools.islice(bounded, _MOST_PROPERTIES)]
+    arguments += line.search_options()
+
+    def on_exit(_status: int) -> None:
+        verdicts = [event for event in events.read() if isinstance(event, Verdict)]
+        proved = [bounded[verdict.index] for verdict in verdicts if verdict.verdict == "holds"]
+        if task.opt_mode == "cover":
+            start = f" from step {task.opt_skip} on" if task.opt_skip else ""
+            for subject in proved:
+                ledger.announce(f"{subject} is unreachable at any depth{start}.")
+        elif whole and len(proved) == len(bounded):
+            ledger.announce(full_proof(task))
+        for verdict in verdicts:
+            if verdict.verdict == "fails":
+                subject = bounded[verdict.index]
+                met = "is reached" if subject.is_cover else "is broken"
+                ledger.announce(f"Note: with depth {verdict.step + 1}, {subject} {met}.")
+
+    process = Process(task, f"{ledger.label}.beyond", [], lambda: arguments, on_exit, statuses=None)
+    process.output_callback = lambda _line: None

@@ -1,0 +1,242 @@
+"""Runs one `proveprop` line of a task, and gives the task its status.
+
+PASS needs a verdict for every property of the model and the closing event, so an engine that is
+stopped or dies at any point can only leave UNKNOWN or ERROR.
+"""
+
+from __future__ import annotations
+
+import re
+import time
+from pathlib import Path
+
+from sby_core import SbyTask
+
+from . import models, trace
+from .beyond import full_proof, look_beyond_depth
+from .events import ANSWERS, End, EventFile, Progress, Verdict
+from .ledger import Ledger, Property
+from .line import EngineLine
+from .process import Process
+from .replay import Replayer
+
+_NOT_NEEDED = {
+    "aigsmt": "traces are replayed without an SMT solver",
+    "aigfolds": "assumptions are not folded into the model",
+}
+
+
+def start(task: SbyTask, index: int, words: list[str]) -> None:
+    """Starts the engine of one line, or ends the task with the reason why it cannot run."""
+    ledger = Ledger(task, index)
+    ledger.log(" ".join(words))
+    task.makedirs(f"{task.workdir}/{ledger.label}")
+    try:
+        Engine(ledger, EngineLine(words[1:])).start()
+    except (OSError, ValueError) as error:
+        task.error(f"{ledger.label}: {error}")
+
+
+class Engine:
+    """One run of `proveprop check`, from the model to the status."""
+
+    def __init__(self, ledger: Ledger, line: EngineLine) -> None:
+        self.ledger, self.line, self.task = ledger, line, ledger.task
+        if self.task.opt_mode == "live":
+            raise ValueError(
+                "proveprop does not support mode live: it checks safety properties and cover "
+                "statements, not liveness. Use mode prove, bmc or cover, or `aiger suprove`."
+            )
+        self.cover = self.task.opt_mode == "cover"
+        if line.has("--cover") and not self.cover:
+            raise ValueError("--cover needs `mode cover` under [options]")
+        if line.has("--skip"):
+            raise ValueError("write `skip` under [options] in place of --skip")
+        self.depth = None if self.task.opt_mode == "prove" else self.task.opt_depth
+        self.model = models.to_check(self.task.opt_mode, line.btor)
+        self.events_file = (line.values("--events") or [f"{ledger.label}/events.jsonl"])[-1]
+        if self.events_file == "-":
+            raise ValueError(
+                "--events needs a file here, since SymbiYosys shows no standard output"
+            )
+        self.events = EventFile(Path(self.task.workdir, self.events_file))
+        self.replayer = Replayer(ledger, self.model, line)
+        self.properties: list[Property] = []
+        self.verdicts: dict[int, Verdict] = {}
+        self.end: End | None = None
+        self.started = time.monotonic()
+
+    def start(self) -> None:
+        for option, reason in _NOT_NEEDED.items():
+            if option in self.task.options:
+                self.ledger.log(f"Option {option} has no effect on this engine: {reason}.")
+        if self.depth is None and "depth" in self.task.options:
+            self.ledger.log("Option depth does not limit this engine in mode prove.")
+        logfile = Path(self.task.workdir, self.ledger.label, "logfile.txt")
+        process = Process(
+            self.task,
+            self.ledger.label,
+            self.task.model(self.model.name),
+            self._arguments,
+            self._on_exit,
+            statuses=ANSWERS,
+            on_poll=self._take_events,
+            logfile=logfile.open("w", encoding="utf-8"),
+        )
+        process.output_callback = self._with_names
+
+    def _arguments(self) -> list[str]:
+        self.started = time.monotonic()
+        names = trace.read_map(Path(self.task.workdir, self.model.map_file))
+        self.properties = self.ledger.properties(trace.property_paths(names))
+        chosen = [index for name in self.line.values("--property") for index in self._find(name)]
+        if not self.properties:
+            return ["--version"]
+        arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
+        if self.depth is not None and not self.line.has("--depth"):
+            arguments += ["--depth", str(self.depth)]
+        if self.task.opt_skip:
+            arguments += ["--skip", str(self.task.opt_skip)]
+        if self.cover and not self.line.has("--cover"):
+            arguments.append("--cover")
+        arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
+        return arguments + self.line.without("--events", "--property")
+
+    def _find(self, name: str) -> list[int]:
+        """The positions in the model of the properties that `--property NAME` means."""
+        found = [
+            index
+            for index, subject in enumerate(self.properties)
+            if name == str(index) or subject.is_called(name)
+        ]
+        if not found:
+            some = ", ".join(subject.statement.hdlname for subject in self.properties[:10])
+            raise ValueError(f"--property {name}: no such property. The design has: {some}")
+        return found
+
+    def _with_names(self, line: str) -> str:
+        """Puts the design's names for `b3` and the like into a line for people."""
+
+        def name(match: re.Match[str]) -> str:
+            index = int(match[1])
+            known = index < len(self.properties)
+            return self.properties[index].statement.hdlname if known else match[0]
+
+        return re.sub(r"(?<![\w./])b(\d+)\b(?: \(\S+\))?", name, line)
+
+    def _take_events(self) -> None:
+        progress = None
+        for event in self.events.read():
+            if isinstance(event, Verdict):
+                self._take_verdict(event)
+            elif isinstance(event, Progress):
+                progress = event
+            else:
+                self.end = event
+        if progress is not None and self.end is None:
+            self.ledger.set_progress(progress.steps)
+
+    def _take_verdict(self, verdict: Verdict) -> None:
+        self.verdicts[verdict.index] = verdict
+        subject = self.properties[verdict.index]
+        unmet = "FAIL" if self.cover else "PASS"
+        if verdict.verdict == "fails":
+            met = "Reached" if self.cover else "Failed"
+            self.ledger.log(f"{met} {subject} in step {verdict.step} (found by {verdict.engine}).")
+            self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
+            self.replayer.add(subject, verdict)
+        elif verdict.verdict == "holds":
+            if self.cover:
+                self.ledger.announce(f"{subject} is unreachable at any depth{self._from_step}.")
+            else:
+                self.ledger.log(f"Proved {subject}{self._from_step} (by {verdict.engine}).")
+            self.ledger.set_status(subject, unmet)
+        elif self._is_settled(verdict):
+            if self.cover:
+                self.ledger.log(f"Unreached {subject} within {verdict.steps_checked} steps.")
+            self.ledger.set_status(subject, unmet, max(verdict.steps_checked - 1, 0))
+
+    @property
+    def _from_step(self) -> str:
+        return f" from step {self.task.opt_skip} on" if self.task.opt_skip else ""
+
+    def _is_settled(self, verdict: Verdict) -> bool:
+        """Whether the verdict answers the task's question, which `--depth` may fall short of."""
+        if verdict.verdict == "bounded":
+            return self.depth is not None and verdict.steps_checked >= self.depth
+        return verdict.verdict in ("holds", "fails")
+
+    def _on_exit(self, _status: int) -> None:
+        if not self.properties:
+            kind = "cover statement" if self.cover else "assertion"
+            self.ledger.warn(f"nothing to check: the design has no {kind}, so PASS says nothing.")
+            self._conclude("PASS")
+        elif self.end is None:
+            raise ValueError("proveprop ended without an answer")
+        elif self.cover:
+            # An assertion may yet fail on a cover trace.
+            self.replayer.when_idle(self._judge)
+        else:
+            self._judge()
+
+    def _judge(self) -> None:
+        settled = [verdict for verdict in self.verdicts.values() if self._is_settled(verdict)]
+        failed = any((verdict.verdict == "fails") != self.cover for verdict in settled)
+        self._warn_of_dead_end()
+        if failed or self.replayer.spoiled:
+            self._conclude("FAIL")
+        elif len(settled) == len(self.properties):
+            self._conclude("PASS")
+        elif self.end is not None and self.end.stopped:
+            self.ledger.announce(f"gave up ({self.end.stopped}) with properties still open.")
+            self._conclude("UNKNOWN")
+        else:
+            self._conclude_partly(settled)
+        bounded = [verdict.index for verdict in settled if verdict.verdict == "bounded"]
+        if bounded and (self.cover or not failed):
+            open_properties = {index: self.properties[index] for index in bounded}
+            whole = len(settled) == len(self.properties)
+            elapsed = time.monotonic() - self.started
+            look_beyond_depth(self.ledger, self.model, self.line, open_properties, whole, elapsed)
+        elif not failed and not self.cover and len(settled) == len(self.properties):
+            if self.depth is None:
+                self.ledger.announce(f"all assertions are proved at any depth{self._from_step}.")
+            else:
+                self.ledger.announce(full_proof(self.task))
+
+    def _conclude_partly(self, settled: list[Verdict]) -> None:
+        """Ends a run in which the engine line left out some properties or some steps."""
+        if not settled or len(settled) < len(self.verdicts):
+            self.ledger.announce("the engine line's options leave the task's question open.")
+            self._conclude("UNKNOWN")
+            return
+        self.ledger.warn(f"only {len(settled)} of {len(self.properties)} properties were checked.")
+        if len(self.task.engine_list()) > 1:
+            # The other engines may answer for the whole design.
+            self._conclude("UNKNOWN")
+        else:
+            # Not `update_status`, which would mark the unchecked assertions as passed too.
+            self.task.summary.set_engine_status(self.ledger.engine_index, "PASS")
+            self.task.status_db.set_task_status("PASS")
+            self.task.status = "PASS"
+
+    def _warn_of_dead_end(self) -> None:
+        step = None if self.end is None else self.end.dead_end
+        if step == 0:
+            self.ledger.warn(
+                "the assumptions contradict each other: there is no trace at all, "
+                "so the result is vacuous."
+            )
+        elif step is not None:
+            self.ledger.warn(
+                f"the assumptions leave no trace past step {step - 1}, "
+                f"so the result is vacuous from step {step} on."
+            )
+
+    def _conclude(self, status: str) -> None:
+        self.task.summary.set_engine_status(self.ledger.engine_index, status)
+        if status != "UNKNOWN":
+            self.task.update_status(status)
+            self.task.terminate()
+        elif self.task.status == "UNKNOWN":
+            self.task.update_status(status)

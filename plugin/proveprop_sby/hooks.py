@@ -1,0 +1,123 @@
+"""Wraps the places where SymbiYosys tests an engine's name against a fixed list.
+
+A task with no `proveprop` line runs as it would without the plugin.
+"""
+
+from __future__ import annotations
+
+import atexit
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, TextIO
+
+from sby_core import SbyProc, SbyTask
+
+from . import engine, junit, models, process
+
+NAME = "proveprop"
+
+Engines = list[tuple[int, list[str]]]
+
+# The engine lines of each task that uses proveprop, as they were written.
+_engines: dict[SbyTask, Engines] = {}
+
+
+def attach() -> None:
+    """Makes the loaded SymbiYosys know the engine."""
+    _wrap(SbyTask, "setup_procs", _setup_procs)
+    _wrap(SbyTask, "make_model", _make_model)
+    _wrap(SbyTask, "print_junit_result", _print_junit_result)
+    _wrap(SbyProc, "__init__", _create_process)
+    _wrap(import_module("sby_autotune").SbyAutotune, "build_candidates", _build_candidates)
+    for mode in ("bmc", "prove", "cover", "live"):
+        _wrap(import_module(f"sby_mode_{mode}"), "run", _run_mode)
+    atexit.register(process.end_all)
+
+
+def _wrap(owner: object, name: str, wrapper: Callable[..., object]) -> None:
+    """Replaces a function by `wrapper`, which gets the original as its first argument."""
+    original = getattr(owner, name)
+    setattr(owner, name, lambda *args, **options: wrapper(original, *args, **options))
+
+
+@contextmanager
+def _listing(task: SbyTask, engines: Callable[[], Engines]) -> Iterator[None]:
+    """Lets the task list other engines for a while."""
+    outer = vars(task).get("engine_list")
+    vars(task)["engine_list"] = engines
+    try:
+        yield
+    finally:
+        del vars(task)["engine_list"]
+        if outer is not None:
+            vars(task)["engine_list"] = outer
+
+
+def _setup_procs(original: Callable[..., None], task: SbyTask, *args: Any) -> None:
+    """Passes our lines off as `btor`, for which SymbiYosys allows `skip` and refuses `smtc`."""
+    written = task.engine_list
+
+    def disguised() -> Engines:
+        engines = written()
+        if any(words[0] == NAME for _, words in engines):
+            _engines[task] = engines
+        return [(index, ["btor"] if words[0] == NAME else words) for index, words in engines]
+
+    with _listing(task, disguised):
+        original(task, *args)
+
+
+def _run_mode(original: Callable[[SbyTask], None], task: SbyTask) -> None:
+    """Lets SymbiYosys start its own engines, and then starts ours."""
+    task.engine_list()
+    if task not in _engines:
+        return original(task)
+    with _listing(task, lambda: [line for line in _engines[task] if line[1][0] != NAME]):
+        original(task)
+    for index, words in _engines[task]:
+        if words[0] == NAME:
+            engine.start(task, index, words)
+
+
+def _make_model(original: Callable[..., list[SbyProc]], task: SbyTask, name: str) -> list[SbyProc]:
+    return models.make(task, name) if name in models.SCRIPTS else original(task, name)
+
+
+def _print_junit_result(
+    original: Callable[..., None], task: SbyTask, out: TextIO, *names: str, **options: bool
+) -> None:
+    if task in _engines:
+        junit.write(task, out, names, lambda *args: original(task, *args, **options))
+    else:
+        original(task, out, *names, **options)
+
+
+def _create_process(
+    original: Callable[..., None],
+    proc: SbyProc,
+    task: SbyTask,
+    info: str,
+    deps: list[SbyProc],
+    cmdline: str,
+    *args: Any,
+    **options: Any,
+) -> None:
+    """Quotes the work folder, which SymbiYosys pastes into its own commands as it is."""
+    unquoted = f"cd {task.workdir}"
+    if task in _engines and cmdline.startswith(unquoted):
+        cmdline = f"cd {shlex.quote(task.workdir)}{cmdline[len(unquoted) :]}"
+    original(proc, task, info, deps, cmdline, *args, **options)
+
+
+def _build_candidates(original: Callable[[Any], None], autotune: Any) -> None:
+    """Enters proveprop for `--autotune`, ahead of the engines that may take long."""
+    config = autotune.config
+    if config.mode == "live" or config.forall or config.presat or autotune.task.opt_smtc:
+        autotune.log('disabling engine "proveprop": no liveness, forall, presat or smtc')
+    else:
+        if not config.mem:
+            autotune.candidate(NAME)
+        autotune.candidate(NAME, "--btor")
+    original(autotune)

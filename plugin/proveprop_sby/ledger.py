@@ -1,0 +1,105 @@
+"""Tells SymbiYosys about properties: in the log, the summary and the status database."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sby_core import SbyTask
+from sby_design import SbyProperty, pretty_path
+
+from .trace import NamePath
+
+
+class _Step(int):
+    """A step that is true even if it is 0, which SymbiYosys would take for no step."""
+
+    def __bool__(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class Property:
+    """A bad signal of a model, and the statement of the design that it stands for."""
+
+    path: NamePath
+    statement: SbyProperty = field(compare=False)
+
+    @property
+    def is_cover(self) -> bool:
+        return self.statement.celltype == "$cover"
+
+    def __str__(self) -> str:
+        kind = "cover statement" if self.is_cover else "assertion"
+        place = f" at {self.statement.location}" if self.statement.location else ""
+        return f"{kind} {self.statement.hdlname}{place}"
+
+    def is_called(self, name: str) -> bool:
+        """Whether this is its name, with or without the top module, or its `file:line`."""
+        if name in (self.statement.hdlname, pretty_path(self.path).rstrip()):
+            return True
+        return name in re.findall(r"([^|]*:\d+)\.\d+-", self.statement.location)
+
+
+class Ledger:
+    """The records of one engine line."""
+
+    def __init__(self, task: SbyTask, engine_index: int) -> None:
+        self.task = task
+        self.engine_index = engine_index
+        self.label = f"engine_{engine_index}"
+        task.precise_prop_status = True
+
+    def properties(self, paths: Sequence[NamePath]) -> list[Property]:
+        """The statements behind the assertion cells of a flattened model."""
+        known = dict(self.task.design.properties_by_path)
+        for path, statement in self.task.design.properties_by_path.items():
+            # With `witrename off`, an unlabelled statement has no path in a flattened design.
+            known.setdefault(("$flatten" + ".".join(path),), statement)
+        for path in paths:
+            if path not in known:
+                raise ValueError(f"the design has no statement {pretty_path(path)}")
+        return [Property(path, known[path]) for path in paths]
+
+    def log(self, message: str) -> None:
+        self.task.log_prefix(self.label, message)
+
+    def announce(self, message: str) -> None:
+        """Logs something that must be in the summary too."""
+        self.log(message)
+        self.task.summary.append(f"{self.label}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.announce(f"Warning: {message}")
+
+    def set_status(self, subject: Property, status: str, step: int | None = None) -> None:
+        """Records a status at once, for `sby --status`."""
+        subject.statement.status = status
+        data: dict[str, object] = {"source": "proveprop", "engine": self.label}
+        if step is not None:
+            data["step"] = step
+        self.task.status_db.set_task_property_status(subject.statement, data=data)
+
+    def set_progress(self, steps: int) -> None:
+        """Records that the open properties have been checked for this many steps."""
+        if steps > 0:
+            data = {"source": "proveprop", "engine": self.label, "step": steps - 1}
+            self.task.update_unknown_props(data)
+
+    def add_trace(self, name: str, files: Sequence[str], hits: dict[Property, int]) -> None:
+        """Records a trace, its files with the waveform last, and where it meets each property."""
+        summary = self.task.summary
+        for file in reversed(files):
+            summary.add_event(engine_idx=self.engine_index, trace=name, path=file)
+        for subject, step in hits.items():
+            summary.add_event(
+                engine_idx=self.engine_index,
+                trace=name,
+                path=files[-1],
+                type=subject.statement.celltype,
+                hdlname=subject.statement.hdlname,
+                src=subject.statement.location,
+                step=_Step(step),
+                prop=subject.statement,
+            )

@@ -1,0 +1,69 @@
+"""Processes in SymbiYosys's own loop, which gives them job slots and ends them with the task."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shlex
+import signal
+from collections.abc import Callable, Sequence
+from typing import TextIO
+
+from sby_core import SbyProc, SbyTask, all_procs_running
+
+from . import tools
+
+
+class Process(SbyProc):
+    """A run of the proveprop binary in the task's folder.
+
+    The arguments are asked for only when all of `after` have finished, since they depend on what
+    Yosys wrote. `on_poll` is called about once a second and before `on_exit`. An exit status
+    outside `statuses` makes the task an ERROR, and `on_exit` is not called.
+    """
+
+    def __init__(
+        self,
+        task: SbyTask,
+        label: str,
+        after: Sequence[SbyProc],
+        arguments: Callable[[], Sequence[str]],
+        on_exit: Callable[[int], None],
+        *,
+        statuses: Sequence[int] | None = (0,),
+        on_poll: Callable[[], None] = lambda: None,
+        logfile: TextIO | None = None,
+    ) -> None:
+        self.arguments = arguments
+        self.on_poll = on_poll
+        super().__init__(task, label, list(after), "", logfile=logfile)
+        self.checkretcode = statuses is not None
+        self.retcodes = list(statuses or ())
+        self.register_exit_callback(on_exit)
+        task.taskloop.poll_now = True
+
+    def poll(self, force_unchecked: bool = False) -> None:
+        if self.task.task_local_abort and not force_unchecked:
+            # Comes back here, inside SymbiYosys's handler for errors that end one task only.
+            return super().poll(False)
+        try:
+            if not self.cmdline and not self.terminated and all(dep.finished for dep in self.deps):
+                command = shlex.join([tools.binary(), *self.arguments()])
+                self.cmdline = (
+                    f"cd {shlex.quote(os.path.join('.', self.task.workdir))} && {command}"
+                )
+            super().poll(True)
+        except (OSError, ValueError) as error:
+            self.task.error(f"{self.info}: {error}")
+
+    def read_output(self) -> None:
+        super().read_output()
+        self.on_poll()
+
+
+def end_all() -> None:
+    """Ends our processes when SymbiYosys exits: on a signal, it spares those it would wait for."""
+    for proc in all_procs_running:
+        if isinstance(proc, Process) or proc.info.startswith("proveprop"):
+            with contextlib.suppress(OSError):
+                os.killpg(proc.p.pid, signal.SIGTERM)
