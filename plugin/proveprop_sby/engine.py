@@ -25,6 +25,9 @@ _NOT_NEEDED = {
     "aigfolds": "assumptions are not folded into the model",
 }
 
+# Lines of the binary that know a property only by its number. The events say the same.
+_SAID_BY_NAME = re.compile(r"(property|goal) b\d+ |and \d+ more$")
+
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
     """Starts the engine of one line, or ends the task with the reason why it cannot run."""
@@ -83,7 +86,7 @@ class Engine:
             on_poll=self._take_events,
             logfile=logfile.open("w", encoding="utf-8"),
         )
-        process.output_callback = self._with_names
+        process.output_callback = lambda line: None if _SAID_BY_NAME.match(line) else line
 
     def _arguments(self) -> list[str]:
         self.started = time.monotonic()
@@ -114,16 +117,6 @@ class Engine:
             raise ValueError(f"--property {name}: no such property. The design has: {some}")
         return found
 
-    def _with_names(self, line: str) -> str:
-        """Puts the design's names for `b3` and the like into a line for people."""
-
-        def name(match: re.Match[str]) -> str:
-            index = int(match[1])
-            known = index < len(self.properties)
-            return self.properties[index].statement.hdlname if known else match[0]
-
-        return re.sub(r"(?<![\w./])b(\d+)\b(?: \(\S+\))?", name, line)
-
     def _take_events(self) -> None:
         progress = None
         for event in self.events.read():
@@ -149,12 +142,15 @@ class Engine:
             if self.cover:
                 self.ledger.announce(f"{subject} is unreachable at any depth{self._from_step}.")
             else:
-                self.ledger.log(f"Proved {subject}{self._from_step} (by {verdict.engine}).")
+                how = ": ".join(filter(None, (verdict.engine, verdict.reason)))
+                self.ledger.log(f"Proved {subject}{self._from_step} (by {how}).")
             self.ledger.set_status(subject, unmet)
         elif self._is_settled(verdict):
             if self.cover:
                 self.ledger.log(f"Unreached {subject} within {verdict.steps_checked} steps.")
             self.ledger.set_status(subject, unmet, max(verdict.steps_checked - 1, 0))
+        elif verdict.reason:
+            self.ledger.log(f"Left {subject} undecided: {verdict.reason}.")
 
     @property
     def _from_step(self) -> str:

@@ -19,6 +19,7 @@ class Verdict:
     step: int
     steps_checked: int
     engine: str
+    reason: str
     witness: str
 
 
@@ -67,6 +68,7 @@ def _parse(line: bytes) -> Verdict | Progress | End | None:
             step=fields.get("step") or 0,
             steps_checked=fields.get("steps_checked") or 0,
             engine=fields.get("engine") or "simplification",
+            reason=fields.get("reason") or "",
             witness=fields.get("witness") or "",
         )
     if fields["event"] == "steps":

@@ -7,7 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-_OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--explain")
+_OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--proof")
+_SHORT_FLAGS = {"k": "--keep-going", "q": "--quiet", "v": "--verbose"}
+_SHORT_OPTIONS = {"d": "--depth", "e": "--engine", "j": "--jobs", "p": "--property"}
+
+
+def _spelled_out(word: str) -> list[str]:
+    """A word as long options and values, one to a word: `-kp3` is `--keep-going --property 3`."""
+    if word.startswith("--"):
+        return word.split("=", 1)
+    letter, rest = word[1:2], word[2:]
+    if word.startswith("-") and letter in _SHORT_FLAGS:
+        return [_SHORT_FLAGS[letter], *(_spelled_out(f"-{rest}") if rest else [])]
+    if word.startswith("-") and letter in _SHORT_OPTIONS:
+        return [_SHORT_OPTIONS[letter], *([rest.removeprefix("=")] if rest else [])]
+    return [word]
 
 
 class EngineLine:
@@ -15,10 +29,7 @@ class EngineLine:
 
     def __init__(self, words: Sequence[str]) -> None:
         self.btor = "--btor" in words
-        self._words: list[str] = []
-        for word in words:
-            if word != "--btor":
-                self._words += word.split("=", 1) if word.startswith("--") else [word]
+        self._words = [part for word in words if word != "--btor" for part in _spelled_out(word)]
 
     def has(self, option: str) -> bool:
         return option in self._words
@@ -41,5 +52,5 @@ class EngineLine:
     def search_options(self) -> list[str]:
         """The words that say how to search, but not for what, how long, or where to write."""
         goals = ("--property", "--depth", "--skip", "--timeout", "--shard", "--resume")
-        flags = ("--keep-going", "--cover", "--quiet", "-q", "--verbose", "-v")
+        flags = ("--keep-going", "--cover", "--quiet", "--verbose")
         return [word for word in self.without(*_OUTPUTS, *goals) if word not in flags]

@@ -49,9 +49,9 @@ class Process(SbyProc):
         try:
             if not self.cmdline and not self.terminated and all(dep.finished for dep in self.deps):
                 command = shlex.join([tools.binary(), *self.arguments()])
-                self.cmdline = (
-                    f"cd {shlex.quote(os.path.join('.', self.task.workdir))} && {command}"
-                )
+                folder = shlex.quote(os.path.join(".", self.task.workdir))
+                # Answers are read from files, and only the lines for people are logged.
+                self.cmdline = f"cd {folder} && {command} >/dev/null"
             super().poll(True)
         except (OSError, ValueError) as error:
             self.task.error(f"{self.info}: {error}")

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from sby_sim import sim_witness_trace
 
-from . import models, trace, waveform
+from . import models, trace, verilog_bench, waveform
 from .events import ANSWERS, EventFile, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
@@ -208,7 +208,9 @@ class Replayer:
         witness = self._file(job, ".yw")
         self._write(witness, files.yosys_witness())
         self._write(self._file(job, ".smtc"), files.constraints())
-        self._write(self._file(job, "_tb.v"), files.test_bench(instance))
+        self._write(
+            self._file(job, "_tb.v"), verilog_bench.text(self._model, instance, files, values)
+        )
         written = [witness, *self._waveforms(job).values()]
         self._ledger.log(f"Wrote {', '.join(written)}.")
         self._ledger.add_trace(job.name, written, hits)

@@ -13,6 +13,7 @@ mod manual;
 mod merge;
 mod output;
 mod pqe;
+mod sby;
 mod status;
 mod summary;
 mod supervise;
@@ -44,6 +45,10 @@ enum Command {
     Diameter(diameter::DiameterArgs),
     /// Check a witness or a certificate, of this tool or another
     Verify(verify::VerifyArgs),
+    /// Run SymbiYosys with the `proveprop` engine added, changing no file of it
+    Sby(sby::SbyArgs),
+    /// Make plain SymbiYosys use proveprop
+    Plugin(sby::PluginArgs),
     /// Join the reports of a job's shards into one verdict
     Merge(merge::MergeArgs),
     /// Write the bit-level model that certificates are about, as AIGER
@@ -72,6 +77,8 @@ fn run(cli: Cli) -> Result<Status, Failure> {
         Command::Check(args) => check::run(*args),
         Command::Diameter(args) => diameter::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Sby(args) => sby::run_sby(&args),
+        Command::Plugin(args) => sby::run_plugin(args),
         Command::Merge(args) => merge::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Pqe(args) => pqe::run(args),

@@ -1,0 +1,96 @@
+//! The commands that connect proveprop to SymbiYosys: `sby` and `plugin`.
+//!
+//! The engine itself is the Python package under `plugin/`, which is embedded here. It calls back
+//! into this binary through the hidden commands below.
+
+mod install;
+mod launch;
+mod package;
+mod reader;
+mod simulate;
+mod stand_in;
+mod waveform;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::config;
+use super::status::{Failure, Status};
+
+/// The arguments of `proveprop sby`.
+#[derive(Debug, clap::Args)]
+#[command(disable_help_flag = true)]
+pub(crate) struct SbyArgs {
+    /// Arguments for SymbiYosys, which is `$SBY`, `sby` or `yowasp-sby`
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS")]
+    arguments: Vec<OsString>,
+}
+
+/// The arguments of `proveprop plugin`.
+#[derive(Debug, clap::Args)]
+pub(crate) struct PluginArgs {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// Make plain `sby` know the engine, by adding one folder to it
+    Install,
+    /// Remove that folder again
+    Uninstall,
+    /// Say which SymbiYosys is in use, and whether the engine is installed in it
+    Status,
+    /// Print `export` lines that make SymbiYosys run proveprop in place of its other solvers
+    Env {
+        /// Options for every run: --engine, --timeout, --memory, --jobs, --seed, --certify
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "OPTIONS")]
+        options: Vec<String>,
+    },
+    /// Answer to the command line of another solver
+    #[command(hide = true, disable_help_flag = true)]
+    StandIn {
+        tool: stand_in::Tool,
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
+    /// `proveprop check`, ended when the process that reads its output has gone
+    #[command(hide = true, disable_help_flag = true)]
+    Check {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Simulate a trace as the engine's plan says
+    #[command(hide = true)]
+    Simulate { plan: PathBuf },
+}
+
+/// Becomes SymbiYosys, with the engine added. Returns only if that fails.
+pub(crate) fn run_sby(args: &SbyArgs) -> Result<Status, Failure> {
+    launch::SymbiYosys::find()?.run(&args.arguments)
+}
+
+pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
+    match args.action {
+        Action::Install => install::install(),
+        Action::Uninstall => install::uninstall(),
+        Action::Status => install::status(),
+        Action::Env { options } => stand_in::print_exports(&options),
+        Action::StandIn { tool, arguments } => {
+            reader::end_with_reader();
+            Ok(stand_in::run(tool, &arguments))
+        }
+        Action::Check { arguments } => {
+            reader::end_with_reader();
+            let command = ["proveprop".into(), "check".into()];
+            config::parse(command.into_iter().chain(arguments).collect()).and_then(super::run)
+        }
+        Action::Simulate { plan } => simulate::run(&plan),
+    }
+}
+
+/// The absolute path of this binary.
+fn own_path() -> Result<PathBuf, Failure> {
+    std::env::current_exe()
+        .map_err(|error| Failure::Message(format!("cannot find the proveprop binary: {error}")))
+}
