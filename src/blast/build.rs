@@ -9,7 +9,7 @@ use super::Scope;
 use super::arrays::{Memory, Probe, TermId};
 use super::circuit::{Circuit, Group, Register};
 use super::opaque::{self, OpaqueOperators};
-use super::plan::{Detail, Plan, Slot};
+use super::plan::{Detail, Plan, Slot, blank_arrays};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
 use crate::circuit::{Lit, System};
 use crate::error::Error;
@@ -23,6 +23,8 @@ pub(super) struct Built {
     pub(super) latch_groups: Vec<Group>,
     /// The bits of the inputs and states that are ever free, but for tracked arrays.
     pub(super) variables: Vec<(NodeId, Word)>,
+    /// The cells of the arrays that matter in step 0 only.
+    pub(super) blanks: Vec<(NodeId, Word)>,
     /// The results that the system may get wrong.
     pub(super) guesses: BTreeMap<NodeId, Guess>,
 }
@@ -71,12 +73,15 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
     let is_variable = |&id: &NodeId| matches!(model[id].op, Op::Input(_) | Op::State(_));
     let variables = model.ids().filter(is_variable).filter(|&id| !model[id].sort.is_array());
     let rigid = model.ids().filter(|id| plan.rigid[id.index()]);
-    for id in variables.chain(rigid).chain(model.order.iter().copied()) {
-        if scope.cone[id.index()] && builder.encoded[id.index()].is_none() {
-            builder.circuit.node = Some(id);
-            builder.encoded[id.index()] = Some(builder.encode(id)?);
+    let needed = |id: &NodeId| scope.cone[id.index()];
+    variables.chain(rigid).filter(needed).try_for_each(|id| builder.ensure(id))?;
+    let mut blanks = Vec::new();
+    for (blank, state) in blank_arrays(model) {
+        if needed(&state) && !builder.is_tracked(state) {
+            blanks.push((blank, builder.share_cells(blank, state)?));
         }
     }
+    model.order.iter().copied().filter(needed).try_for_each(|id| builder.ensure(id))?;
     for (state, register) in std::mem::take(&mut builder.registers) {
         builder.connect(state, &register)?;
     }
@@ -90,7 +95,7 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
     let Builder { circuit, variables, guesses, .. } = builder;
     let Circuit { system, input_groups, latch_groups, .. } = circuit;
     let system = System { constraints, ..system };
-    Ok(Built { system, input_groups, latch_groups, variables, guesses })
+    Ok(Built { system, input_groups, latch_groups, variables, blanks, guesses })
 }
 
 impl<'a> Builder<'a> {
@@ -114,6 +119,22 @@ impl<'a> Builder<'a> {
             Some(memory) => (memory, &mut self.circuit),
             None => unreachable!("every array is made from an input or a state, which comes first"),
         }
+    }
+
+    fn ensure(&mut self, id: NodeId) -> Result<(), Error> {
+        if self.encoded[id.index()].is_none() {
+            self.circuit.node = Some(id);
+            self.encoded[id.index()] = Some(self.encode(id)?);
+        }
+        Ok(())
+    }
+
+    /// Lets a blank array be the latches of the state that it initialises. A cell that is not
+    /// written then has itself as its reset, and is free with no input for it.
+    fn share_cells(&mut self, blank: NodeId, state: NodeId) -> Result<Word, Error> {
+        self.ensure(state)?;
+        self.encoded[blank.index()] = self.encoded[state.index()].clone();
+        Ok(self.bits_for(state, state)?.into())
     }
 
     fn encode(&mut self, id: NodeId) -> Result<Encoded, Error> {

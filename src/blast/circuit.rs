@@ -77,9 +77,10 @@ impl<'a> Circuit<'a> {
         }
     }
 
+    /// A latch that is given itself as its reset stays free.
     pub(super) fn set_reset(&mut self, register: &Register, reset: &[Lit]) {
         for (latch, &reset) in self.system.latches[register.first..].iter_mut().zip(reset) {
-            latch.reset = Some(reset);
+            latch.reset = (reset != latch.lit).then_some(reset);
         }
     }
 }

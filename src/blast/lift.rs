@@ -52,7 +52,8 @@ impl Blasted {
             simulation.set(system.inputs.iter().copied(), inputs);
             simulation.evaluate(&system.aig);
             let value = |word: &[Lit]| number(&simulation, word);
-            for (id, bits) in &self.built.variables {
+            let blanks = self.built.blanks.iter().filter(|_| step == 0);
+            for (id, bits) in self.built.variables.iter().chain(blanks) {
                 if model.state(*id).is_some_and(|state| !state.is_free_in(step)) {
                     continue;
                 }

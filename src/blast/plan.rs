@@ -129,6 +129,27 @@ impl Plan {
     }
 }
 
+/// Yosys spells a memory's initial content as writes at constant addresses to an array that is
+/// free in every step and has no other use. This gives, for each such array, the memory's state.
+pub(super) fn blank_arrays(model: &Btor2) -> BTreeMap<NodeId, NodeId> {
+    let mut uses = vec![0usize; model.nodes.len()];
+    let updates = model.states.iter().flat_map(|state| [state.init, state.next]).flatten();
+    for operand in model.nodes.iter().flat_map(|node| node.op.operands()).chain(updates) {
+        uses[operand.index()] += 1;
+    }
+    let blank = |mut array: NodeId| loop {
+        match model[array].op {
+            _ if uses[array.index()] > 1 || !model[array].sort.is_array() => return None,
+            Op::Write(base, address, _) if matches!(model[address].op, Op::Constant(_)) => {
+                array = base
+            }
+            _ => return model.state(array).filter(|s| s.init.or(s.next).is_none()).map(|_| array),
+        }
+    };
+    let carried = model.states.iter().filter(|state| state.next.is_some());
+    carried.filter_map(|state| Some((blank(state.init?)?, state.node))).collect()
+}
+
 fn rigid_nodes(model: &Btor2) -> Vec<bool> {
     let mut rigid = vec![false; model.nodes.len()];
     for &id in &model.order {

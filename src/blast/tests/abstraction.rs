@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::text::{Text, array_model, pick};
 use crate::circuit::{Lit, PropertyId, Substitution, System, Trace};
 use crate::format::Limits;
+use crate::format::btor2::samples::{Text, array_model, pick};
 use crate::model::{Model, Precision, Replayed};
 use crate::sat::{Cancel, Effort, Formula};
 

@@ -3,10 +3,11 @@
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::text::{ONE_BIT, SAME_WIDTH, Text, array_model, pick};
-use crate::blast::{Blasted, Precision};
+use super::blast;
+use crate::blast::Blasted;
 use crate::circuit::{Simulation, Trace};
 use crate::format::btor2::Interpreter;
+use crate::format::btor2::samples::{ONE_BIT, SAME_WIDTH, Text, array_model, pick};
 
 /// A word that is often at an edge: 0, 1, small, or next to the least, the greatest or -1.
 fn edgy_word(rng: &mut Rng, width: usize) -> Vec<bool> {
@@ -18,7 +19,7 @@ fn edgy_word(rng: &mut Rng, width: usize) -> Vec<bool> {
 
 /// Runs both on random inputs.
 fn compare(text: &Text, steps: usize, rng: &mut Rng) {
-    let blasted = text.blast(Precision::Full);
+    let blasted = blast(text);
     assert_eq!(blasted.inexact(), None);
     let Blasted { scope, built, .. } = &blasted;
     let (model, system) = (&scope.model, &built.system);

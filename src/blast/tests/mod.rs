@@ -3,4 +3,12 @@
 mod abstraction;
 mod exact;
 mod sharing;
-mod text;
+
+use super::{Blasted, Precision};
+use crate::format::Limits;
+use crate::format::btor2::samples::Text;
+
+fn blast(text: &Text) -> Blasted {
+    Blasted::new(text.model().into(), "test".into(), Limits::default(), None, Precision::Full)
+        .unwrap()
+}

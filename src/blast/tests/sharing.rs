@@ -1,8 +1,8 @@
 //! Circuits are small: equal terms become one signal, and what is not needed is not made.
 
-use super::text::Text;
-use crate::blast::Precision;
+use super::blast;
 use crate::circuit::Lit;
+use crate::format::btor2::samples::Text;
 
 /// A model with two inputs of 32 bits.
 fn two_words() -> (Text, i64, i64) {
@@ -12,7 +12,7 @@ fn two_words() -> (Text, i64, i64) {
 }
 
 fn gates(text: &Text) -> usize {
-    let blasted = text.blast(Precision::Full);
+    let blasted = blast(text);
     let system = blasted.system();
     let needed = system.aig.cone(system.next_state());
     system.aig.gates().filter(|(gate, _)| needed[gate.index()]).count()
@@ -34,7 +34,7 @@ fn equal_terms_fold_without_a_solver() {
         let differ = text.op("neq", 1, &pair);
         text.line(format!("bad {differ}"));
     }
-    assert_eq!(text.blast(Precision::Full).system().bads, [Lit::FALSE; 5]);
+    assert_eq!(blast(&text).system().bads, [Lit::FALSE; 5]);
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn a_shifter_has_a_stage_for_each_bit_of_the_amount() {
 fn only_the_cone_is_encoded() {
     let (mut text, a, b) = two_words();
     text.op("mul", 32, &[a, b]);
-    assert_eq!(text.blast(Precision::Full).system().aig.len(), 1);
+    assert_eq!(blast(&text).system().aig.len(), 1);
 }
 
 #[test]
@@ -77,4 +77,19 @@ fn a_masked_write_needs_no_read_port() {
         gates(&text)
     };
     assert_eq!(cost(true), cost(false) + 16 * 32);
+}
+
+#[test]
+fn a_partly_initialised_memory_needs_no_inputs() {
+    let mut text = Text::default();
+    let (bit, one) = (text.sort(1), text.op("one", 1, &[]));
+    let sort = text.line(format!("sort array {bit} {bit}"));
+    let blank = text.typed("state", sort, &[]);
+    let content = text.typed("write", sort, &[blank, one, one]);
+    let memory = text.typed("state", sort, &[]);
+    text.typed("init", sort, &[memory, content]);
+    text.typed("next", sort, &[memory, memory]);
+    let blasted = blast(&text);
+    let resets = Vec::from_iter(blasted.system().latches.iter().map(|latch| latch.reset));
+    assert_eq!((blasted.system().inputs.len(), resets), (0, vec![None, Some(Lit::TRUE)]));
 }

@@ -3,6 +3,8 @@
 mod build;
 mod cursor;
 mod parse;
+#[cfg(test)]
+mod tests;
 pub(crate) mod witness;
 mod write;
 

@@ -5,6 +5,8 @@ mod interpret;
 mod operator;
 mod order;
 mod parse;
+#[cfg(test)]
+pub(crate) mod samples;
 mod semantics;
 mod value;
 pub(crate) mod witness;

@@ -2,42 +2,41 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::blast::{Blasted, Precision};
+use super::Btor2;
+use crate::format::Limits;
 use crate::format::text::Input;
-use crate::format::{Limits, btor2};
 
-pub(super) const SAME_WIDTH: [&str; 19] = [
+pub(crate) const SAME_WIDTH: [&str; 19] = [
     "and", "nand", "nor", "or", "xnor", "xor", "rol", "ror", "sll", "sra", "srl", "add", "sub",
     "mul", "udiv", "urem", "sdiv", "srem", "smod",
 ];
-pub(super) const ONE_BIT: [&str; 18] = [
+pub(crate) const ONE_BIT: [&str; 18] = [
     "eq", "neq", "ugt", "ugte", "ult", "ulte", "sgt", "sgte", "slt", "slte", "uaddo", "saddo",
     "usubo", "ssubo", "umulo", "smulo", "udivo", "sdivo",
 ];
 
 #[derive(Default)]
-pub(super) struct Text {
-    pub(super) text: String,
+pub(crate) struct Text {
+    pub(crate) text: String,
     lines: i64,
     sorts: BTreeMap<usize, i64>,
 }
 
-pub(super) fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+pub(crate) fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
 impl Text {
-    pub(super) fn line(&mut self, content: impl Display) -> i64 {
+    pub(crate) fn line(&mut self, content: impl Display) -> i64 {
         self.lines += 1;
         self.text += &format!("{} {content}\n", self.lines);
         self.lines
     }
 
-    pub(super) fn sort(&mut self, width: usize) -> i64 {
+    pub(crate) fn sort(&mut self, width: usize) -> i64 {
         if !self.sorts.contains_key(&width) {
             let id = self.line(format!("sort bitvec {width}"));
             self.sorts.insert(width, id);
@@ -45,39 +44,38 @@ impl Text {
         self.sorts[&width]
     }
 
-    pub(super) fn typed(&mut self, keyword: &str, sort: i64, arguments: &[i64]) -> i64 {
+    pub(crate) fn typed(&mut self, keyword: &str, sort: i64, arguments: &[i64]) -> i64 {
         let arguments: String = arguments.iter().map(|argument| format!(" {argument}")).collect();
         self.line(format!("{keyword} {sort}{arguments}"))
     }
 
-    pub(super) fn op(&mut self, keyword: &str, width: usize, arguments: &[i64]) -> i64 {
+    pub(crate) fn op(&mut self, keyword: &str, width: usize, arguments: &[i64]) -> i64 {
         let sort = self.sort(width);
         self.typed(keyword, sort, arguments)
     }
 
-    pub(super) fn constant(&mut self, bits: &[bool]) -> i64 {
+    pub(crate) fn constant(&mut self, bits: &[bool]) -> i64 {
         let digits: String = bits.iter().rev().map(|&bit| if bit { '1' } else { '0' }).collect();
         let sort = self.sort(bits.len());
         self.line(format!("const {sort} {digits}"))
     }
 
     /// Adds an operator, and a state that shows its result one step later.
-    pub(super) fn observe(&mut self, keyword: &str, width: usize, arguments: &[i64]) -> i64 {
+    pub(crate) fn observe(&mut self, keyword: &str, width: usize, arguments: &[i64]) -> i64 {
         let (result, state) = (self.op(keyword, width, arguments), self.op("state", width, &[]));
         self.op("next", width, &[state, result]);
         result
     }
 
-    pub(super) fn blast(&self, precision: Precision) -> Blasted {
+    pub(crate) fn model(&self) -> Btor2 {
         let input = Input { name: "test".to_owned(), bytes: self.text.clone().into() };
-        let model = Arc::new(btor2::read(&input, &Limits::default()).unwrap());
-        Blasted::new(model, "test".into(), Limits::default(), None, precision).unwrap()
+        super::read(&input, &Limits::default()).unwrap()
     }
 }
 
 /// A model with arrays of two-bit words. Only the addresses 0 to 3 are ever used, so that its
 /// verdict is the same for every address width from 3 up.
-pub(super) fn array_model(seed: u64, index_width: usize) -> Text {
+pub(crate) fn array_model(seed: u64, index_width: usize) -> Text {
     let (rng, mut text) = (&mut Rng::with_seed(seed), Text::default());
     let (index, element) = (text.sort(index_width), text.sort(2));
     let array = text.line(format!("sort array {index} {element}"));
@@ -92,13 +90,22 @@ pub(super) fn array_model(seed: u64, index_width: usize) -> Text {
         let address = text.op("uext", index_width, &[a, index_width as i64 - 2]);
         if round == 0 || rng.u8(..4) == 0 {
             let sort = if round == 0 || rng.bool() { array } else { element };
-            let state = text.typed("state", sort, &[]);
             let init = match rng.u8(..8) {
                 0 => None,
                 1 if sort == array && !arrays.is_empty() => Some(pick(rng, &arrays)),
                 2 => Some(b),
+                3 if sort == array => {
+                    let (blank, at) =
+                        (text.typed("state", array, &[]), text.op("one", index_width, &[]));
+                    Some(text.typed(
+                        "write",
+                        array,
+                        &[blank, pick(rng, &[at, at, address]), words[2]],
+                    ))
+                }
                 _ => Some(text.op("zero", 2, &[])),
             };
+            let state = text.typed("state", sort, &[]);
             init.map(|init| text.typed("init", sort, &[state, init]));
             if sort == array { &mut arrays } else { &mut words }.push(state);
             states.push((sort, state));
