@@ -1,0 +1,11 @@
+//! The command line and the library, used as a user would.
+
+mod answers;
+mod certificates;
+mod faults;
+mod harness;
+mod library;
+mod pqe;
+mod reports;
+mod settings;
+mod shards;
