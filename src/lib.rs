@@ -1,4 +1,6 @@
 //! A hardware model checker built on partial quantifier elimination.
+//!
+#![doc = include_str!("../docs/library.md")]
 
 mod blast;
 mod builder;

@@ -38,6 +38,7 @@ impl Outcome {
         let no_lemmas = Proof::default();
         let proof = self.proofs.joined.as_ref().unwrap_or(&no_lemmas);
         let speller = Speller::new(proof, symbols);
+        let mut shown = FxHashSet::default();
         for part in &self.proofs.parts {
             writeln!(out)?;
             for property in &part.properties {
@@ -48,7 +49,9 @@ impl Outcome {
             }
             writeln!(out, "By {}: {}.", engine_name(part.engine), describe(part.reason))?;
             for lemma in &proof.lemmas[part.lemmas.clone()] {
-                speller.lemma(out, lemma)?;
+                if shown.insert(lemma.holds) {
+                    speller.lemma(out, lemma)?;
+                }
             }
         }
         Ok(())
