@@ -27,6 +27,17 @@ pub(crate) enum Shape {
     Mux(Lit, Lit, Lit),
 }
 
+impl Shape {
+    pub(crate) fn operands(self) -> impl Iterator<Item = Lit> {
+        let (lits, count) = match self {
+            Self::Leaf => ([Lit::FALSE; 3], 0),
+            Self::And(a, b) | Self::Xor(a, b) => ([a, b, b], 2),
+            Self::Mux(a, b, c) => ([a, b, c], 3),
+        };
+        lits.into_iter().take(count)
+    }
+}
+
 impl Default for Aig {
     fn default() -> Self {
         Self { operands: vec![NO_OPERANDS], gates: HashTable::new() }

@@ -17,15 +17,6 @@ pub(crate) struct Encoder {
     variables: usize,
 }
 
-fn fanins(shape: Shape) -> impl Iterator<Item = Lit> {
-    let (lits, count) = match shape {
-        Shape::Leaf => ([Lit::FALSE; 3], 0),
-        Shape::And(a, b) | Shape::Xor(a, b) => ([a, b, b], 2),
-        Shape::Mux(a, b, c) => ([a, b, c], 3),
-    };
-    lits.into_iter().take(count)
-}
-
 impl Encoder {
     pub(crate) fn new() -> Self {
         Self { encoded: vec![Lit::FALSE], readers: Vec::new(), variables: 0 }
@@ -90,7 +81,8 @@ impl Encoder {
             let visited = *readers & VISITED != 0;
             *readers = (*readers | VISITED).saturating_add(1);
             if !visited {
-                let unencoded = fanins(aig.shape(node)).filter(|&lit| self.lookup(lit).is_none());
+                let unencoded =
+                    aig.shape(node).operands().filter(|&lit| self.lookup(lit).is_none());
                 pending.extend(unencoded.map(Lit::node));
             }
         }
@@ -99,7 +91,7 @@ impl Encoder {
     /// The operands of a gate, looking through AND gates that have no other reader.
     fn collect_operands(&self, aig: &Aig, shape: Shape, operands: &mut Vec<Lit>) {
         operands.clear();
-        operands.extend(fanins(shape));
+        operands.extend(shape.operands());
         let mut place = 0;
         while matches!(shape, Shape::And(..)) && place < operands.len() {
             let lit = operands[place];

@@ -8,7 +8,10 @@
 //! - [`sequences`] excludes every state from which the counterexample's inputs fail, and turns to
 //!   clauses where the control part of its start is unreachable.
 
+mod cases;
 mod clauses;
+mod control;
+mod parity;
 mod sequences;
 
 pub(super) use self::clauses::with_clauses;
