@@ -10,8 +10,7 @@ import itertools
 import time
 from pathlib import Path
 
-from sby_core import SbyTask
-
+from . import threads
 from .events import EventFile, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
@@ -26,10 +25,14 @@ _MARGIN_SECONDS = 3.0
 _MOST_PROPERTIES = 4000
 
 
-def full_proof(task: SbyTask) -> str:
+def full_proof(line: EngineLine) -> str:
     """The line for a bounded check in which every assertion was proved."""
-    start = f" from step {task.opt_skip} on" if task.opt_skip else ""
-    return f"this bounded pass is a full proof: all assertions hold at any depth{start}."
+    return f"this bounded pass is a full proof: all assertions hold at any depth{line.from_step}."
+
+
+def unreachable(goal: Property, line: EngineLine) -> str:
+    """The line for a cover statement that was proved never to be met."""
+    return f"{goal} is unreachable at any depth{line.from_step}."
 
 
 def look_beyond_depth(
@@ -55,19 +58,18 @@ def look_beyond_depth(
     file = f"{ledger.label}/events_beyond_depth.jsonl"
     events = EventFile(Path(task.workdir, file))
     arguments = ["plugin", "check", model.file, "--events", file, "--keep-going", "--quiet"]
-    arguments += ["--timeout", f"{seconds:.1f}", "--skip", str(task.opt_skip or 0)]
+    arguments += ["--timeout", f"{seconds:.1f}", "--skip", str(line.skip)]
     arguments += [f"--property={index}" for index in itertools.islice(bounded, _MOST_PROPERTIES)]
-    arguments += line.search_options()
+    arguments += line.search_options() + threads.options(task, line)
 
     def on_exit(_status: int) -> None:
         verdicts = [event for event in events.read() if isinstance(event, Verdict)]
         proved = [bounded[verdict.index] for verdict in verdicts if verdict.verdict == "holds"]
         if task.opt_mode == "cover":
-            start = f" from step {task.opt_skip} on" if task.opt_skip else ""
             for subject in proved:
-                ledger.announce(f"{subject} is unreachable at any depth{start}.")
+                ledger.announce(unreachable(subject, line))
         elif whole and len(proved) == len(bounded):
-            ledger.announce(full_proof(task))
+            ledger.announce(full_proof(line))
         for verdict in verdicts:
             if verdict.verdict == "fails":
                 subject = bounded[verdict.index]

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import models, trace
-from .beyond import full_proof, look_beyond_depth
+from . import models, threads, trace
+from .beyond import full_proof, look_beyond_depth, unreachable
 from .events import ANSWERS, End, EventFile, Progress, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
@@ -25,8 +25,8 @@ _NOT_NEEDED = {
     "aigfolds": "assumptions are not folded into the model",
 }
 
-# Lines of the binary that know a property only by its number. The events say the same.
-_SAID_BY_NAME = re.compile(r"(property|goal) b\d+ |and \d+ more$")
+# Lines of the binary that are logged from its events instead, in the design's own terms.
+_SAID_ALREADY = re.compile(r"(property|goal) b\d+ |and \d+ more$|warning: the constraints ")
 
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
@@ -35,7 +35,7 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
     ledger.log(" ".join(words))
     task.makedirs(f"{task.workdir}/{ledger.label}")
     try:
-        Engine(ledger, EngineLine(words[1:])).start()
+        Engine(ledger, EngineLine(words[1:], task.opt_skip)).start()
     except (OSError, ValueError) as error:
         task.error(f"{ledger.label}: {error}")
 
@@ -53,8 +53,6 @@ class Engine:
         self.cover = self.task.opt_mode == "cover"
         if line.has("--cover") and not self.cover:
             raise ValueError("--cover needs `mode cover` under [options]")
-        if line.has("--skip"):
-            raise ValueError("write `skip` under [options] in place of --skip")
         self.depth = None if self.task.opt_mode == "prove" else self.task.opt_depth
         self.model = models.to_check(self.task.opt_mode, line.btor)
         self.events_file = (line.values("--events") or [f"{ledger.label}/events.jsonl"])[-1]
@@ -75,6 +73,8 @@ class Engine:
                 self.ledger.log(f"Option {option} has no effect on this engine: {reason}.")
         if self.depth is None and "depth" in self.task.options:
             self.ledger.log("Option depth does not limit this engine in mode prove.")
+        if self.line.skip > (self.task.opt_skip or 0):
+            self.ledger.warn(f"--skip leaves steps 0 to {self.line.skip - 1} unchecked.")
         logfile = Path(self.task.workdir, self.ledger.label, "logfile.txt")
         process = Process(
             self.task,
@@ -86,7 +86,7 @@ class Engine:
             on_poll=self._take_events,
             logfile=logfile.open("w", encoding="utf-8"),
         )
-        process.output_callback = lambda line: None if _SAID_BY_NAME.match(line) else line
+        process.output_callback = lambda line: None if _SAID_ALREADY.match(line) else line
 
     def _arguments(self) -> list[str]:
         self.started = time.monotonic()
@@ -98,12 +98,13 @@ class Engine:
         arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
         if self.depth is not None and not self.line.has("--depth"):
             arguments += ["--depth", str(self.depth)]
-        if self.task.opt_skip:
-            arguments += ["--skip", str(self.task.opt_skip)]
+        if self.line.skip:
+            arguments += ["--skip", str(self.line.skip)]
         if self.cover and not self.line.has("--cover"):
             arguments.append("--cover")
         arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
-        return arguments + self.line.without("--events", "--property")
+        arguments += threads.options(self.task, self.line)
+        return arguments + self.line.without("--events", "--property", "--skip")
 
     def _find(self, name: str) -> list[int]:
         """The positions in the model of the properties that `--property NAME` means."""
@@ -140,10 +141,10 @@ class Engine:
             self.replayer.add(subject, verdict)
         elif verdict.verdict == "holds":
             if self.cover:
-                self.ledger.announce(f"{subject} is unreachable at any depth{self._from_step}.")
+                self.ledger.announce(unreachable(subject, self.line))
             else:
                 how = ": ".join(filter(None, (verdict.engine, verdict.reason)))
-                self.ledger.log(f"Proved {subject}{self._from_step} (by {how}).")
+                self.ledger.log(f"Proved {subject}{self.line.from_step} (by {how}).")
             self.ledger.set_status(subject, unmet)
         elif self._is_settled(verdict):
             if self.cover:
@@ -151,10 +152,6 @@ class Engine:
             self.ledger.set_status(subject, unmet, max(verdict.steps_checked - 1, 0))
         elif verdict.reason:
             self.ledger.log(f"Left {subject} undecided: {verdict.reason}.")
-
-    @property
-    def _from_step(self) -> str:
-        return f" from step {self.task.opt_skip} on" if self.task.opt_skip else ""
 
     def _is_settled(self, verdict: Verdict) -> bool:
         """Whether the verdict answers the task's question, which `--depth` may fall short of."""
@@ -188,17 +185,21 @@ class Engine:
             self._conclude("UNKNOWN")
         else:
             self._conclude_partly(settled)
-        bounded = [verdict.index for verdict in settled if verdict.verdict == "bounded"]
-        if bounded and (self.cover or not failed):
-            open_properties = {index: self.properties[index] for index in bounded}
-            whole = len(settled) == len(self.properties)
+        vacuous = self.end is not None and self.end.dead_end is not None
+        if not vacuous and (self.cover or not failed):
+            self._tell_of_proofs(settled)
+
+    def _tell_of_proofs(self, settled: list[Verdict]) -> None:
+        """Says what holds at any depth, after a look past the depth if some verdict is bounded."""
+        whole = len(settled) == len(self.properties)
+        bounded = {v.index: self.properties[v.index] for v in settled if v.verdict == "bounded"}
+        if bounded:
             elapsed = time.monotonic() - self.started
-            look_beyond_depth(self.ledger, self.model, self.line, open_properties, whole, elapsed)
-        elif not failed and not self.cover and len(settled) == len(self.properties):
-            if self.depth is None:
-                self.ledger.announce(f"all assertions are proved at any depth{self._from_step}.")
-            else:
-                self.ledger.announce(full_proof(self.task))
+            look_beyond_depth(self.ledger, self.model, self.line, bounded, whole, elapsed)
+        elif whole and self.depth is None:
+            self.ledger.announce(f"all assertions are proved at any depth{self.line.from_step}.")
+        elif whole and not self.cover:
+            self.ledger.announce(full_proof(self.line))
 
     def _conclude_partly(self, settled: list[Verdict]) -> None:
         """Ends a run in which the engine line left out some properties or some steps."""

@@ -27,9 +27,16 @@ def _spelled_out(word: str) -> list[str]:
 class EngineLine:
     """The words after `proveprop`."""
 
-    def __init__(self, words: Sequence[str]) -> None:
+    def __init__(self, words: Sequence[str], skip: int | None) -> None:
         self.btor = "--btor" in words
         self._words = [part for word in words if word != "--btor" for part in _spelled_out(word)]
+        # The first step that counts: the line's own, or else the task's.
+        self.skip = int([str(skip or 0), *self.values("--skip")][-1])
+
+    @property
+    def from_step(self) -> str:
+        """Words that limit a claim to the steps that count."""
+        return f" from step {self.skip} on" if self.skip else ""
 
     def has(self, option: str) -> bool:
         return option in self._words

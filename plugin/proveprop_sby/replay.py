@@ -15,7 +15,7 @@ from pathlib import Path
 
 from sby_sim import sim_witness_trace
 
-from . import models, trace, verilog_bench, waveform
+from . import models, threads, trace, verilog_bench, waveform
 from .events import ANSWERS, EventFile, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
@@ -168,6 +168,7 @@ class Replayer:
         events = EventFile(self._folder / events_file)
         arguments = ["plugin", "check", model_file, "--events", events_file, "--quiet"]
         arguments += ["--skip", str(job.step + delay), "--depth", str(job.step + delay + 1)]
+        arguments += threads.options(self._task, self._line)
 
         def on_exit() -> None:
             verdicts = [event for event in events.read() if isinstance(event, Verdict)]
@@ -190,7 +191,7 @@ class Replayer:
         elif self._several or self._line.has("--property"):
             return {}
         else:
-            steps = range(self._task.opt_skip or 0, job.step + 1)
+            steps = range(self._line.skip, job.step + 1)
         failures = {}
         for subject in self._ledger.properties(list(self._model.properties)):
             signal = values.signals[self._model.properties[subject.path]]

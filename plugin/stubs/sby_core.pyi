@@ -32,7 +32,12 @@ class SbyProc:
     def poll(self, force_unchecked: bool = False) -> None: ...
     def read_output(self) -> None: ...
 
+class SbyJobClient:
+    jobcount: int
+
 class SbyTaskloop:
+    jobclient: SbyJobClient | None
+    tasks: list[SbyTask]
     poll_now: bool
 
 class SbySummaryEvent:

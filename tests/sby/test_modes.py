@@ -42,6 +42,7 @@ def test_prove_fails_by_name_line_and_step(bench, engine):
 def test_depth_5_passes_and_depth_6_fails(bench, engine):
     result = bench.run(FAILS_AT_5, "mode bmc", "depth 5", engines=engine).expect("PASS")
     assert "full proof" not in result.log
+    assert re.search(r"Note: with depth \d+, assertion top\.not_five", result.summary)
     result = bench.run(FAILS_AT_5, "mode bmc", "depth 6", engines=engine).expect("FAIL")
     assert result.waveform()["top.count"] == [0, 1, 2, 3, 4, 5]
 
@@ -121,7 +122,14 @@ def test_nothing_to_check_is_warned_of(bench, mode, engine):
 )
 def test_vacuous_assumptions_are_warned_of(bench, mode, engine, assumptions, warning):
     design = counter("assert (count != 5)", assumptions)
-    assert warning in bench.run(design, f"mode {mode}", engines=engine).expect("PASS").summary
+    summary = bench.run(design, f"mode {mode}", engines=engine).expect("PASS").summary
+    assert warning in summary
+    assert "at any depth" not in summary
+
+
+def test_a_dead_end_far_past_the_depth_is_warned_of(bench):
+    design = OUT_OF_REACH.replace("endmodule", "always @* assume (up && count < 100);\nendmodule")
+    assert "no trace past step 99," in bench.run(design, "mode prove").expect("PASS").summary
 
 
 def test_assumptions_that_can_always_be_met_bring_no_warning(bench):
@@ -153,7 +161,7 @@ def test_a_chosen_property_leaves_the_others_unknown(bench):
     ("mode", "line", "status", "message"),
     [
         ("prove", "--depth 3", "UNKNOWN", "leave the task's question open"),
-        ("bmc", "--depth 3", "UNKNOWN", "leave the task's question open"),
+        ("bmc", "-kd3", "UNKNOWN", "leave the task's question open"),
         ("bmc", "--property nine", "ERROR", "no such property. The design has: top.not_five"),
         ("bmc", "--no-such-option", "ERROR", "--no-such-option"),
         ("bmc", "--cover", "ERROR", "--cover needs `mode cover`"),

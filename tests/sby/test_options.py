@@ -137,6 +137,11 @@ def test_the_first_answer_ends_the_other_engines(bench):
     wait_for(lambda: not bench.processes("check"))
 
 
+def test_threads_stay_within_the_job_slots(bench):
+    log = bench.run(SAFE, "mode prove", flags=("-j", "1")).expect("PASS").log
+    assert "--jobs=1" in log or len(os.sched_getaffinity(0)) == 1
+
+
 def test_autotune_ranks_proveprop(bench):
     bench.write(FAILS_AT_5, "mode bmc", "expect fail")
     log = bench.finish(bench.start("--autotune", "job.sby")).log

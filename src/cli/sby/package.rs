@@ -33,6 +33,7 @@ const MODULES: &[(&str, &str)] = &modules![
     "process",
     "replay",
     "replay_model",
+    "threads",
     "tools",
     "trace",
     "trace_files",
