@@ -4,9 +4,11 @@
 //! no bad state is reachable in n steps, the side of the PQE problem that keeps I_1 has no
 //! solution, so I_1 is redundant exactly when the other side has none: one SAT query.
 
+use rustc_hash::FxHashSet;
+
 use super::portfolio::{Answer, Context, Outcome, Verdict};
 use super::{Reason, Statistics, window};
-use crate::circuit::{Lit, System, Trace};
+use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::sat::{Effort, Formula, Start, Stopped, Unrolling};
 
 /// The least work spent on further failures, once one has been found.
@@ -106,11 +108,27 @@ pub(super) fn first_dead_end(
             alive.push(bounded.formula.aig.all(met.into_iter().chain([alive[step]])));
         }
         match bounded.formula.solve(&[alive[steps]])? {
+            true if loops(system, &bounded.unrolling.trace(&mut bounded.formula, steps - 1)) => {
+                return Ok(None);
+            }
             true => reached = steps,
             false => too_far = Some(steps),
         }
     }
     Ok(too_far.map(|_| reached))
+}
+
+/// Whether the trace comes back to one of its states, and so could go on for ever.
+fn loops(system: &System, trace: &Trace) -> bool {
+    let mut simulation = Simulation::new(&system.aig);
+    simulation.set(system.state(), &trace.start);
+    let mut seen = FxHashSet::from_iter([trace.start.clone()]);
+    trace.inputs.iter().any(|inputs| {
+        simulation.set(system.inputs.iter().copied(), inputs);
+        simulation.evaluate(&system.aig);
+        simulation.advance(system);
+        !seen.insert(system.state().map(|latch| simulation.value(latch)).collect())
+    })
 }
 
 impl<'a> Bounded<'a> {
