@@ -44,6 +44,8 @@ impl Sink for Cadical {
 impl Solver for Cadical {
     fn new(effort: &Effort) -> Self {
         let mut solver = CaDiCaL::default();
+        // Its guesses at an easy solution walk the whole formula, before every one of many calls.
+        solver.set_option("lucky", 0).expect("CaDiCaL has this option");
         let work_per_poll = Rc::new(Cell::new(0));
         let (meter, work) = (effort.clone(), Rc::clone(&work_per_poll));
         solver.attach_terminator(move || match meter.spend(work.get()) {
