@@ -4,8 +4,11 @@ mod certificate;
 mod flaw;
 mod frame;
 mod invariant;
+mod merges;
 mod prover;
 mod replay;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use certificate::{Shared, check_certificate, shared_by_position};
 pub(crate) use flaw::Flaw;

@@ -1,17 +1,18 @@
 //! Proves wide conjunctions one conjunct at a time.
 //!
-//! Whatever has been assumed or proved is kept as a clause, so each conjunct helps the next, and
-//! one that hashes to a known fact costs nothing.
+//! Whatever has been assumed or proved is kept as clauses, and is merged into the logic that comes
+//! later. So each conjunct helps the next, and one that hashes to a known fact costs nothing.
 
 use rustc_hash::FxHashSet;
 
+use super::merges::Merges;
 use crate::circuit::{Aig, Lit, Shape};
 use crate::sat::{Effort, Formula, Stopped};
 
 /// A growing set of facts about the literals of one graph.
 pub(super) struct Prover {
     formula: Formula,
-    facts: FxHashSet<Lit>,
+    merges: Merges,
 }
 
 /// The literals whose conjunction is `root`, in the order in which their nodes were made.
@@ -34,7 +35,7 @@ pub(super) fn conjuncts(aig: &Aig, root: Lit) -> Vec<Lit> {
 
 impl Prover {
     pub(super) fn new(effort: &Effort) -> Self {
-        Self { formula: Formula::new(effort), facts: FxHashSet::default() }
+        Self { formula: Formula::new(effort), merges: Merges::default() }
     }
 
     pub(super) fn aig(&mut self) -> &mut Aig {
@@ -42,34 +43,49 @@ impl Prover {
     }
 
     pub(super) fn assume(&mut self, fact: Lit) {
-        for conjunct in self.unknown_conjuncts(fact) {
-            let denial = conjuncts(&self.formula.aig, !conjunct);
-            self.record(conjunct, &denial);
+        for conjunct in conjuncts(&self.formula.aig, fact) {
+            let equation = self.equation(conjunct);
+            self.record(equation);
         }
     }
 
     /// Whether the facts imply `claim`. If so, it becomes a fact.
     pub(super) fn prove(&mut self, claim: Lit) -> Result<bool, Stopped> {
-        for conjunct in self.unknown_conjuncts(claim) {
-            let denial = conjuncts(&self.formula.aig, !conjunct);
-            let evident = denial.iter().any(|&lit| self.facts.contains(&!lit));
-            if !evident && self.formula.solve(&denial)? {
-                return Ok(false);
+        for conjunct in conjuncts(&self.formula.aig, claim) {
+            let equation = self.equation(conjunct);
+            for denial in self.denials(equation) {
+                if self.formula.solve(&denial)? {
+                    return Ok(false);
+                }
             }
-            self.record(conjunct, &denial);
+            self.record(equation);
         }
         Ok(true)
     }
 
-    fn unknown_conjuncts(&self, lit: Lit) -> Vec<Lit> {
-        let mut found = conjuncts(&self.formula.aig, lit);
-        found.retain(|conjunct| !self.facts.contains(conjunct));
-        found
+    /// Two rewritten literals that are equal exactly when `lit` is true.
+    fn equation(&mut self, lit: Lit) -> [Lit; 2] {
+        let sides = match self.formula.aig.shape(lit.node()) {
+            Shape::Xor(a, b) => [a, b.negate_if(!lit.is_negated())],
+            _ => [lit, Lit::TRUE],
+        };
+        sides.map(|side| self.merges.rewrite(&mut self.formula.aig, side))
     }
 
-    /// Keeps `fact`, which is false exactly when all of `denial` is true.
-    fn record(&mut self, fact: Lit, denial: &[Lit]) {
-        self.facts.insert(fact);
-        self.formula.add_clause(&denial.iter().map(|&lit| !lit).collect::<Vec<_>>());
+    /// The ways in which an equation can be false, each as a conjunction.
+    fn denials(&self, [left, right]: [Lit; 2]) -> Vec<Vec<Lit>> {
+        let denial = |pair: [Lit; 2]| match pair {
+            _ if left == right || pair.contains(&Lit::FALSE) => None,
+            [lit, Lit::TRUE] | [Lit::TRUE, lit] => Some(conjuncts(&self.formula.aig, lit)),
+            _ => Some(pair.to_vec()),
+        };
+        [[left, !right], [!left, right]].into_iter().filter_map(denial).collect()
+    }
+
+    fn record(&mut self, [left, right]: [Lit; 2]) {
+        for denial in self.denials([left, right]) {
+            self.formula.add_clause(&denial.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        }
+        self.merges.merge(&self.formula.aig, left, right);
     }
 }
