@@ -12,6 +12,9 @@ const SMALL_MEMORY: u64 = 1 << 12;
 const HUGE_MEMORY: u64 = 1 << 20;
 /// A memory that could be expanded is, once it needs more tracked addresses than this.
 const SLOTS_BEFORE_EXPANDING: usize = 4;
+/// Each refinement starts the engines again, so only this many may make single operators exact.
+/// The next one makes them all exact.
+const SELECTIVE_ROUNDS: usize = 2;
 /// The most addresses that are tracked in one memory.
 pub(super) const MOST_SLOTS: usize = 64;
 
@@ -46,8 +49,11 @@ pub(super) struct Slot {
 
 #[derive(Clone, Debug)]
 pub(super) struct Plan {
-    precision: Precision,
-    details: BTreeMap<NodeId, Detail>,
+    /// The detail of every wide operator that is not in `exact`.
+    detail: Detail,
+    exact: BTreeSet<NodeId>,
+    /// How often operators have been made exact.
+    rounds: usize,
     /// The memories that are not expanded, with their tracked addresses.
     pub(super) tracked: BTreeMap<NodeId, Vec<Slot>>,
     /// For each node, whether it is a word that never changes in a run and needs no memory.
@@ -81,20 +87,24 @@ impl Plan {
         };
         let memories = needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id));
         let tracked = memories.filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
-        Self { precision, details: BTreeMap::new(), tracked, rigid: rigid_nodes(model) }
+        let detail = if precision == Precision::Full { Detail::Exact } else { Detail::Consistent };
+        Self { detail, exact: BTreeSet::new(), rounds: 0, tracked, rigid: rigid_nodes(model) }
     }
 
     pub(super) fn detail(&self, operator: NodeId) -> Detail {
-        match self.precision {
-            Precision::Abstract => {
-                self.details.get(&operator).copied().unwrap_or(Detail::Consistent)
-            }
-            Precision::Full => Detail::Exact,
-        }
+        if self.exact.contains(&operator) { Detail::Exact } else { self.detail }
     }
 
-    pub(super) fn set_detail(&mut self, operator: NodeId, detail: Detail) {
-        self.details.insert(operator, detail);
+    /// Learns that some operators gave wrong results, and whether one of them was unsteady.
+    pub(super) fn correct(&mut self, operators: &[NodeId], unsteady: bool) {
+        if unsteady && self.detail == Detail::Consistent {
+            self.detail = Detail::Steady;
+        } else if self.rounds < SELECTIVE_ROUNDS {
+            self.exact.extend(operators);
+            self.rounds += 1;
+        } else {
+            self.detail = Detail::Exact;
+        }
     }
 
     /// The address of an access, if it is the same in every step.

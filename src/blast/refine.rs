@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Scope;
 use super::lift::Lifted;
-use super::plan::{Detail, Plan, Slot};
+use super::plan::{Plan, Slot};
 use crate::format::btor2::{Binary, Btor2, Interpreter, NodeId, Op};
 
 /// A node in a step.
@@ -34,7 +34,7 @@ pub(super) fn refine(scope: &Scope, plan: &mut Plan, lifted: &Lifted, check: Eve
     let last = lifted.frames.len() - 1;
     let (culprits, users) = forced.search(check);
     let delayed = |(access, step): Event| Slot { access, stages: vec![Vec::new(); last - step] };
-    let (mut seen, mut changed) = (BTreeSet::new(), false);
+    let (mut seen, mut operators, mut changed) = (BTreeSet::new(), Vec::new(), false);
     for event @ (id, _) in culprits.into_iter().filter(|&(id, _)| seen.insert(id)) {
         let (array, slots) = match model[id].op {
             Op::Read(array, _) => {
@@ -45,9 +45,7 @@ pub(super) fn refine(scope: &Scope, plan: &mut Plan, lifted: &Lifted, check: Eve
                 (array, forced.wrong[&event].iter().copied().map(delayed).collect())
             }
             _ => {
-                let steady = plan.detail(id) == Detail::Consistent && forced.unsteady.contains(&id);
-                plan.set_detail(id, if steady { Detail::Steady } else { Detail::Exact });
-                changed = true;
+                operators.push(id);
                 continue;
             }
         };
@@ -55,7 +53,10 @@ pub(super) fn refine(scope: &Scope, plan: &mut Plan, lifted: &Lifted, check: Eve
         changed |= slots.into_iter().any(|slot| plan.track(model, memory, slot))
             || plan.expand(model, memory);
     }
-    changed
+    if !operators.is_empty() {
+        plan.correct(&operators, operators.iter().any(|id| forced.unsteady.contains(id)));
+    }
+    changed || !operators.is_empty()
 }
 
 impl<'a> Forced<'a> {
