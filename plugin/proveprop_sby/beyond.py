@@ -7,7 +7,6 @@ be only a few steps short of a trace. The engines stop at the bound, so this ask
 from __future__ import annotations
 
 import itertools
-import time
 from pathlib import Path
 
 from . import threads
@@ -19,8 +18,6 @@ from .process import Process
 
 _LEAST_SECONDS = 1.0
 _SHARE_OF_THE_CHECK = 0.1
-# Room for starting and stopping, so that the task's own timeout is not reached.
-_MARGIN_SECONDS = 3.0
 # Keeps the command within the system's limit on the length of one argument.
 _MOST_PROPERTIES = 4000
 
@@ -46,10 +43,6 @@ def look_beyond_depth(
     """Tries the `bounded` properties without a bound. `whole` says that no other one is open."""
     task = ledger.task
     seconds = max(_LEAST_SECONDS, _SHARE_OF_THE_CHECK * elapsed)
-    if task.opt_timeout is not None:
-        left = task.opt_timeout - (time.monotonic() - task.start_clock_time)
-        if left < seconds + _MARGIN_SECONDS:
-            return
     cannot_prove = {"bmc", "sim"}.intersection(line.values("--engine"))
     # A settings file may name outputs, which a second run would overwrite.
     if cannot_prove or line.has("--config") or hasattr(task, "autotune"):
@@ -78,3 +71,6 @@ def look_beyond_depth(
 
     process = Process(task, f"{ledger.label}.beyond", [], lambda: arguments, on_exit, statuses=None)
     process.output_callback = lambda _line: None
+    if task.opt_timeout is not None:
+        # Or the task's timeout would replace the status that it has already.
+        process.deadline = task.start_clock_time + task.opt_timeout - 1

@@ -75,6 +75,8 @@ class Engine:
             self.ledger.log("Option depth does not limit this engine in mode prove.")
         if self.line.skip > (self.task.opt_skip or 0):
             self.ledger.warn(f"--skip leaves steps 0 to {self.line.skip - 1} unchecked.")
+        for reading in self.task.model("base"):
+            reading.register_exit_callback(self._mention_quantifiers)
         logfile = Path(self.task.workdir, self.ledger.label, "logfile.txt")
         process = Process(
             self.task,
@@ -87,6 +89,10 @@ class Engine:
             logfile=logfile.open("w", encoding="utf-8"),
         )
         process.output_callback = lambda line: None if _SAID_ALREADY.match(line) else line
+
+    def _mention_quantifiers(self, _status: int) -> None:
+        if self.task.design.forall:
+            self.ledger.log("$allconst and $allseq fit neither AIGER nor BTOR2: they need smtbmc.")
 
     def _arguments(self) -> list[str]:
         self.started = time.monotonic()

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import shlex
 import signal
+import time
 from collections.abc import Callable, Sequence
 from typing import TextIO
 
@@ -21,6 +23,9 @@ class Process(SbyProc):
     Yosys wrote. `on_poll` is called about once a second and before `on_exit`. An exit status
     outside `statuses` makes the task an ERROR, and `on_exit` is not called.
     """
+
+    # When the process is dropped, started or not, with no effect on the task.
+    deadline = math.inf
 
     def __init__(
         self,
@@ -46,6 +51,8 @@ class Process(SbyProc):
         if self.task.task_local_abort and not force_unchecked:
             # Comes back here, inside SymbiYosys's handler for errors that end one task only.
             return super().poll(False)
+        if time.monotonic() > self.deadline and not (self.terminated or self.finished):
+            self.terminate(True)
         try:
             if not self.cmdline and not self.terminated and all(dep.finished for dep in self.deps):
                 command = shlex.join([tools.binary(), *self.arguments()])

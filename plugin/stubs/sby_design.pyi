@@ -16,5 +16,6 @@ class SbyModule:
     def get_property_list(self) -> list[SbyProperty]: ...
 
 class SbyDesign:
+    forall: bool
     hierarchy: SbyModule
     properties_by_path: dict[tuple[str, ...], SbyProperty]

@@ -150,6 +150,11 @@ def test_autotune_ranks_proveprop(bench):
     assert ranking.count("status=FAIL") == 2
 
 
+def test_quantifiers_are_refused_by_name(bench):
+    design = "module top; (* allconst *) reg [1:0] x; always @* assert (x != 2); endmodule"
+    assert "they need smtbmc" in bench.run(design, "mode bmc").expect("ERROR").log
+
+
 def test_timeout(bench):
     bench.run(OUT_OF_REACH, "mode bmc", BEYOND_THAT, "timeout 6").expect("TIMEOUT")
     wait_for(lambda: not bench.processes("check"))
