@@ -9,6 +9,7 @@ use crate::certify::{self, Flaw, Shared};
 use crate::circuit::{PropertyId, System};
 use crate::format::aiger::{self, Aiger, Style, Symbols};
 use crate::format::text::Input;
+use crate::format::{Format, sniff};
 use crate::model::Encoding;
 use crate::model::Precision;
 use crate::sat::Effort;
@@ -61,6 +62,9 @@ impl Evidence {
         if aiger::is_binary(&self.input) || self.input.text()?.trim_start().starts_with("aag") {
             return self.verify_certificate(model, &properties, cancel);
         }
+        if matches!(sniff(&self.input), Ok(Format::Btor2)) {
+            return self.verify_word_certificate(model, &properties, cancel);
+        }
         let is_asked = |witness: &Witness| properties.binary_search(&witness.property()).is_ok();
         Ok(match model.check_witnesses(&self.input)? {
             Ok(witnesses) if witnesses.iter().any(is_asked) => Verification::Fails(witnesses),
@@ -87,15 +91,24 @@ impl Evidence {
             }
         };
         let shared = self.mapping(circuit, &certificate)?;
-        let properties: Vec<PropertyId> = properties.iter().copied().map(PropertyId).collect();
-        let (system, effort) = (&circuit.system, Effort::until(cancel));
-        let checked =
-            certify::check_certificate(system, &properties, &certificate.system, &shared, &effort);
-        Ok(match checked {
-            Ok(()) => Verification::Holds,
-            Err(Flaw::Stopped) => Verification::Stopped,
-            Err(flaw) => Verification::Invalid(flaw.to_string()),
-        })
+        Ok(judge(&circuit.system, properties, &certificate.system, &shared, cancel))
+    }
+
+    /// A BTOR2 certificate shares the model's inputs and states by position. Both are bit-blasted.
+    fn verify_word_certificate(
+        &self,
+        model: &Model,
+        properties: &[usize],
+        cancel: &Cancel,
+    ) -> Result<Verification, Error> {
+        let certificate = Model::from_input(&self.input, &self.limits)?.exact_encoding()?;
+        let encoding = model.exact_encoding()?;
+        let Some(pairs) = certificate.common_leaves(&encoding) else {
+            return Ok(Verification::Invalid("it is BTOR2, and the model is not".to_owned()));
+        };
+        let shared: Vec<Shared> =
+            pairs.into_iter().map(|(certificate, model)| Shared { certificate, model }).collect();
+        Ok(judge(encoding.system(), properties, certificate.system(), &shared, cancel))
     }
 
     /// What the certificate shares with the model: by its `MAPPING` comment, else by symbols of
@@ -131,6 +144,27 @@ impl Evidence {
             }
         }
         Ok(if shared.is_empty() { certify::shared_by_position(&model.system, own) } else { shared })
+    }
+}
+
+fn judge(
+    model: &System,
+    properties: &[usize],
+    certificate: &System,
+    shared: &[Shared],
+    cancel: &Cancel,
+) -> Verification {
+    let properties: Vec<PropertyId> = properties.iter().copied().map(PropertyId).collect();
+    match certify::check_certificate(
+        model,
+        &properties,
+        certificate,
+        shared,
+        &Effort::until(cancel),
+    ) {
+        Ok(()) => Verification::Holds,
+        Err(Flaw::Stopped) => Verification::Stopped,
+        Err(flaw) => Verification::Invalid(flaw.to_string()),
     }
 }
 

@@ -16,13 +16,14 @@ mod refine;
 mod tests;
 mod words;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::build::{Built, build};
 use self::circuit::Group;
 use self::lift::Lifted;
 use self::plan::Plan;
-use crate::circuit::{PropertyId, System};
+use crate::circuit::{Lit, PropertyId, System};
 use crate::error::Error;
 use crate::format::Limits;
 use crate::format::aiger::{Names, Symbols};
@@ -40,6 +41,20 @@ struct Scope {
     wanted: Vec<bool>,
     /// For each node, whether it is needed.
     cone: Vec<bool>,
+}
+
+/// Which bit of which input or state a leaf stands for. A helper leaf has no variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Origin {
+    is_latch: bool,
+    variable: Option<Variable>,
+    bit: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Variable {
+    Input(usize),
+    State(usize),
 }
 
 /// A model as a system of bits.
@@ -112,6 +127,34 @@ impl Blasted {
         self.built = build(&self.scope, &plan).map_err(|error| error.to_string())?;
         self.plan = plan;
         Ok(())
+    }
+
+    /// Each leaf under a key that it also has in the system of any model that declares the same
+    /// inputs and states first.
+    pub(crate) fn leaves_by_origin(&self) -> BTreeMap<Origin, Lit> {
+        let (system, mut counts, mut leaves) = (self.system(), BTreeMap::new(), BTreeMap::new());
+        let kinds = [
+            (false, &self.built.input_groups, system.inputs.clone()),
+            (true, &self.built.latch_groups, system.state().collect()),
+        ];
+        for (is_latch, groups, lits) in kinds {
+            let mut variables = vec![None; lits.len()];
+            for group in groups {
+                variables[group.first..][..group.count].fill(
+                    match self.scope.model[group.node].op {
+                        Op::Input(position) => Some(Variable::Input(position)),
+                        Op::State(position) => Some(Variable::State(position)),
+                        _ => None,
+                    },
+                );
+            }
+            for (variable, lit) in variables.into_iter().zip(lits) {
+                let bit = counts.entry((is_latch, variable)).or_insert(0);
+                leaves.insert(Origin { is_latch, variable, bit: *bit }, lit);
+                *bit += 1;
+            }
+        }
+        leaves
     }
 
     /// Names for the system's leaves, such as `count[3]` and `memory[12][3]`, and for its roots.

@@ -9,7 +9,7 @@ use super::witness::Run;
 use super::{Design, Model, Witness, words};
 use crate::blast::{Blasted, Precision};
 use crate::certify::{self, Fault};
-use crate::circuit::{PropertyId, System, Trace};
+use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
 use crate::format::btor2::Btor2;
@@ -70,6 +70,16 @@ impl Encoding {
             Encoded::Bits(model) => model.symbols.clone(),
             Encoded::Words(_, blasted) => blasted.symbols(),
         }
+    }
+
+    /// The leaves of two encoded BTOR2 models that stand for the same bit of the input or state in
+    /// the same position: this system's first. `None` unless both are BTOR2.
+    pub(crate) fn common_leaves(&self, other: &Self) -> Option<Vec<(Lit, Lit)>> {
+        let (Encoded::Words(_, ours), Encoded::Words(_, theirs)) = (&self.0, &other.0) else {
+            return None;
+        };
+        let (ours, theirs) = (ours.leaves_by_origin(), theirs.leaves_by_origin());
+        Some(ours.iter().filter_map(|(origin, &lit)| Some((lit, *theirs.get(origin)?))).collect())
     }
 
     /// Why the system has runs that the model has not; `None` if it is exact.

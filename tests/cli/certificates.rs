@@ -52,6 +52,20 @@ fn a_certificate_of_btor2_is_about_its_export() {
 }
 
 #[test]
+fn a_btor2_certificate_shares_inputs_and_states_by_position() {
+    // Two words that swap their values, beside an input that only the certificate reads.
+    let design = "1 sort bitvec 1\n2 sort bitvec 4\n3 input 2\n4 zero 2\n5 state 2\n6 state 2\n\
+                  7 init 2 5 4\n8 init 2 6 4\n9 next 2 5 6\n10 next 2 6 5\n11 redor 1 5\n";
+    let model = format!("{design}12 bad 11\n");
+    let more = "12 redor 1 6\n13 bad 11\n14 bad 12\n15 state 2\n16 next 2 15 3\n";
+    let certificate = format!("{design}{more}");
+    verify(&model, &certificate).ends(0);
+    verify(&model, &model).ends(1).says("Inductive");
+    verify(&model.replace("next 2 6 5", "next 2 6 3"), &certificate).ends(1).says("Transition");
+    verify(SWAP, &certificate).ends(1).says("BTOR2");
+}
+
+#[test]
 fn a_model_without_a_certificate_says_why() {
     // A memory of 2^32 bits, into which only zeros are written.
     let text = "1 sort bitvec 1\n2 sort bitvec 32\n3 sort array 2 1\n4 zero 1\n5 state 3\n\
