@@ -5,11 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigUint;
+
 use super::Scope;
 use super::arrays::{Memory, Probe, TermId};
 use super::circuit::{Circuit, Group, Register};
 use super::opaque::{self, OpaqueOperators};
-use super::plan::{Detail, Plan, Slot, blank_arrays};
+use super::patterns::blank_arrays;
+use super::plan::{Detail, Plan, Slot};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
 use crate::circuit::{Lit, System};
 use crate::error::Error;
@@ -98,6 +101,10 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
     Ok(Built { system, input_groups, latch_groups, variables, blanks, guesses })
 }
 
+fn constant(value: &BigUint, width: usize) -> Word {
+    (0..width).map(|bit| Lit::constant(value.bit(bit as u64))).collect()
+}
+
 impl<'a> Builder<'a> {
     fn word(&self, id: NodeId) -> Word {
         match &self.encoded[id.index()] {
@@ -143,9 +150,7 @@ impl<'a> Builder<'a> {
         self.circuit.keep(width)?;
         let word = match node.op {
             Op::Input(_) | Op::State(_) => return self.variable(id),
-            Op::Constant(ref value) => {
-                (0..width).map(|bit| Lit::constant(value.bit(bit as u64))).collect()
-            }
+            Op::Constant(ref value) => constant(value, width),
             Op::Slice(a, lowest) => self.word(a)[lowest..][..width].into(),
             Op::Unary(operator, a) => {
                 let a = self.word(a);
@@ -220,7 +225,10 @@ impl<'a> Builder<'a> {
         self.circuit.node = Some(id);
         let state = self.model.state(id).filter(|state| state.init.or(state.next).is_some());
         let bits = match state {
-            None => self.circuit.inputs(count)?,
+            None => match self.plan.pinned.get(&id) {
+                Some(value) => constant(value, count),
+                None => self.circuit.inputs(count)?,
+            },
             Some(&state) => {
                 let register = self.circuit.register(count, None)?;
                 let words = register.word.chunks(sort.width()).filter(|word| word.len() > 1);

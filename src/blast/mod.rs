@@ -10,6 +10,7 @@ mod build;
 mod circuit;
 mod lift;
 mod opaque;
+mod patterns;
 mod plan;
 mod refine;
 #[cfg(test)]

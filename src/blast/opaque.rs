@@ -9,7 +9,7 @@ use super::arithmetic::{
     self as circuits, is_constant, resize, sign, signed_width, unsigned_width,
 };
 use super::circuit::Circuit;
-use super::plan::{Detail, is_costly};
+use super::plan::Detail;
 use super::words::{GATES_FOR_A_BIT, Word, factors};
 use crate::circuit::Lit;
 use crate::error::Error;
@@ -31,7 +31,7 @@ pub(super) struct OpaqueOperators {
 
 /// Whether leaving the operator open saves much.
 pub(super) fn is_wide(operator: Binary, a: &[Lit], b: &[Lit]) -> bool {
-    is_costly(operator)
+    operator.is_costly()
         && !is_constant(a)
         && !is_constant(b)
         && signed_width(a) * signed_width(b) >= WIDE

@@ -4,7 +4,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::format::btor2::{Binary, Btor2, NodeId, Op, Sort};
+use num_bigint::BigUint;
+
+use super::patterns::{pinned_inputs, rigid_nodes};
+use crate::format::btor2::{Btor2, NodeId, Op, Sort};
 
 /// A memory with at most this many bits is always expanded into latches.
 const SMALL_MEMORY: u64 = 1 << 12;
@@ -58,17 +61,14 @@ pub(super) struct Plan {
     pub(super) tracked: BTreeMap<NodeId, Vec<Slot>>,
     /// For each node, whether it is a word that never changes in a run and needs no memory.
     pub(super) rigid: Vec<bool>,
+    /// The inputs that are encoded as constants.
+    pub(super) pinned: BTreeMap<NodeId, BigUint>,
 }
 
 /// The number of bits in an array, if it has few enough to be expanded.
 pub(super) fn expanded_bits(sort: Sort) -> Option<u64> {
     let cells = 1u64.checked_shl(sort.index_width()? as u32)?;
     cells.checked_mul(sort.width() as u64).filter(|&bits| bits <= HUGE_MEMORY)
-}
-
-pub(super) fn is_costly(operator: Binary) -> bool {
-    use Binary::*;
-    matches!(operator, Mul | Udiv | Urem | Sdiv | Srem | Smod)
 }
 
 impl Plan {
@@ -87,8 +87,18 @@ impl Plan {
         };
         let memories = needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id));
         let tracked = memories.filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
-        let detail = if precision == Precision::Full { Detail::Exact } else { Detail::Consistent };
-        Self { detail, exact: BTreeSet::new(), rounds: 0, tracked, rigid: rigid_nodes(model) }
+        let (detail, pinned) = match precision {
+            Precision::Abstract => (Detail::Consistent, pinned_inputs(model)),
+            Precision::Full => (Detail::Exact, BTreeMap::new()),
+        };
+        Self {
+            detail,
+            exact: BTreeSet::new(),
+            rounds: 0,
+            tracked,
+            rigid: rigid_nodes(model),
+            pinned,
+        }
     }
 
     pub(super) fn detail(&self, operator: NodeId) -> Detail {
@@ -137,43 +147,4 @@ impl Plan {
     pub(super) fn expand(&mut self, model: &Btor2, memory: NodeId) -> bool {
         expanded_bits(model[memory].sort).is_some() && self.tracked.remove(&memory).is_some()
     }
-}
-
-/// Yosys spells a memory's initial content as writes at constant addresses to an array that is
-/// free in every step and has no other use. This gives, for each such array, the memory's state.
-pub(super) fn blank_arrays(model: &Btor2) -> BTreeMap<NodeId, NodeId> {
-    let mut uses = vec![0usize; model.nodes.len()];
-    let updates = model.states.iter().flat_map(|state| [state.init, state.next]).flatten();
-    for operand in model.nodes.iter().flat_map(|node| node.op.operands()).chain(updates) {
-        uses[operand.index()] += 1;
-    }
-    let blank = |mut array: NodeId| loop {
-        match model[array].op {
-            _ if uses[array.index()] > 1 || !model[array].sort.is_array() => return None,
-            Op::Write(base, address, _) if matches!(model[address].op, Op::Constant(_)) => {
-                array = base
-            }
-            _ => return model.state(array).filter(|s| s.init.or(s.next).is_none()).map(|_| array),
-        }
-    };
-    let carried = model.states.iter().filter(|state| state.next.is_some());
-    carried.filter_map(|state| Some((blank(state.init?)?, state.node))).collect()
-}
-
-fn rigid_nodes(model: &Btor2) -> Vec<bool> {
-    let mut rigid = vec![false; model.nodes.len()];
-    for &id in &model.order {
-        let node = &model[id];
-        rigid[id.index()] = match node.op {
-            _ if node.sort.is_array() => false,
-            Op::Input(_) => false,
-            Op::State(position) => {
-                let state = model.states[position];
-                state.next == Some(id) && state.init.is_none_or(|init| rigid[init.index()])
-            }
-            Op::Binary(operator, ..) if is_costly(operator) => false,
-            _ => node.op.operands().all(|operand| rigid[operand.index()]),
-        };
-    }
-    rigid
 }

@@ -119,3 +119,29 @@ fn operator_model(seed: u64) -> Text {
 fn wide_multipliers_and_dividers() {
     assert_eq!(undecided((0..200).map(|seed| (operator_model(seed), operator_model(seed)))), 0);
 }
+
+#[test]
+fn inputs_that_constraints_pin() {
+    let rng = &mut Rng::with_seed(1);
+    let mut verdicts = [0, 0];
+    for _ in 0..300 {
+        let mut text = Text::default();
+        let mut flags = Vec::from([(); 2].map(|()| text.op("input", 1, &[])));
+        let word = text.op("input", 2, &[]);
+        for _ in 0..2 {
+            let constant = text.constant(&[rng.bool(), rng.bool()]);
+            flags.push(text.op(pick(rng, &["eq", "neq"]), 1, &[word, constant]));
+        }
+        for _ in 0..3 {
+            let operands = [(); 2].map(|()| pick(rng, &flags) * pick(rng, &[1, -1]));
+            flags.push(text.op(pick(rng, &["and", "or"]), 1, &operands));
+        }
+        for keyword in ["constraint", "constraint", "bad"] {
+            text.line(format!("{keyword} {}", pick(rng, &flags) * pick(rng, &[1, -1])));
+        }
+        let expected = failing_steps(&text, Precision::Full).unwrap();
+        verdicts[usize::from(expected.0[0])] += 1;
+        assert_eq!(failing_steps(&text, Precision::Abstract), Some(expected), "{}", text.text);
+    }
+    assert!(verdicts.iter().all(|&count| count > 50), "{verdicts:?}");
+}

@@ -8,6 +8,8 @@ mod parse;
 #[cfg(test)]
 pub(crate) mod samples;
 mod semantics;
+#[cfg(test)]
+mod tests;
 mod value;
 pub(crate) mod witness;
 

@@ -38,6 +38,11 @@ operators! {
 }
 
 impl Binary {
+    /// Whether it multiplies or divides, so that its circuit grows with the square of the width.
+    pub(crate) fn is_costly(self) -> bool {
+        matches!(self, Self::Mul | Self::Udiv | Self::Urem | Self::Sdiv | Self::Srem | Self::Smod)
+    }
+
     /// The width of the result, if the operator takes operands of these widths.
     pub(super) fn width(self, left: usize, right: usize) -> Option<usize> {
         use Binary::*;

@@ -1,0 +1,183 @@
+//! The reader against the format's reference parser, and the operators against SMT-LIB's edge cases.
+
+use std::collections::BTreeMap;
+
+use btor2tools::{Btor2Line, Btor2Parser, Btor2SortContent};
+use fastrand::Rng;
+use num_bigint::{BigInt, BigUint};
+
+use super::samples::{ONE_BIT, SAME_WIDTH, Text, array_model, pick};
+use super::{Binary, Btor2, NodeId, Op, Sort, Unary, semantics};
+
+/// A model with every operator and every form of constant, under random widths and symbols.
+fn operator_model(seed: u64) -> Text {
+    let (rng, mut text) = (&mut Rng::with_seed(seed), Text::default());
+    let width = rng.usize(2..=100);
+    let (sort, small) = (text.sort(width), rng.u128(..1 << (width - 1)));
+    let mut words = vec![
+        text.line(format!("input {sort} in[{seed}] ; a comment")),
+        text.line(format!("const {sort} {small:0width$b}")),
+        text.line(format!("constd {sort} -{small} $minus")),
+        text.line(format!("consth {sort} {small:x}")),
+    ];
+    words.extend(["zero", "one", "ones", "state"].map(|keyword| text.op(keyword, width, &[])));
+    let mut operands = |words: &[i64]| [(); 2].map(|()| pick(rng, words) * pick(rng, &[1, -1]));
+    for keyword in SAME_WIDTH {
+        words.push(text.observe(keyword, width, &operands(&words)));
+    }
+    for keyword in ["not", "inc", "dec", "neg"] {
+        text.op(keyword, width, &operands(&words)[..1]);
+    }
+    text.op("concat", 2 * width, &operands(&words));
+    text.op("sext", width + 3, &[words[0], 3]);
+    // The reference parser does not know `udivo`.
+    for keyword in ONE_BIT.into_iter().filter(|&keyword| keyword != "udivo") {
+        let flag = text.op(keyword, 1, &operands(&words));
+        text.line(format!("bad -{flag} {keyword}"));
+    }
+    text
+}
+
+/// Our model, and what each id of the reference parser has become in it.
+struct Comparison {
+    model: Btor2,
+    sorts: BTreeMap<i64, Sort>,
+    nodes: BTreeMap<i64, NodeId>,
+}
+
+impl Comparison {
+    fn assert_operands(&self, ours: impl IntoIterator<Item = NodeId>, theirs: &[i64]) {
+        let ours = Vec::from_iter(ours);
+        assert_eq!(ours.len(), theirs.len());
+        for (ours, theirs) in ours.into_iter().zip(theirs) {
+            match self.nodes[&theirs.abs()] {
+                node if *theirs > 0 => assert_eq!(ours, node),
+                node => assert_eq!(self.model[ours].op, Op::Unary(Unary::Not, node)),
+            }
+        }
+    }
+
+    fn assert_line(&mut self, line: &Btor2Line, bads: &mut usize) {
+        let keyword = line.name().to_str().unwrap();
+        let symbol = line.symbol().map(|symbol| symbol.to_str().unwrap());
+        match keyword {
+            "sort" => {
+                let sort = match line.sort().content() {
+                    Btor2SortContent::Bitvec { width } => Sort::Bits(width as usize),
+                    Btor2SortContent::Array { index, element } => Sort::Array {
+                        index: self.sorts[&index].width(),
+                        element: self.sorts[&element].width(),
+                    },
+                };
+                self.sorts.insert(line.id(), sort);
+            }
+            "init" | "next" => {
+                let state = self.model.state(self.nodes[&line.args()[0]]).unwrap();
+                let value = if keyword == "init" { state.init } else { state.next };
+                self.assert_operands(value, &line.args()[1..]);
+            }
+            "constraint" => self.assert_operands([self.model.constraints[0].node], line.args()),
+            "bad" => {
+                self.assert_operands([self.model.bads[*bads].node], line.args());
+                assert_eq!(self.model.bads[*bads].symbol.as_deref(), symbol);
+                *bads += 1;
+            }
+            _ => self.assert_node(line, keyword, symbol),
+        }
+    }
+
+    fn assert_node(&mut self, line: &Btor2Line, keyword: &str, symbol: Option<&str>) {
+        let on_line = self.model.ids().filter(|&id| self.model[id].line == line.lineno() as usize);
+        let id = on_line.last().unwrap();
+        self.nodes.insert(line.id(), id);
+        let node = &self.model[id];
+        assert_eq!((node.sort, node.symbol.as_deref()), (self.sorts[&line.sort().id()], symbol));
+        let (name, op) = match &node.op {
+            Op::Constant(value) => {
+                let digits = || line.constant().unwrap().to_bytes();
+                let expected = match keyword {
+                    "const" => BigInt::parse_bytes(digits(), 2).unwrap(),
+                    "constd" => BigInt::parse_bytes(digits(), 10).unwrap(),
+                    "consth" => BigInt::parse_bytes(digits(), 16).unwrap(),
+                    _ => BigInt::from(i8::from(keyword == "one") - i8::from(keyword == "ones")),
+                };
+                let mask = BigInt::from(semantics::ones(node.sort.width()));
+                return assert_eq!(BigInt::from(value.clone()), expected & mask);
+            }
+            Op::Unary(Unary::Not, inner) if keyword == "neq" => {
+                ("neq".into(), &self.model[*inner].op)
+            }
+            Op::SameArrays(..) => ("eq".into(), &node.op),
+            Op::Unary(operator, _) => (format!("{operator:?}"), &node.op),
+            Op::Binary(operator, ..) => (format!("{operator:?}"), &node.op),
+            op => (format!("{op:?}").split('(').take(1).collect(), op),
+        };
+        assert_eq!(name.to_lowercase(), keyword);
+        // The bindings make a slice from a null pointer for a node without operands.
+        if op.operands().next().is_some() {
+            self.assert_operands(op.operands(), line.args());
+        }
+    }
+}
+
+#[test]
+fn btor2tools_reads_the_same_model() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut compared = 0;
+    for text in (0..200).flat_map(|seed| [operator_model(seed), array_model(seed, 32)]) {
+        // It aborts the process on a negated `init`.
+        if text.text.lines().any(|line| line.contains("init") && line.contains('-')) {
+            continue;
+        }
+        std::fs::write(&file, &text.text).unwrap();
+        let mut parser = Btor2Parser::new();
+        let lines = match parser.read_lines(&file) {
+            Ok(lines) => lines,
+            // It allows less in an `init` than we do.
+            Err(error)
+                if ["init", "constant as second"].iter().any(|s| error.to_string().contains(s)) =>
+            {
+                continue;
+            }
+            Err(error) => panic!("{error} in\n{}", text.text),
+        };
+        let mut comparison =
+            Comparison { model: text.model(), sorts: BTreeMap::new(), nodes: BTreeMap::new() };
+        let mut bads = 0;
+        lines.for_each(|line| comparison.assert_line(&line, &mut bads));
+        assert_eq!(bads, comparison.model.bads.len());
+        compared += 1;
+    }
+    assert!(compared > 220, "{compared}");
+}
+
+#[test]
+fn operators_at_their_edges() {
+    for (keyword, a, b, expected) in [
+        ("udiv", 5, 0, -1),
+        ("urem", 5, 0, 5),
+        ("sdiv", 5, 0, -1),
+        ("sdiv", -5, 0, 1),
+        ("sdiv", -7, 2, -3),
+        ("sdiv", -16, -1, -16),
+        ("srem", -7, 2, -1),
+        ("srem", -7, 0, -7),
+        ("smod", -7, 2, 1),
+        ("smod", 7, -2, -1),
+        ("smod", -6, 2, 0),
+        ("sll", 1, 5, 0),
+        ("sra", -16, -1, -1),
+        ("rol", 1, 7, 4),
+        ("ror", 1, 6, 16),
+        ("sdivo", -16, -1, 1),
+        ("smulo", -16, -1, 1),
+        ("smulo", -4, 4, 0),
+        ("umulo", 4, 8, 1),
+        ("ssubo", 0, -16, 1),
+        ("usubo", 0, 1, 1),
+    ] {
+        let [a, b, expected] = [a, b, expected].map(|value: i8| BigUint::from(value as u8 & 31));
+        let result = semantics::binary(Binary::from_keyword(keyword).unwrap(), &a, &b, 5);
+        assert_eq!(result, expected, "{keyword} of {a} and {b} in five bits");
+    }
+}
