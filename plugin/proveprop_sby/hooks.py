@@ -82,7 +82,12 @@ def _run_mode(original: Callable[[SbyTask], None], task: SbyTask) -> None:
 
 
 def _make_model(original: Callable[..., list[SbyProc]], task: SbyTask, name: str) -> list[SbyProc]:
-    return models.make(task, name) if name in models.SCRIPTS else original(task, name)
+    if name in models.SCRIPTS:
+        return models.make(task, name)
+    procs = original(task, name)
+    if name == "btor" and task in _engines:
+        models.widen_btor_script(task)
+    return procs
 
 
 def _print_junit_result(

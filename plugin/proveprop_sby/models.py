@@ -35,11 +35,13 @@ _GOALS = f"techmap -map {_COVER_MAP_FILE} t:$cover"
 _FLATTEN = "flatten; setundef -undriven -anyseq"
 _ONLY_GOALS = f"{_READ}; chformal -assert -remove; {_GOALS}; {_FLATTEN}; delete -output"
 _MEMORIES_TO_REGISTERS = "memory_map -formal; formalff -clk2ff -ff2anyinit"
-_WRITE_BTOR = "dffunmap; write_btor -ywmap {stem}.ywb {stem}.btor"
+_CELLS_THAT_BTOR_LACKS = "t:$divfloor t:$pow t:$alu t:$fa t:$lcu t:$macc* t:$lut t:$sop"
+_WRITE_BTOR = (
+    f"techmap {_CELLS_THAT_BTOR_LACKS}; dffunmap; write_btor -ywmap {{stem}}.ywb {{stem}}.btor"
+)
 _HIERARCHY = "memory_collect; write_json {stem}_hierarchy.json"
-# Cells that BTOR2 lacks, and cells whose undefined results must be those of the AIGER model.
-_GATE_LEVEL_CELLS = "alu fa lcu macc* lut sop pow div* mod* shiftx bwmux"
-_TO_GATES = "techmap " + " ".join(f"t:${cell}" for cell in _GATE_LEVEL_CELLS.split())
+# Cells whose undefined results must be those of the AIGER model.
+_TO_GATES = "techmap t:$div t:$mod t:$modfloor t:$shiftx t:$bwmux"
 # A loop through words that is none through bits may appear only once the hierarchy is gone.
 _WRITE_REPLAY = (
     f"{_FLATTEN}; scc -select; simplemap; select -clear; {_WRITE_BTOR}; "
@@ -90,6 +92,13 @@ def to_check(mode: str, btor: bool) -> Model:
 def to_replay(checked: Model) -> Model:
     """The model on which the traces of `checked` are replayed."""
     return Model(f"proveprop_replay_{'btor' if checked.is_btor else 'aig'}", is_btor=True)
+
+
+def widen_btor_script(task: SbyTask) -> None:
+    """Has SymbiYosys's own BTOR2 script turn into gates the cells on which it would stop."""
+    script = Path(task.workdir, "model/design_btor.ys")
+    mapped = f"\ntechmap {_CELLS_THAT_BTOR_LACKS}\ndffunmap\n"
+    script.write_bytes(script.read_bytes().replace(b"\ndffunmap\n", mapped.encode()))
 
 
 def make(task: SbyTask, name: str) -> list[SbyProc]:

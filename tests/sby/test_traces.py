@@ -85,6 +85,22 @@ def test_a_failure_that_needs_an_undefined_value_is_shown(bench):
     assert result.waveform()["top.word"] == [9]
 
 
+def test_a_cell_that_btor2_lacks(bench):
+    bench.write(
+        """module top(input signed [3:0] a, output signed [3:0] half);
+          \\$divfloor #(.A_WIDTH(4), .B_WIDTH(4), .Y_WIDTH(4), .A_SIGNED(1), .B_SIGNED(1))
+            divide(.A(a), .B(4'sd2), .Y(half));
+          always @* assert (half != -4 || !a[0]);
+        endmodule""",
+        "mode bmc",
+        "depth 1",
+        engines="proveprop --btor",
+    )
+    job = bench.folder / "job.sby"
+    job.write_text(job.read_text().replace("read -formal", "read_verilog -icells -formal"))
+    assert bench.finish(bench.start("job.sby")).expect("FAIL").waveform()["top.a"] == [-7 % 16]
+
+
 def test_a_huge_memory_shows_the_words_in_use(bench):
     design = """module top(input clk, input [19:0] address, input [7:0] data, input write);
       reg [7:0] words [0:(1 << 20) - 1];
