@@ -10,6 +10,7 @@ mod circuit;
 mod cnf;
 mod engine;
 mod error;
+
 mod format;
 mod model;
 pub mod pqe;

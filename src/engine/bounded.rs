@@ -145,6 +145,7 @@ impl<'a> Bounded<'a> {
     fn signal(&mut self, signal: Lit) -> Result<Lit, Stopped> {
         if self.constrained == self.step {
             self.constrained += 1;
+            self.formula.pay()?;
             self.unrolling.constrain(&mut self.formula, self.step);
             self.formula.effort().spend(self.unrolling.frame_work())?;
         }

@@ -75,11 +75,7 @@ impl<'a> Search<'a> {
     pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
         let style = Style {
             signals,
-            generalisation: if std::env::var("CTG").is_ok() {
-                Generalisation::Thorough
-            } else {
-                Generalisation::Adaptive
-            },
+            generalisation: Generalisation::Adaptive,
             deep: context.settings.depth.is_none(),
             seed: context.settings.seed,
         };
@@ -115,7 +111,9 @@ impl<'a> Search<'a> {
         if let Some(level) = frames.propagate()? {
             return Ok(Round::Closed(frames.clauses(level)));
         }
-        context.board.share_invariants(frames.find_invariants()?);
+        if frames.top() < 12 || frames.top() % 8 == 0 {
+            context.board.share_invariants(frames.find_invariants()?);
+        }
         Ok(Round::Open)
     }
 }

@@ -39,6 +39,7 @@ pub(crate) fn diameter(
         budget: u64::MAX,
         cancel,
         listener: &listener,
+        errand: None,
     };
     match race.run(&portfolio::diameter_workers(settings), |_, answer| answer.verdict) {
         Finish::Answered(Verdict::Holds(Reason::Diameter(steps), _)) => Some(steps),

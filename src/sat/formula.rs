@@ -6,7 +6,7 @@ use super::{Cadical, Effort, Encoder, Solver, Stopped};
 use crate::circuit::{Aig, Lit};
 
 /// The work of encoding one gate.
-const ENCODING_WORK: u64 = 60;
+const ENCODING_WORK: u64 = 120;
 
 /// An incremental SAT problem over the literals of a growing graph.
 pub(crate) struct Formula<S = Cadical> {
@@ -68,10 +68,15 @@ impl<S: Solver> Formula<S> {
     /// Whether the clauses and the assumptions can all hold.
     pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         let assumptions = self.encoder.encode(&self.aig, &mut self.solver, assumptions);
-        let unpaid = self.variables() - std::mem::replace(&mut self.paid, self.encoder.variables());
-        self.effort.spend(ENCODING_WORK * unpaid as u64)?;
+        self.pay()?;
         self.solutions += 1;
         self.solver.solve(&assumptions)
+    }
+
+    /// Reports the work of encoding what has been added so far.
+    pub(crate) fn pay(&mut self) -> Result<(), Stopped> {
+        let unpaid = self.variables() - std::mem::replace(&mut self.paid, self.encoder.variables());
+        self.effort.spend(ENCODING_WORK * unpaid as u64)
     }
 
     /// Whether the last refutation needed this assumption.

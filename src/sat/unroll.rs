@@ -35,7 +35,7 @@ impl<'a> Unrolling<'a> {
 
     /// Roughly the work of copying one frame.
     pub(crate) fn frame_work(&self) -> u64 {
-        200 + 3 * self.system.aig.len() as u64
+        200 + 6 * self.system.aig.len() as u64
     }
 
     /// The signal in the given step.

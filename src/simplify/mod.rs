@@ -16,6 +16,7 @@ use crate::circuit::{Lit, Proof, PropertyId, Simulation, System, Trace};
 use crate::sat::{Effort, Stopped};
 
 /// A system derived from an original one.
+#[derive(Clone)]
 pub(crate) struct Simplified {
     pub(crate) system: System,
     keep: Keep,
@@ -128,7 +129,7 @@ impl Simplified {
                 Some(scope) => effort.within(budget, || {
                     corresponding_signals(&self.system, scope, &mut random, effort)
                 })?,
-                None => Some(sweep::equal_gates(&self.system, budget / 2, &mut random, effort)?),
+                None => Some(sweep::equal_gates(&self.system, budget / 3, &mut random, effort)?),
             };
             if let Some(merges) = merges {
                 self.merge(&merges);

@@ -3,7 +3,7 @@
 use super::Driver;
 use super::groups::{Group, Status};
 use crate::circuit::{Lit, Proof, Simulation, System, Trace};
-use crate::engine::portfolio::{self, Answer, Board, Finish, Progress, Race, Verdict};
+use crate::engine::portfolio::{self, Answer, Board, Errand, Finish, Progress, Race, Verdict};
 use crate::engine::{Engine, Event, Reason, Statistics, bounded, ic3, induction};
 use crate::sat::Stopped;
 use crate::simplify::Simplified;
@@ -24,12 +24,13 @@ struct Part<'a> {
 
 impl Driver<'_> {
     /// Races the engines on these members, again after each failure, and returns those that are
-    /// still open when a race runs out of budget.
+    /// still open when a race ends unfinished. With an errand there is only one race.
     pub(super) fn attempt(
         &mut self,
         group: &mut Group,
         mut places: Vec<usize>,
         budget: u64,
+        errand: Option<Errand>,
     ) -> Result<Vec<usize>, Stopped> {
         while !places.is_empty() {
             if self.cancel.is_cancelled() {
@@ -56,6 +57,7 @@ impl Driver<'_> {
                 budget,
                 cancel,
                 listener: &listener,
+                errand,
             };
             let finish = race.run(&portfolio::workers(settings), |engine, answer| {
                 self.accept(group, &part, engine, answer)
@@ -65,13 +67,14 @@ impl Driver<'_> {
                 *known = part.board.safe_steps().max(*known);
             }
             match finish {
+                Finish::Answered(go_on) if errand.is_some() => return go_on.map(|()| group.open()),
                 Finish::Answered(go_on) => go_on?,
-                Finish::OutOfBudget
+                Finish::Unfinished
                     if settings.depth.is_none_or(|depth| part.board.safe_steps() < depth) =>
                 {
                     break;
                 }
-                Finish::OutOfBudget | Finish::Over => self.close(group, &places, Status::Closed),
+                Finish::Unfinished | Finish::Over => self.close(group, &places, Status::Closed),
             }
             places.retain(|&place| group.members[place].status == Status::Open);
         }

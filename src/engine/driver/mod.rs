@@ -8,18 +8,18 @@ mod attempt;
 mod groups;
 mod knowledge;
 
+use std::sync::OnceLock;
+
 use self::groups::Group;
 use self::knowledge::Knowledge;
 use super::{Event, Observer, Settings};
-use crate::circuit::{PropertyId, System};
+use crate::circuit::{Lit, PropertyId, System};
 use crate::sat::{Cancel, Effort, Stopped};
 use crate::simplify::Simplified;
 
 /// The work for one attempt in the first round, and its growth from round to round.
 const FIRST_BUDGET: u64 = 20_000_000;
 const GROWTH: u64 = 4;
-/// The work of a first try before thorough simplification, which an easy model then never pays for.
-const PROBE_BUDGET: u64 = 3_000_000;
 /// The work that each thorough pass may take.
 const PASS_BUDGET: u64 = 60_000_000;
 
@@ -69,7 +69,8 @@ impl Driver<'_> {
         }
         let mut groups = groups::by_cone(whole, properties);
         for group in &mut groups {
-            self.settle_easy_ones(group)?;
+            self.report_simplified(group);
+            self.try_joint_induction(group)?;
         }
         let mut budget = FIRST_BUDGET;
         while self.open > 0 {
@@ -81,36 +82,40 @@ impl Driver<'_> {
         Ok(())
     }
 
-    fn settle_easy_ones(&mut self, group: &mut Group) -> Result<(), Stopped> {
-        self.report_simplified(group);
-        self.try_joint_induction(group)?;
-        let members = group.open();
-        if self.settings.simplify && !members.is_empty() {
-            let size = group.simplified.system.aig.len() as u64;
-            self.attempt(group, members, PROBE_BUDGET + 300 * size)?;
+    /// Races the engines beside the thorough passes, so that an easy model never waits for those.
+    /// The race starts again on their result, unless it is the last one and they gained little.
+    fn simplify_while_racing(&mut self, group: &mut Group) -> Result<(), Stopped> {
+        let (settings, observer, is_last) = (self.settings, self.observer, self.open == 1);
+        let (before, result) = (group.simplified.clone(), OnceLock::new());
+        let simplify = |effort: &Effort| {
+            let mut after = before.clone();
+            let finished = after.simplify_thoroughly(PASS_BUDGET, settings.seed, effort).is_ok();
+            observer(Event::Activity { engine: None, doing: describe(&after.system) });
+            let gained = is_much_smaller(&after.system, &before.system);
+            finished && result.set(after).is_ok() && (gained || !is_last)
+        };
+        let open = self.attempt(group, group.open(), u64::MAX, Some(&simplify))?;
+        match result.into_inner() {
+            Some(simplified) => group.simplified = simplified,
+            None if !open.is_empty() => {
+                group.simplified.simplify_thoroughly(PASS_BUDGET, settings.seed, &self.effort)?
+            }
+            None => {}
         }
+        self.report_simplified(group);
         Ok(())
     }
 
     fn round(&mut self, group: &mut Group, budget: u64) -> Result<(), Stopped> {
         let is_first = budget == FIRST_BUDGET;
         if is_first && self.settings.simplify && !group.open().is_empty() {
-            (self.observer)(Event::Activity {
-                engine: None,
-                doing: describe(&group.simplified.system),
-            });
-            group.simplified.simplify_thoroughly(PASS_BUDGET, self.settings.seed, &self.effort)?;
-            (self.observer)(Event::Activity {
-                engine: None,
-                doing: describe(&group.simplified.system),
-            });
-            self.report_simplified(group);
+            self.simplify_while_racing(group)?;
         }
         // Properties often help to prove each other, so the whole gets as much as its parts together.
         let members = group.open();
         let share = if is_first { 2 } else { members.len() as u64 };
         let whole_budget = if self.open == 1 { u64::MAX } else { budget.saturating_mul(share) };
-        let hard = self.attempt(group, members, whole_budget)?;
+        let hard = self.attempt(group, members, whole_budget, None)?;
         if hard.len() < 2 {
             return Ok(());
         }
@@ -121,13 +126,20 @@ impl Driver<'_> {
             .map(<[usize]>::to_vec)
             .collect();
         while let Some(part) = parts.pop() {
-            let hard = self.attempt(group, part, budget)?;
+            let hard = self.attempt(group, part, budget, None)?;
             if hard.len() > 1 {
                 parts.extend(hard.chunks(hard.len().div_ceil(2)).rev().map(<[usize]>::to_vec));
             }
         }
         Ok(())
     }
+}
+
+fn is_much_smaller(after: &System, before: &System) -> bool {
+    let shrank = |after: usize, before: usize| after < before - before / 20;
+    shrank(after.latches.len(), before.latches.len())
+        || shrank(after.aig.len(), before.aig.len())
+        || after.bads.contains(&Lit::FALSE)
 }
 
 fn describe(system: &System) -> String {

@@ -127,8 +127,7 @@ impl Frames<'_> {
         level: usize,
         targets: &[Lit],
     ) -> Result<(Vec<Lit>, Cube), Stopped> {
-        let solver = self.levels[level].solver.as_ref().expect("it has just answered");
-        let (inputs, mut state) = self.model.assignment(solver);
+        let (inputs, mut state) = self.assignment(level);
         self.sort_by_activity(&mut state);
         let cube = self.model.lift(&inputs, state, targets)?;
         Ok((inputs, cube))
@@ -162,7 +161,7 @@ impl Frames<'_> {
                 continue;
             };
             let met = self.obligations.pop().expect("it was just looked at");
-            if self.style.deep && blocked_at <= self.top() {
+            if self.style.deep && blocked_at < self.top() {
                 link.attempts.set(link.attempts.get() * 3 / 5);
                 self.obligations.push(Obligation { level: blocked_at + 1, ..met });
             }

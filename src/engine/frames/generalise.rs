@@ -40,6 +40,7 @@ impl Frames<'_> {
     ) -> Result<usize, Stopped> {
         let detours = match (self.style.generalisation, difficulty) {
             (Generalisation::Thorough, _) => Detours { count: 3, queries: 1 },
+
             (_, ..10) => NO_DETOURS,
             (_, ..40) => Detours { count: difficulty / 10 + 1, queries: 1 },
             _ => Detours { count: 5, queries: 5 + 2 * (difficulty - 40).isqrt().isqrt() },
@@ -75,6 +76,7 @@ impl Frames<'_> {
             match self.inductive_part(level, candidate, &cube, &kept, detours)? {
                 Some(smaller) => {
                     cube = smaller;
+                    fails = 0;
                     self.focus(level, &cube);
                 }
                 None => kept.push(dropped),
@@ -109,6 +111,9 @@ impl Frames<'_> {
     ) -> Result<Option<Cube>, Stopped> {
         let mut taken = 0;
         while !self.model.has_initial_state(&candidate) {
+            // A spoiling state that agrees with the kept literals lets the search go on.
+            let solver = self.solver(level - 1);
+            kept.iter().for_each(|&lit| solver.prefer(lit));
             if self.is_inductive_in_focus(level, &candidate)? {
                 return Ok(Some(self.core(level, &candidate)));
             }

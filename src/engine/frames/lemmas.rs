@@ -1,15 +1,17 @@
 //! Storing lemmas, with none kept that a lemma of the same or a higher level subsumes.
 
+use std::rc::Rc;
+
 use super::{Cube, Frames, negated};
 use crate::circuit::Lit;
 use crate::sat::{Solver, is_subset};
 
 /// A sorted cube of excluded states.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Lemma {
-    pub(super) cube: Cube,
-    /// One bit for each literal, by hash, which rules out most subset tests.
+    /// One bit for each literal, by hash, which rules out most comparisons.
     signature: u64,
+    pub(super) cube: Cube,
 }
 
 impl Lemma {
@@ -50,7 +52,7 @@ impl Frames<'_> {
             let count = frame.lemmas.len();
             let mut known = false;
             frame.lemmas.retain(|old| {
-                known |= old.signature == lemma.signature && old.cube == lemma.cube;
+                known |= *old == lemma;
                 !lemma.subsumes(old)
             });
             let weaker = count - frame.lemmas.len() - usize::from(known);
@@ -62,9 +64,12 @@ impl Frames<'_> {
                 break;
             }
         }
-        let clause = negated(&lemma.cube);
+        let (clause, cube) = (negated(&lemma.cube), Rc::<[Lit]>::from(&lemma.cube[..]));
         for frame in self.levels.iter_mut().take(level + 1).skip(lowest) {
             frame.solver.iter_mut().for_each(|solver| solver.add_clause(&clause));
+            if !frame.spoilers.is_empty() {
+                frame.excluded_since.push(Rc::clone(&cube));
+            }
         }
         self.lowest_changed = self.lowest_changed.min(lowest);
         self.levels

@@ -14,12 +14,16 @@ mod model;
 mod propagate;
 
 use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use self::block::Obligation;
 pub(crate) use self::generalise::Generalisation;
 use self::lemmas::Lemma;
 use self::model::Model;
 pub(crate) use self::model::Signals;
+use self::propagate::Spoiler;
 use super::Statistics;
 use crate::circuit::{Lit, System};
 use crate::sat::{Effort, Focused, Solver, Stopped};
@@ -47,6 +51,10 @@ struct Level {
     /// Clauses of the solver that a stronger lemma has made useless.
     stale: usize,
     last_used: u64,
+    /// For lemmas that could not be raised from this level, a state from which a step breaks them.
+    spoilers: FxHashMap<Cube, Spoiler>,
+    /// What this frame has excluded since those states were found.
+    excluded_since: Vec<Rc<[Lit]>>,
 }
 
 /// The frames of one system, whose resets must be constant or free.
@@ -189,6 +197,11 @@ impl<'a> Frames<'a> {
         let outside = |lit: &Lit| self.model.is_false_initially(*lit);
         let anchor = cube.iter().copied().filter(outside).max_by_key(|&lit| needed(lit));
         cube.iter().copied().filter(|&lit| needed(lit) || Some(lit) == anchor).collect()
+    }
+
+    /// The inputs and the state of the last solution at this level.
+    fn assignment(&self, level: usize) -> (Vec<Lit>, Cube) {
+        self.model.assignment(self.levels[level].solver.as_ref().expect("it has just answered"))
     }
 
     /// Puts the literals that have been in most lemmas first.

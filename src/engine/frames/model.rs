@@ -145,12 +145,9 @@ impl<'a> Model<'a> {
     ) -> Result<Cube, Stopped> {
         let missed = negated(&[targets, &self.constraints].concat());
         self.lifter.focus(missed.iter().chain(inputs).chain(&state).copied());
-        for _ in 0..2 {
-            let escapes = self.lifter.solve_in_focus(&[inputs, &state].concat(), Some(&missed))?;
-            assert!(!escapes, "a state and inputs decide the step");
-            state.retain(|&lit| self.lifter.needed(lit));
-            state.reverse();
-        }
+        let escapes = self.lifter.solve_in_focus(&[inputs, &state].concat(), Some(&missed))?;
+        assert!(!escapes, "a state and inputs decide the step");
+        state.retain(|&lit| self.lifter.needed(lit));
         Ok(state)
     }
 

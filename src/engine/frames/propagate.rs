@@ -5,32 +5,65 @@ use super::{Frames, negated};
 use crate::circuit::Lit;
 use crate::sat::{Solver, Stopped};
 
+/// A state, as one bit for each literal that is false in it.
+pub(super) struct Spoiler(Vec<u64>);
+
+impl Spoiler {
+    fn new(state: &[Lit]) -> Self {
+        let mut bits = vec![0; state.iter().map(|lit| lit.slot() / 64 + 1).max().unwrap_or(0)];
+        state.iter().map(|&lit| (!lit).slot()).for_each(|slot| bits[slot / 64] |= 1 << (slot % 64));
+        Self(bits)
+    }
+
+    fn is_outside(&self, cube: &[Lit]) -> bool {
+        cube.iter().any(|lit| {
+            self.0.get(lit.slot() / 64).is_some_and(|bits| bits >> (lit.slot() % 64) & 1 == 1)
+        })
+    }
+}
+
 impl Frames<'_> {
     /// Raises every lemma as far as it holds. Returns the level of an inductive frame, if that
     /// leaves one.
     pub(crate) fn propagate(&mut self) -> Result<Option<usize>, Stopped> {
         for level in self.lowest_changed.min(self.top() - 1).max(1)..self.top() {
-            let mut lemmas = self.levels[level].lemmas.clone();
-            lemmas.sort_by_key(|lemma| lemma.cube.len());
-            for lemma in lemmas {
-                if self.excluding_level(level + 1, &lemma.cube).is_some() {
-                    self.levels[level].lemmas.retain(|old| !lemma.subsumes(old));
-                    continue;
-                }
-                let mut cube = lemma.cube;
-                self.sort_by_activity(&mut cube);
-                self.queries += 1;
-                let next = self.model.primed(&cube);
-                if !self.solver(level).solve(&next)? {
-                    self.add_lemma(level + 1, self.core(level + 1, &cube));
-                }
-            }
+            self.raise_lemmas(level)?;
             if self.levels[level].lemmas.is_empty() {
                 return Ok(Some(level + 1));
             }
         }
         self.lowest_changed = self.top();
         Ok(None)
+    }
+
+    /// Raises the lemmas of one level by one. A lemma is not tried while its spoiler is in the frame.
+    fn raise_lemmas(&mut self, level: usize) -> Result<(), Stopped> {
+        let frame = &mut self.levels[level];
+        let (mut spoilers, excluded) =
+            (std::mem::take(&mut frame.spoilers), std::mem::take(&mut frame.excluded_since));
+        let mut lemmas = frame.lemmas.clone();
+        lemmas.sort_by_key(|lemma| lemma.cube.len());
+        self.effort.spend((lemmas.len() * (excluded.len() + lemmas.len() / 8)) as u64 / 4)?;
+        for lemma in lemmas {
+            if !self.levels[level].lemmas.contains(&lemma) {
+                continue;
+            }
+            let mut spoiler = spoilers
+                .remove(&lemma.cube)
+                .filter(|state| excluded.iter().all(|cube| state.is_outside(cube)));
+            if spoiler.is_none() {
+                let mut cube = lemma.cube.clone();
+                self.sort_by_activity(&mut cube);
+                self.queries += 1;
+                let next = self.model.primed(&cube);
+                match self.solver(level).solve(&next)? {
+                    true => spoiler = Some(Spoiler::new(&self.assignment(level).1)),
+                    false => self.add_lemma(level + 1, self.core(level + 1, &cube)),
+                }
+            }
+            self.levels[level].spoilers.extend(spoiler.map(|spoiler| (lemma.cube, spoiler)));
+        }
+        Ok(())
     }
 
     /// Makes invariants of the top lemmas that are inductive given the invariants so far, and

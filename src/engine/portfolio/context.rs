@@ -90,6 +90,11 @@ impl Context<'_> {
         Err(Stopped)
     }
 
+    /// Multiplies the worker's share of the time by `factor`, until it is called again.
+    pub(in crate::engine) fn set_promise(&self, factor: f64) {
+        self.scheduler.set_promise(self.seat, factor);
+    }
+
     /// A safe answer. `prove` runs only if proofs were asked for.
     pub(in crate::engine) fn holds(
         &self,

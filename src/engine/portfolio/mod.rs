@@ -28,13 +28,19 @@ pub(super) struct Race<'a> {
     pub(super) budget: u64,
     pub(super) cancel: &'a Cancel,
     pub(super) listener: &'a (dyn Fn(Progress) + Sync),
+    /// Other work, which gets as much time as all the workers together.
+    pub(super) errand: Option<Errand<'a>>,
 }
+
+/// Work beside a race. It returns whether the race should be broken off.
+pub(super) type Errand<'a> = &'a (dyn Fn(&Effort) -> bool + Sync);
 
 /// How a race ended.
 pub(super) enum Finish<T> {
     /// What the caller made of the answer.
     Answered(T),
-    OutOfBudget,
+    /// The budget ran out, or the errand broke the race off.
+    Unfinished,
     /// Cancelled, or the depth is covered, or every worker has given up.
     Over,
 }
@@ -46,7 +52,8 @@ impl Race<'_> {
         workers: &[Worker],
         accept: impl FnOnce(Engine, Answer) -> T,
     ) -> Finish<T> {
-        let weights: Vec<f64> = workers.iter().map(|worker| worker.weight).collect();
+        let mut weights: Vec<f64> = workers.iter().map(|worker| worker.weight).collect();
+        weights.extend(self.errand.map(|_| weights.iter().sum::<f64>()));
         let scheduler =
             Arc::new(Scheduler::new(&weights, self.settings.jobs.max(1), self.budget, self.cancel));
         let (sender, answers) = mpsc::channel();
@@ -69,20 +76,38 @@ impl Race<'_> {
                 }
             }
             drop(sender);
+            if let Some(errand) = self.errand {
+                let body = || Self::run_errand(errand, workers.len(), &scheduler);
+                if thread::Builder::new()
+                    .name("simplify".to_owned())
+                    .spawn_scoped(scope, body)
+                    .is_err()
+                {
+                    scheduler.exhaust();
+                }
+            }
             match answers.recv() {
                 Ok((engine, answer)) => Finish::Answered(accept(engine, answer)),
-                Err(_) if scheduler.ran_out() => Finish::OutOfBudget,
+                Err(_) if scheduler.ran_out() => Finish::Unfinished,
                 Err(_) => Finish::Over,
             }
         })
+    }
+
+    fn run_errand(errand: Errand, seat: usize, scheduler: &Arc<Scheduler>) {
+        if scheduler.enter(seat)
+            && catch_unwind(AssertUnwindSafe(|| errand(&scheduler.meter(seat)))).unwrap_or(true)
+        {
+            scheduler.exhaust();
+        }
+        scheduler.leave(seat);
     }
 
     fn work(&self, worker: &Worker, seat: usize, scheduler: &Arc<Scheduler>) -> Option<Answer> {
         if !scheduler.enter(seat) {
             return None;
         }
-        let shared = Arc::clone(scheduler);
-        let effort = Effort::polling(move |work| shared.may_go_on(seat, work));
+        let effort = scheduler.meter(seat);
         let Self { system, bad, settings, board, .. } = *self;
         let context = Context {
             system,

@@ -4,10 +4,10 @@
 //! the turn goes to whoever has had the least for its weight. With one turn, slices are counted in
 //! work and only one thread ever runs, so the whole race repeats exactly.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::sat::Cancel;
+use crate::sat::{Cancel, Effort};
 
 /// A slice, in units of work. The first ones are shorter, so that every worker starts soon.
 const SLICE: u64 = 1_500_000;
@@ -28,6 +28,8 @@ enum Status {
 struct Seat {
     status: Status,
     weight: f64,
+    /// What the worker itself says its weight should be multiplied by at present.
+    promise: f64,
     /// Time used, divided by the weight.
     share: f64,
     used: u64,
@@ -56,6 +58,7 @@ impl Scheduler {
         let seat = |(place, &weight): (usize, &f64)| Seat {
             status: if place < turns { Status::Running } else { Status::Waiting },
             weight,
+            promise: 1.0,
             share: 0.0,
             used: 0,
             used_at_progress: 0,
@@ -83,8 +86,14 @@ impl Scheduler {
         self.await_turn(self.lock(), worker)
     }
 
+    /// The meter of a worker, which suspends it when its slice is over.
+    pub(super) fn meter(self: &Arc<Self>, worker: usize) -> Effort {
+        let scheduler = Arc::clone(self);
+        Effort::polling(move |work| scheduler.may_go_on(worker, work))
+    }
+
     /// Called as the worker works, and blocks while others have their turn. False if the race is over.
-    pub(super) fn may_go_on(&self, worker: usize, work: u64) -> bool {
+    fn may_go_on(&self, worker: usize, work: u64) -> bool {
         let mut state = self.lock();
         let seat = &mut state.seats[worker];
         let used = match self.turns {
@@ -114,6 +123,10 @@ impl Scheduler {
             || seats.iter().any(|seat| seat.bytes > bytes)
     }
 
+    pub(super) fn set_promise(&self, worker: usize, promise: f64) {
+        self.lock().seats[worker].promise = promise;
+    }
+
     pub(super) fn leave(&self, worker: usize) {
         let mut state = self.lock();
         state.seats[worker].bytes = 0;
@@ -125,6 +138,13 @@ impl Scheduler {
     /// Ends the race, and says whether this call is the one that did.
     pub(super) fn finish(&self) -> bool {
         self.end(&mut self.lock())
+    }
+
+    /// Ends the race as if its budget were used up.
+    pub(super) fn exhaust(&self) {
+        let mut state = self.lock();
+        state.budget = 0;
+        self.end(&mut state);
     }
 
     /// Whether the race ended because its budget was used up.
@@ -162,7 +182,7 @@ impl Seat {
         let idle = self.used - self.used_at_progress;
         let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
         let heaviness = 1.0 + (self.bytes as f64 / HEAVY_BYTES).powi(3);
-        self.share += used as f64 * stalling * heaviness / self.weight;
+        self.share += used as f64 * stalling * heaviness / (self.weight * self.promise);
         self.charged = (work, Instant::now());
     }
 }

@@ -28,6 +28,9 @@ const MOST_WINDOW_GATES: usize = 60_000;
 const TURN: u64 = 300_000;
 /// How many moves without a new value end a dive of the first generation.
 const FIRST_PATIENCE: usize = 16;
+/// A first dive that is still climbing at these depths gets this many times its usual share.
+const PROMISING_DEPTHS: std::ops::Range<usize> = 16..70_000;
+const PROMISE: f64 = 12.0;
 const MOST_BYTES: usize = 100 << 20;
 
 /// One path, and what it has seen.
@@ -44,6 +47,8 @@ struct Dive<'a> {
     unchecked: usize,
     /// The window that last led to a new value.
     window: usize,
+    /// Recent moves that had a wide choice of new values, less those that had only one or two.
+    breadth: i32,
 }
 
 /// What all dives share.
@@ -71,9 +76,8 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
             groups.iter().map(|group| diver.start(group, frontier.as_deref())).collect();
         while !dives.is_empty() {
             for dive in &mut dives {
-                // A dive that keeps finding new values at its first try has earned longer turns.
                 let turn_end =
-                    context.effort.spent() + if dive.idle == 0 { TURN } else { TURN / 8 };
+                    context.effort.spent() + if dive.is_climbing() { TURN } else { TURN / 16 };
                 while dive.idle < patience && context.effort.spent() < turn_end {
                     if let Some(trace) = diver.advance(dive)? {
                         return Ok(Answer::fails(
@@ -88,6 +92,13 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
                 dives.iter().map(Dive::bytes).sum::<usize>(),
             );
             context.progress(format!("diving at step {deepest}"), bytes as u64)?;
+            let promising =
+                |dive: &Dive| dive.is_climbing() && PROMISING_DEPTHS.contains(&diver.depth(dive));
+            context.set_promise(if generation == 0 && dives.iter().any(promising) {
+                PROMISE
+            } else {
+                1.0
+            });
             let allowance = MOST_BYTES / dives.len();
             dives.retain(|dive| dive.idle < patience && dive.bytes() < allowance);
         }
@@ -115,6 +126,12 @@ impl Dive<'_> {
         self.seen_states.insert(hash(state.iter().copied()));
         self.idle = if self.seen_values.insert(self.value(state)) { 0 } else { self.idle + 1 };
         self.unchecked += 1;
+    }
+
+    /// Whether new values come steadily and one at a time, as those of a counter do. A wide choice
+    /// means data, for which depth is no progress.
+    fn is_climbing(&self) -> bool {
+        self.idle == 0 && self.breadth <= 0
     }
 
     fn bytes(&self) -> usize {
@@ -158,6 +175,7 @@ impl<'a> Diver<'a> {
             idle: 0,
             unchecked: 0,
             window: 0,
+            breadth: 0,
         };
         let initial = self.system.latches.iter().map(|latch| {
             latch.reset.map_or_else(|| self.random.bool(), |reset| reset == Lit::TRUE)
@@ -184,8 +202,9 @@ impl<'a> Diver<'a> {
         }
         let may_go_on = self.depth(dive) + 1 < self.context.depth();
         let allowed = if may_go_on { allowed } else { 0 };
-        let promising =
-            self.best_lane(allowed, |state| !dive.seen_values.contains(&dive.value(state)));
+        let (novel, values) = self.novel_lanes(dive, allowed);
+        dive.breadth = (dive.breadth + if values > 2 { 1 } else { -1 }).clamp(-8, 8);
+        let promising = self.best_lane(novel, |_| true);
         let escape =
             if promising.is_none() && may_go_on { self.escape(dive, allowed)? } else { None };
 
@@ -239,6 +258,19 @@ impl<'a> Diver<'a> {
 
     fn row(&self, lane: usize) -> Vec<u64> {
         pack(&self.simulation.lane(self.system.inputs.iter().copied(), lane as u32))
+    }
+
+    /// The lanes that lead to a new value of the dive's group, and roughly how many values those are.
+    fn novel_lanes(&self, dive: &Dive, allowed: u64) -> (u64, u32) {
+        let (mut lanes, mut values) = (0, 0u64);
+        for lane in lanes_of(allowed) {
+            let value = dive.value(self.successor(lane));
+            if !dive.seen_values.contains(&value) {
+                lanes |= 1 << lane;
+                values |= 1 << (value % 64);
+            }
+        }
+        (lanes, values.count_ones())
     }
 
     fn best_lane(&self, allowed: u64, accepts: impl Fn(&[u64]) -> bool) -> Option<usize> {

@@ -67,13 +67,17 @@ impl Window {
         })
     }
 
-    /// Inputs with which a property fails within the window from this state.
+    /// The fewest steps with which a property fails within the window from this state.
     pub(super) fn failure(&mut self, state: &[u64]) -> Result<Option<Steps>, Stopped> {
         if !self.solver.solve(&self.starting_in(state, &[self.fails_anywhere]))? {
             return Ok(None);
         }
-        let last = self.fails.iter().position(|&fails| self.solver.value(fails) == Some(true));
-        Ok(Some(self.steps(last.map_or(self.inputs.len(), |last| last + 1))))
+        for last in 0..self.fails.len() {
+            if self.solver.solve(&self.starting_in(state, &[self.fails[last]]))? {
+                return Ok(Some(self.steps(last + 1)));
+            }
+        }
+        Ok(None)
     }
 
     /// Inputs that lead from `state` to one that `is_new` accepts, going by the given latches alone.

@@ -1,6 +1,10 @@
 //! Unit propagation with two watched literals.
+//!
+//! Half of all time in IC3 is spent in this loop, and bounds checks were a large part of that, so
+//! it is the one place that indexes without them. Debug builds still check every access.
+#![allow(unsafe_code)]
 
-use super::clauses::{BINARY, ClauseRef, HEADER, Watch};
+use super::clauses::{BINARY, ClauseRef, Clauses, HEADER, Watch};
 use super::{FALSE, Focused, TRUE};
 use crate::circuit::Lit;
 
@@ -9,50 +13,69 @@ impl Focused {
     /// `IN_FOCUS` is false, since what is fixed there must reach every later focus.
     pub(super) fn propagate<const IN_FOCUS: bool>(&mut self) -> Option<ClauseRef> {
         let satisfies = |value: u8| if IN_FOCUS { value >= TRUE } else { value == TRUE };
-        let mut conflict = None;
-        while let (Some(&lit), None) = (self.trail.get(self.propagated), conflict) {
-            self.propagated += 1;
-            let falsified = !lit;
-            let mut watches = std::mem::take(&mut self.clauses.watches[falsified.slot()]);
-            self.work += 2 + watches.len() as u64 / 2;
-            let mut place = 0;
-            while let Some(&Watch { blocker, clause }) = watches.get(place) {
-                place += 1;
-                let mut value = self.values[blocker.slot()];
-                if satisfies(value) {
-                    continue;
-                }
-                let mut other = blocker;
-                if clause & BINARY == 0 {
-                    let length = self.clauses.arena[clause as usize] as usize;
-                    let codes = &mut self.clauses.arena[clause as usize + HEADER..][..length];
-                    other = Lit::from_code(codes[0] ^ codes[1] ^ falsified.code());
-                    value = self.values[other.slot()];
-                    if satisfies(value) {
-                        watches[place - 1].blocker = other;
-                        continue;
+        let level = self.level_starts.len() as u32;
+        let Self {
+            clauses: Clauses { arena, watches: lists, .. }, values, variables, trail, ..
+        } = self;
+        let (arena, lists, values, variables) =
+            (&mut arena[..], &mut lists[..], &mut values[..], &mut variables[..]);
+        let (mut next, mut visited, mut conflict) = (self.propagated, 0, None);
+        // SAFETY: every literal of a clause or of the trail was looked up in `values`, with a bounds
+        // check, when it was inserted or assigned, and `lists` and `variables` grow with `values`.
+        // Every watch names a header in the arena that is followed by its two or more literals.
+        // A replacement is not false, so its list is not the one being read.
+        unsafe {
+            while let (Some(&lit), None) = (trail.get(next), conflict) {
+                next += 1;
+                let falsified = !lit;
+                let list = lists.get_unchecked_mut(falsified.slot());
+                visited += 4 + list.len();
+                let (first, mut end) = (list.as_mut_ptr(), list.as_mut_ptr_range().end);
+                let mut watch = first;
+                while watch < end {
+                    let Watch { blocker, clause } = *watch;
+                    let (mut other, mut value) = (blocker, *values.get_unchecked(blocker.slot()));
+                    if !satisfies(value) && clause & BINARY == 0 {
+                        let length = *arena.get_unchecked(clause as usize) as usize;
+                        let codes = arena
+                            .get_unchecked_mut(clause as usize + HEADER..)
+                            .get_unchecked_mut(..length);
+                        let (watched, rest) = codes.split_at_mut_unchecked(2);
+                        other = Lit::from_code(watched[0] ^ watched[1] ^ falsified.code());
+                        value = *values.get_unchecked(other.slot());
+                        (*watch).blocker = other;
+                        let is_open =
+                            |code: &&mut u32| *values.get_unchecked(**code as usize) != FALSE;
+                        if !satisfies(value)
+                            && let Some(code) = rest.iter_mut().find(is_open)
+                        {
+                            let replacement = std::mem::replace(code, falsified.code());
+                            (watched[0], watched[1]) = (other.code(), replacement);
+                            lists.get_unchecked_mut(replacement as usize).push(*watch);
+                            end = end.sub(1);
+                            *watch = *end;
+                            visited += 2;
+                            continue;
+                        }
                     }
-                    let (watched, rest) = codes.split_at_mut(2);
-                    if let Some(code) =
-                        rest.iter_mut().find(|code| self.values[**code as usize] != FALSE)
-                    {
-                        let replacement = std::mem::replace(code, falsified.code());
-                        (watched[0], watched[1]) = (other.code(), replacement);
-                        self.clauses.watches[replacement as usize]
-                            .push(Watch { blocker: other, clause });
-                        place -= 1;
-                        watches.swap_remove(place);
-                        continue;
+                    if value == FALSE {
+                        conflict = Some(clause & !BINARY);
+                        break;
                     }
+                    if !satisfies(value) {
+                        *values.get_unchecked_mut(other.slot()) = TRUE;
+                        *values.get_unchecked_mut((!other).slot()) = FALSE;
+                        let variable = variables.get_unchecked_mut(other.index());
+                        (variable.reason, variable.level) = (clause & !BINARY, level);
+                        trail.push(other);
+                    }
+                    watch = watch.add(1);
                 }
-                if value == FALSE {
-                    conflict = Some(clause & !BINARY);
-                    break;
-                }
-                self.assign(other, clause & !BINARY);
+                lists.get_unchecked_mut(falsified.slot()).set_len(end.offset_from_unsigned(first));
             }
-            self.clauses.watches[falsified.slot()] = watches;
         }
+        self.propagated = next;
+        self.work += visited as u64 * 3 / 4;
         conflict
     }
 }
