@@ -1,8 +1,8 @@
 //! IC3 (Bradley, "SAT-Based Model Checking without Unrolling"), on the shared frames.
 
-use super::Reason;
 use super::frames::{Frames, Generalisation, Signals, Style};
 use super::portfolio::{Answer, Context, Outcome};
+use super::{Reason, Statistics};
 use crate::circuit::{Lit, Proof, System, Trace};
 use crate::sat::Stopped;
 
@@ -35,16 +35,17 @@ fn decide(context: &Context, signals: Signals) -> Outcome {
     loop {
         match search.round()? {
             Round::Fails(trace) => return Ok(Answer::fails(trace, search.frames.statistics())),
-            Round::Closed(clauses) => {
-                let reason = Reason::Invariant(clauses.len());
-                context.board.share_invariants(clauses);
-                return context.holds(reason, search.frames.statistics(), || {
-                    Ok(Ok(Proof::beside(context.system)))
-                });
-            }
+            Round::Closed(clauses) => return proved(context, clauses, search.frames.statistics()),
             Round::Open => {}
         }
     }
+}
+
+/// The answer for an inductive invariant. Its clauses reach the proof by way of the board.
+pub(super) fn proved(context: &Context, clauses: Vec<Vec<Lit>>, statistics: Statistics) -> Outcome {
+    let reason = Reason::Invariant(clauses.len());
+    context.board.share_invariants(clauses);
+    context.holds(reason, statistics, || Ok(Ok(Proof::beside(context.system))))
 }
 
 /// An invariant for properties that another argument, which has no certificate, has proved.
@@ -73,6 +74,15 @@ pub(super) fn clausal_proof(system: &System, clauses: &[Vec<Lit>]) -> Proof {
 
 impl<'a> Search<'a> {
     pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
+        Self::on(context.system, context, signals)
+    }
+
+    /// A search on the context's system, or on an abstraction of it with the same graph.
+    pub(super) fn on(
+        system: &'a System,
+        context: &'a Context<'a>,
+        signals: Signals,
+    ) -> Result<Self, Stopped> {
         let style = Style {
             signals,
             generalisation: Generalisation::Adaptive,
@@ -80,7 +90,7 @@ impl<'a> Search<'a> {
             seed: context.settings.seed,
         };
         Ok(Self {
-            frames: Frames::new(context.system, context.bad, style, &context.effort)?,
+            frames: Frames::new(system, context.bad, style, &context.effort)?,
             context,
             adopted: 0,
         })

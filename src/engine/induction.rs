@@ -4,43 +4,53 @@
 //! are required to differ only once a solution has shown them equal. Invariants that other engines
 //! have shared are assumed in every step.
 
-use rustc_hash::FxHashMap;
-
 use super::portfolio::{Context, Outcome};
 use super::{Reason, Statistics, bounded, ic3, window};
-use crate::circuit::{Lit, Proof, System};
+use crate::circuit::{Lit, Proof, Substitution, System};
 use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling};
 
+/// The step case, unrolled backwards from the failure. What the solver has learnt about the last
+/// steps before a failure, and the solution that it last found, then carry over to the next k.
 struct StepCase<'a> {
     system: &'a System,
     formula: Formula,
-    unrolling: Unrolling<'a>,
+    /// The failing step first.
+    frames: Vec<Frame>,
     invariants: Vec<Vec<Lit>>,
     /// Assumed to make states differ; a proof that does not need it has a simpler certificate.
     simple: Lit,
     distinctions: u64,
 }
 
+struct Frame {
+    map: Substitution,
+    /// The latches that this step and later ones read, by position, with their leaves here.
+    read: Vec<(usize, Lit)>,
+}
+
 pub(super) fn prove(context: &Context) -> Outcome {
-    let system = context.system;
     let mut formula = Formula::new(&context.effort);
     let simple = formula.aig.leaf();
-    let unrolling = Unrolling::new(system, Start::Anywhere);
-    let mut case =
-        StepCase { system, formula, unrolling, invariants: Vec::new(), simple, distinctions: 0 };
+    let mut case = StepCase {
+        system: context.system,
+        formula,
+        frames: Vec::new(),
+        invariants: Vec::new(),
+        simple,
+        distinctions: 0,
+    };
     let mut k = 0;
     loop {
-        case.add_step(k, context.board.invariants_after(case.invariants.len()))?;
-        let bad = case.unrolling.at(&mut case.formula, context.bad, k);
-        if !case.can_fail(bad, k)? {
+        case.add_frame(
+            context.bad.equals(k == 0),
+            context.board.invariants_after(case.invariants.len()),
+        )?;
+        if !case.has_simple_path()? {
             break;
         }
-        case.formula.add_clause(&[!bad]);
         k += 1;
-        context.progress(
-            format!("not inductive over {k} steps"),
-            case.formula.bytes() + case.unrolling.bytes(),
-        )?;
+        let maps = (4 * k * context.system.aig.len()) as u64;
+        context.progress(format!("not inductive over {k} steps"), case.formula.bytes() + maps)?;
     }
     let needs_simple_paths = case.formula.needed(simple);
     if let Some(answer) = bounded::check_before(context, k)? {
@@ -56,31 +66,81 @@ pub(super) fn prove(context: &Context) -> Outcome {
 }
 
 impl StepCase<'_> {
-    /// Adds step `last`, and requires the new invariants in all steps.
-    fn add_step(&mut self, last: usize, invariants: Vec<Vec<Lit>>) -> Result<(), Stopped> {
-        self.formula.effort().spend(self.unrolling.frame_work())?;
-        self.unrolling.constrain(&mut self.formula, last);
+    /// Adds a step before all others in which `holds` is true, and requires the new invariants in all.
+    fn add_frame(&mut self, holds: Lit, invariants: Vec<Vec<Lit>>) -> Result<(), Stopped> {
+        let Self { system, formula, frames, .. } = self;
+        formula.effort().spend(6 * system.aig.len() as u64)?;
         let known = self.invariants.len();
         self.invariants.extend(invariants);
-        for step in 0..=last {
-            for clause in &self.invariants[if step == last { 0 } else { known }..] {
-                let clause = self.unrolling.all_at(&mut self.formula, clause.iter().copied(), step);
-                self.formula.add_clause(&clause);
+        frames.push(Frame { map: Substitution::new(&system.aig), read: Vec::new() });
+        let units: Vec<Vec<Lit>> =
+            system.constraints.iter().chain([&holds]).map(|&lit| vec![lit]).collect();
+        let mut newly_read: Vec<(usize, Lit)> = Vec::new();
+        let earliest = frames.len() - 1;
+        for place in 0..frames.len() {
+            let (clauses, units) = if place == earliest {
+                (&self.invariants[..], &units[..])
+            } else {
+                (&self.invariants[known..], &[][..])
+            };
+            if place == earliest && place > 0 {
+                newly_read = frames[place - 1].read.clone();
+            }
+            let Frame { map, read } = &mut frames[place];
+            let mut copy = |lit: Lit| map.copy(&system.aig, &mut formula.aig, lit);
+            let mut required: Vec<Vec<Lit>> = clauses
+                .iter()
+                .chain(units)
+                .map(|clause| clause.iter().map(|&lit| copy(lit)).collect())
+                .collect();
+            for (latch, later) in newly_read.drain(..) {
+                let next = copy(system.latches[latch].next);
+                required.extend([vec![next, !later], vec![!next, later]]);
+            }
+            if !required.is_empty() {
+                formula.prepare(&required.concat());
+                required.iter().for_each(|clause| formula.add_clause(clause));
+                let now: Vec<(usize, Lit)> = system
+                    .state()
+                    .enumerate()
+                    .filter_map(|(latch, lit)| Some((latch, map.get(lit)?)))
+                    .collect();
+                newly_read.extend(now.iter().filter(|entry| read.binary_search(entry).is_err()));
+                *read = now;
             }
         }
         Ok(())
     }
 
-    /// Whether `bad` can be true at the end of a path of distinct states.
-    fn can_fail(&mut self, bad: Lit, last: usize) -> Result<bool, Stopped> {
-        while self.formula.solve(&[bad, self.simple])? {
-            let mut seen: FxHashMap<Vec<bool>, Vec<Lit>> = FxHashMap::default();
+    /// Whether the steps can be taken through distinct states. Only the latches that matter from a
+    /// state on tell it from an earlier one.
+    fn has_simple_path(&mut self) -> Result<bool, Stopped> {
+        while self.formula.solve(&[self.simple])? {
+            let Self { system, formula, frames, .. } = self;
+            formula
+                .effort()
+                .spend((frames.len() * (frames.len() + 4 * system.latches.len())) as u64)?;
+            let value = |frame: &Frame, latch: usize| {
+                frame.map.get(system.latches[latch].lit).map(|lit| formula.value(lit))
+            };
+            let states: Vec<Vec<Option<bool>>> = frames
+                .iter()
+                .map(|frame| (0..system.latches.len()).map(|latch| value(frame, latch)).collect())
+                .collect();
             let mut repeats = Vec::new();
-            for step in 0..=last {
-                self.formula.effort().spend(self.system.aig.len() as u64)?;
-                let state = self.unrolling.all_at(&mut self.formula, self.system.state(), step);
-                let earlier = seen.insert(self.formula.values(&state), state.clone());
-                repeats.extend(earlier.map(|earlier| self.formula.aig.all_equal(&earlier, &state)));
+            for (later, frame) in frames.iter().enumerate() {
+                let same = |&earlier: &usize| {
+                    frame
+                        .read
+                        .iter()
+                        .all(|&(latch, _)| states[earlier][latch] == states[later][latch])
+                };
+                let Some(earlier) = (later + 1..frames.len()).find(same) else { continue };
+                let pairs = frame.read.iter().filter_map(|&(latch, lit)| {
+                    Some((lit, frames[earlier].map.get(system.latches[latch].lit)?))
+                });
+                let (left, right): (Vec<Lit>, Vec<Lit>) = pairs.unzip();
+                repeats.push(formula.aig.all_equal(&left, &right));
             }
             if repeats.is_empty() {
                 return Ok(true);

@@ -9,6 +9,7 @@ mod event;
 mod frames;
 mod ic3;
 mod induction;
+mod localise;
 mod portfolio;
 mod proveprop;
 mod random;

@@ -57,6 +57,11 @@ impl<S: Solver> Formula<S> {
         self.encoder.keep(&self.aig, lit);
     }
 
+    /// Encodes the cones of many literals at once, which shows the encoder what they share.
+    pub(crate) fn prepare(&mut self, lits: &[Lit]) {
+        self.encoder.encode(&self.aig, &mut self.solver, lits);
+    }
+
     /// Adds a clause that must always hold.
     pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
         if !clause.contains(&Lit::TRUE) {

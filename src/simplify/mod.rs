@@ -126,9 +126,10 @@ impl Simplified {
         let mut random = fastrand::Rng::with_seed(seed);
         for scope in [Some(Scope::Latches), None, Some(Scope::Signals)] {
             let merges = match scope {
-                Some(scope) => effort.within(budget, || {
-                    corresponding_signals(&self.system, scope, &mut random, effort)
-                })?,
+                Some(scope) => effort
+                    .within(budget / if scope == Scope::Signals { 2 } else { 1 }, || {
+                        corresponding_signals(&self.system, scope, &mut random, effort)
+                    })?,
                 None => Some(sweep::equal_gates(&self.system, budget / 3, &mut random, effort)?),
             };
             if let Some(merges) = merges {

@@ -76,7 +76,6 @@ impl Frames<'_> {
             match self.inductive_part(level, candidate, &cube, &kept, detours)? {
                 Some(smaller) => {
                     cube = smaller;
-                    fails = 0;
                     self.focus(level, &cube);
                 }
                 None => kept.push(dropped),

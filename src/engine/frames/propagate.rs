@@ -1,7 +1,7 @@
 //! Moving lemmas to higher levels, and finding those that hold at every level.
 
 use super::lemmas::Lemma;
-use super::{Frames, negated};
+use super::{Frames, Level, negated};
 use crate::circuit::Lit;
 use crate::sat::{Solver, Stopped};
 
@@ -83,6 +83,30 @@ impl Frames<'_> {
             }
         }
         Ok(found)
+    }
+
+    /// Each level's own clauses, and last the invariants.
+    pub(crate) fn lemmas_by_level(&self) -> Vec<Vec<Vec<Lit>>> {
+        let levels = self.levels.iter().map(|level| &level.lemmas).chain([&self.invariants]);
+        levels
+            .map(|lemmas| {
+                lemmas.iter().map(|lemma| self.model.system_clause(&lemma.cube)).collect()
+            })
+            .collect()
+    }
+
+    /// Starts from the lemmas of a system that has these latches or fewer, and can do all that this one can.
+    pub(crate) fn inherit(&mut self, lemmas: &[Vec<Vec<Lit>>]) {
+        self.levels.resize_with(lemmas.len().max(2) - 1, Level::default);
+        for (level, clauses) in lemmas.iter().enumerate() {
+            let cubes = clauses.iter().map(|clause| {
+                self.model.solver_cube(negated(clause)).expect("its latches are here too")
+            });
+            self.levels
+                .get_mut(level)
+                .map_or(&mut self.invariants, |frame| &mut frame.lemmas)
+                .extend(cubes.map(Lemma::new));
+        }
     }
 
     /// Takes in a clause from a set that is known to be inductive, if lemmas may use its signals.

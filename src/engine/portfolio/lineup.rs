@@ -1,7 +1,9 @@
 //! Which workers make up each engine, and their shares of the time.
 
 use super::{Context, Outcome};
-use crate::engine::{Engine, Pushing, Settings, bounded, ic3, induction, proveprop, random, star};
+use crate::engine::{
+    Engine, Pushing, Settings, bounded, ic3, induction, localise, proveprop, random, star,
+};
 
 /// One thread of a race.
 #[derive(Clone, Copy)]
@@ -21,15 +23,16 @@ pub(in crate::engine) fn workers(settings: &Settings) -> Vec<Worker> {
     use Engine::{Auto, Bmc, Ic3, Kind, ProveProp, ProvePropStar, Sim};
     match settings.engine {
         Auto => vec![
-            worker(Bmc, 4.0, bounded::search),
-            worker(Ic3, 8.0, ic3::over_latches),
-            worker(Kind, 3.0, induction::prove),
+            worker(Bmc, 3.5, bounded::search),
+            worker(Ic3, 11.0, ic3::over_latches),
+            worker(Kind, 1.5, induction::prove),
             worker(ProvePropStar, 1.0, star::with_sequences),
-            worker(Sim, 0.3, random::simulate),
-            worker(Ic3, 3.0, ic3::over_internal_signals),
-            worker(ProveProp, 0.7, proveprop::dive),
+            worker(Sim, 0.2, random::simulate),
+            worker(Ic3, 2.0, localise::ic3_on_abstraction),
+            worker(Ic3, 1.5, ic3::over_internal_signals),
+            worker(ProveProp, 0.4, proveprop::dive),
             worker(ProveProp, 0.7, proveprop::explore),
-            worker(ProveProp, 0.3, pushing(settings)),
+            worker(ProveProp, 0.2, pushing(settings)),
         ],
         ProveProp if settings.pushing == Pushing::Literal => {
             vec![worker(ProveProp, 1.0, pushing(settings))]
