@@ -57,9 +57,14 @@ impl Proof {
         Self { aig, inputs, latches, ..Self::default() }
     }
 
-    pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
-        let holds = self.aig.any(clause.iter().copied());
-        self.add(holds, LemmaKind::Clause);
+    /// A proof whose lemmas are these clauses over the system's signals.
+    pub(crate) fn of_clauses(system: &System, clauses: &[Vec<Lit>]) -> Self {
+        let mut proof = Self::over(system);
+        for clause in clauses {
+            let holds = proof.aig.any(clause.iter().copied());
+            proof.add(holds, LemmaKind::Clause);
+        }
+        proof
     }
 
     pub(crate) fn add(&mut self, holds: Lit, kind: LemmaKind) {

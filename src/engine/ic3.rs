@@ -56,7 +56,7 @@ pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped>
         loop {
             match search.advance()? {
                 Round::Fails(_) => panic!("IC3 refutes a property that was proved"),
-                Round::Closed(clauses) => return Ok(clausal_proof(context.system, &clauses)),
+                Round::Closed(clauses) => return Ok(Proof::of_clauses(context.system, &clauses)),
                 Round::Open => {}
             }
         }
@@ -64,12 +64,6 @@ pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped>
     let why =
         "induction with simple paths has no certificate, and IC3 found no invariant in its place";
     Ok(context.effort.within(budget, search)?.ok_or_else(|| why.to_owned()))
-}
-
-pub(super) fn clausal_proof(system: &System, clauses: &[Vec<Lit>]) -> Proof {
-    let mut proof = Proof::over(system);
-    clauses.iter().for_each(|clause| proof.add_clause(clause));
-    proof
 }
 
 impl<'a> Search<'a> {

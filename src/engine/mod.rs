@@ -17,6 +17,8 @@ mod reach;
 mod settings;
 mod star;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod window;
 
 pub(crate) use driver::check;

@@ -1,1 +1,164 @@
+//! Both solvers and both encodings against truth tables, and against each other where those are too large.
 
+use fastrand::Rng;
+
+use super::{Cadical, Cancel, Effort, Focused, Formula, Sink, Solver, Stopped, encode_compactly};
+use crate::circuit::oracle::{evaluate, pick, random_gates};
+use crate::circuit::{Aig, Lit};
+
+const LEAVES: usize = 7;
+
+fn unlimited() -> Effort {
+    Effort::until(&Cancel::new())
+}
+
+fn random_circuit(random: &mut Rng) -> (Aig, Vec<Lit>) {
+    let mut aig = Aig::default();
+    let mut signals = aig.leaves(LEAVES);
+    random_gates(&mut aig, &mut signals, 40, random);
+    (aig, signals)
+}
+
+fn some(signals: &[Lit], count: usize, random: &mut Rng) -> Vec<Lit> {
+    (0..count).map(|_| pick(signals, random)).collect()
+}
+
+fn is_satisfiable(aig: &Aig, signals: &[Lit], clauses: &[Vec<Lit>], assumptions: &[Lit]) -> bool {
+    (0..1 << LEAVES).map(|bits| evaluate(aig, &signals[..LEAVES], bits)).any(|value| {
+        assumptions.iter().all(|&lit| value(lit))
+            && clauses.iter().all(|clause| clause.iter().any(|&lit| value(lit)))
+    })
+}
+
+fn answers_as_truth_tables_do<S: Solver>() {
+    for seed in 0..150 {
+        let random = &mut Rng::with_seed(seed);
+        let (aig, signals) = random_circuit(random);
+        let mut formula: Formula<S> = Formula::over(aig.clone(), &unlimited());
+        let mut clauses = Vec::new();
+        for _ in 0..12 {
+            if random.u8(..3) == 0 {
+                clauses.push(some(&signals, random.usize(1..4), random));
+                formula.add_clause(&clauses[clauses.len() - 1]);
+            }
+            let mut assumptions = some(&signals, random.usize(..5), random);
+            let expected = is_satisfiable(&aig, &signals, &clauses, &assumptions);
+            assert_eq!(formula.solve(&assumptions), Ok(expected), "seed {seed}");
+            if expected {
+                let bits =
+                    (0..LEAVES).map(|leaf| usize::from(formula.value(signals[leaf])) << leaf).sum();
+                let value = evaluate(&aig, &signals[..LEAVES], bits);
+                assert!(assumptions.iter().all(|&lit| value(lit)), "seed {seed}");
+                assert!(signals.iter().all(|&lit| formula.value(lit) == value(lit)), "seed {seed}");
+            } else {
+                assumptions.retain(|&lit| formula.needed(lit));
+                assert!(
+                    !is_satisfiable(&aig, &signals, &clauses, &assumptions),
+                    "seed {seed}: the core"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn cadical_answers_as_truth_tables_do() {
+    answers_as_truth_tables_do::<Cadical>();
+}
+
+#[test]
+fn the_focused_solver_answers_as_truth_tables_do() {
+    answers_as_truth_tables_do::<Focused>();
+}
+
+#[test]
+fn compact_encodings_and_temporary_clauses_keep_the_meaning() {
+    for seed in 0..200 {
+        let random = &mut Rng::with_seed(seed);
+        let (aig, signals) = random_circuit(random);
+        let roots = some(&signals, 8, random);
+        let mut solver = Focused::new(&unlimited());
+        let encoded = encode_compactly(&aig, &roots, &mut solver, &unlimited()).unwrap();
+        solver.focus(encoded.iter().copied());
+        for _ in 0..12 {
+            let choices: Vec<(usize, bool)> =
+                (0..4).map(|_| (random.usize(..roots.len()), random.bool())).collect();
+            let [ours, theirs] = [&roots, &encoded].map(|lits| {
+                choices.iter().map(|&(at, value)| lits[at].equals(value)).collect::<Vec<_>>()
+            });
+            let expected = is_satisfiable(&aig, &signals, &[ours[2..].to_vec()], &ours[..2]);
+            assert_eq!(
+                solver.solve_in_focus(&theirs[..2], Some(&theirs[2..])),
+                Ok(expected),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+/// Random 3-SAT at the threshold, which takes enough conflicts to restart and to drop clauses.
+#[test]
+fn the_solvers_agree_on_hard_formulas() {
+    let mut answers = Vec::new();
+    for seed in 0..6 {
+        let random = &mut Rng::with_seed(seed);
+        let (mut ours, mut theirs) = (Focused::new(&unlimited()), Cadical::new(&unlimited()));
+        theirs.new_variable();
+        let variables: Vec<Lit> =
+            (0..170).map(|_| (ours.new_variable(), theirs.new_variable()).0).collect();
+        let clauses: Vec<Vec<Lit>> = (0..700).map(|_| some(&variables, 3, random)).collect();
+        for clause in &clauses {
+            ours.add_clause(clause);
+            theirs.add_clause(clause);
+        }
+        for _ in 0..4 {
+            let (assumed, temporary) = (pick(&variables, random), some(&variables, 2, random));
+            let expected = temporary.iter().any(|&lit| theirs.solve(&[assumed, lit]).unwrap());
+            ours.focus(temporary.iter().copied().chain([assumed]));
+            assert_eq!(
+                ours.solve_in_focus(&[assumed], Some(&temporary)),
+                Ok(expected),
+                "seed {seed}"
+            );
+            assert!(
+                !expected
+                    || clauses
+                        .iter()
+                        .all(|clause| clause.iter().any(|&lit| ours.value(lit) == Some(true)))
+            );
+            answers.push(expected);
+        }
+    }
+    assert!(answers.contains(&true) && answers.contains(&false));
+}
+
+#[test]
+fn rewriting_keeps_every_function() {
+    for seed in 0..300 {
+        let random = &mut Rng::with_seed(seed);
+        let mut aig = Aig::default();
+        let mut signals = aig.leaves(3);
+        for _ in 0..25 {
+            let (a, b) = (pick(&signals, random), pick(&signals, random));
+            let both = aig.and_rewriting(a, b);
+            assert!((0..8).map(|bits| evaluate(&aig, &signals[..3], bits)).all(|value| value(
+                both
+            ) == (value(
+                a
+            )
+                && value(b))));
+            signals.extend([both, aig.and(a, b)]);
+        }
+    }
+}
+
+#[test]
+fn a_budget_stops_only_its_own_task() {
+    let effort = unlimited();
+    assert_eq!(effort.within(100, || effort.within(10, || effort.spend(50))), Ok(Some(None)));
+    assert_eq!(effort.within(10, || effort.within(100, || effort.spend(50))), Ok(None));
+    let cancel = Cancel::new();
+    cancel.cancel();
+    let effort = Effort::until(&cancel);
+    assert_eq!(effort.within(100, || effort.spend(1)), Err(Stopped));
+}

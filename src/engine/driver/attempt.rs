@@ -4,7 +4,7 @@ use super::Driver;
 use super::groups::{Group, Status};
 use crate::circuit::{Lit, Proof, Simulation, System, Trace};
 use crate::engine::portfolio::{self, Answer, Board, Errand, Finish, Progress, Race, Verdict};
-use crate::engine::{Engine, Event, Reason, Statistics, bounded, ic3, induction};
+use crate::engine::{Engine, Event, Reason, Statistics, bounded, induction};
 use crate::sat::Stopped;
 use crate::simplify::Simplified;
 
@@ -104,14 +104,10 @@ impl Driver<'_> {
         match answer.verdict {
             Verdict::Holds(reason, proof) => {
                 let invariants = part.board.invariants_after(0);
-                let with_invariants = |proof: Proof| {
-                    let mut whole = ic3::clausal_proof(system, &invariants);
-                    whole.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>());
-                    whole
+                let whole = |proof: Proof| {
+                    part.simplified.original_proof(&part.board.with_invariants(system, &proof))
                 };
-                let proof = proof.map(|proof| {
-                    proof.map(with_invariants).map(|proof| part.simplified.original_proof(&proof))
-                });
+                let proof = proof.map(|proof| proof.map(whole));
                 self.report_holds(group, part.places, Some(engine), reason, statistics, proof);
                 self.knowledge.learn(&part.simplified, &invariants);
             }
@@ -247,7 +243,7 @@ impl Driver<'_> {
             (0..open.len()).filter(|&at| kept[at]).map(|at| (open[at], system.bads[at])).unzip();
         let proof = self.settings.proofs.then(|| {
             let clauses: Vec<Vec<Lit>> = bads.iter().map(|&bad| vec![!bad]).collect();
-            Ok(simplified.original_proof(&ic3::clausal_proof(system, &clauses)))
+            Ok(simplified.original_proof(&Proof::of_clauses(system, &clauses)))
         });
         let statistics = Statistics::from([("induction-steps", 1)]);
         self.report_holds(

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::circuit::{Lit, Trace};
+use crate::circuit::{Lit, Proof, System, Trace};
 
 /// Facts about one system, each of which any worker may rely on.
 #[derive(Default)]
@@ -44,6 +44,13 @@ impl Board {
     /// The invariants after the first `seen`.
     pub(in crate::engine) fn invariants_after(&self, seen: usize) -> Vec<Vec<Lit>> {
         lock(&self.invariants)[seen..].to_vec()
+    }
+
+    /// A worker's proof, together with the invariants that it may have relied on.
+    pub(in crate::engine) fn with_invariants(&self, system: &System, proof: &Proof) -> Proof {
+        let mut whole = Proof::of_clauses(system, &lock(&self.invariants));
+        whole.absorb(proof, &system.inputs, &system.state().collect::<Vec<_>>());
+        whole
     }
 
     pub(in crate::engine) fn set_frontier(&self, trace: Trace) {

@@ -14,7 +14,11 @@ pub(in crate::engine) struct Worker {
     pub(super) run: fn(&Context) -> Outcome,
 }
 
-fn worker(engine: Engine, weight: f64, run: fn(&Context) -> Outcome) -> Worker {
+pub(in crate::engine) fn worker(
+    engine: Engine,
+    weight: f64,
+    run: fn(&Context) -> Outcome,
+) -> Worker {
     Worker { engine, weight, run }
 }
 

@@ -11,6 +11,8 @@ use std::thread;
 
 pub(super) use self::board::Board;
 pub(super) use self::context::{Answer, Context, Outcome, Progress, Verdict};
+#[cfg(test)]
+pub(super) use self::lineup::worker;
 pub(super) use self::lineup::{Worker, diameter_workers, workers};
 use self::scheduler::Scheduler;
 use super::{Engine, Settings};
