@@ -68,7 +68,7 @@ pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped>
 
 impl<'a> Search<'a> {
     pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
-        Self::on(context.system, context, signals)
+        Self::on(context.system, context, signals, Generalisation::Adaptive)
     }
 
     /// A search on the context's system, or on an abstraction of it with the same graph.
@@ -76,10 +76,11 @@ impl<'a> Search<'a> {
         system: &'a System,
         context: &'a Context<'a>,
         signals: Signals,
+        generalisation: Generalisation,
     ) -> Result<Self, Stopped> {
         let style = Style {
             signals,
-            generalisation: Generalisation::Adaptive,
+            generalisation,
             deep: context.settings.depth.is_none(),
             seed: context.settings.seed,
         };

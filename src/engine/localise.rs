@@ -4,7 +4,7 @@
 //! a failing trace, the system is asked for one of the same length. If there is none, the latches
 //! and constraints in the refutation's core are put back, and the lemmas are kept.
 
-use super::frames::Signals;
+use super::frames::{Generalisation, Signals};
 use super::ic3::{Round, Search};
 use super::portfolio::{Answer, Context, Outcome};
 use crate::circuit::{Lit, System, Trace};
@@ -38,7 +38,8 @@ pub(super) fn ic3_on_abstraction(context: &Context) -> Outcome {
     let (mut lemmas, mut refinements) = (Vec::new(), 0);
     loop {
         let abstraction = abstracted(system, &kept);
-        let mut search = Search::on(&abstraction, context, Signals::Latches)?;
+        let mut search =
+            Search::on(&abstraction, context, Signals::Latches, Generalisation::Thorough)?;
         search.frames.inherit(&lemmas);
         let statistics = |search: &Search| {
             let mut statistics = search.frames.statistics();
