@@ -37,6 +37,16 @@ fn a_signal_keeps_the_verdicts_so_far() {
 }
 
 #[test]
+fn a_stopped_run_writes_its_certificate_or_says_that_it_did_not() {
+    let folder = Folder::with("m.btor2", HARD);
+    let child = folder.start("check m.btor2 -k --certificate c.aig --report r.yaml --timeout 100");
+    folder.await_verdicts("r.yaml", 2);
+    folder.shell(&format!("kill {}", child.id())).ends(0);
+    let has_warned = Ran::of(child).ends(10).err.contains("no certificate was written");
+    assert_eq!(folder.run("verify m.btor2 c.aig -p in_order").status, i32::from(has_warned));
+}
+
+#[test]
 fn the_memory_limit_gives_unknown() {
     let folder = Folder::with("m.btor2", HARD);
     let ran = folder.run("check m.btor2 -p prime --memory 1M --timeout 100");

@@ -49,7 +49,7 @@ impl Session {
             announced: BTreeSet::new(),
             announced_steps: 0,
             has_seen_a_failure: false,
-            owes_certificate: false,
+            owes_certificate: args.files.certificate.is_some(),
             save_at: None,
             earliest_save: *START,
         })
@@ -127,7 +127,6 @@ impl Session {
     }
 
     pub(super) fn await_certificate(&mut self) {
-        self.owes_certificate = true;
         self.display.activity("certify", "checking the certificate");
     }
 
@@ -140,7 +139,8 @@ impl Session {
     }
 
     pub(super) fn lack_certificate(&mut self, cause: &str) -> Result<(), Failure> {
-        if std::mem::take(&mut self.owes_certificate) {
+        let has_proof = self.report.properties.iter().any(|p| p.verdict == Verdict::Holds);
+        if std::mem::take(&mut self.owes_certificate) && has_proof {
             self.warn(&format!("no certificate was written: {cause}"))?;
         }
         Ok(())
@@ -200,7 +200,7 @@ impl Session {
         result: Result<(), Failure>,
     ) -> Result<Status, Failure> {
         self.display.close();
-        let result = result.and_then(|()| self.lack_certificate("its check did not end in time"));
+        let result = result.and_then(|()| self.lack_certificate("the run was stopped first"));
         self.sum_up();
         let is_unsettled = summary::safe_steps(&self.report).is_some()
             && self.answers_each_property()
