@@ -29,7 +29,7 @@ fn a_failure_at_step_5_needs_depth_6() {
 #[test]
 fn btor2_is_answered_in_its_own_format() {
     let folder = Folder::with("m.btor2", HARD);
-    folder.run("check m.btor2 --property in_order").ends(20).prints("unsat\n");
+    folder.run("check m.btor2 --property stays_low").ends(20).prints("unsat\n");
     assert!(folder.run("check m.btor2 -p never_second").ends(10).out.starts_with("sat\nb1\n"));
     folder.run("check m.btor2 -p never_second --depth 2").ends(0).prints("unknown\n");
 }

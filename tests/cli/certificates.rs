@@ -45,9 +45,9 @@ fn a_certificate_of_some_properties_is_valid_for_those_alone() {
 #[test]
 fn a_certificate_of_btor2_is_about_its_export() {
     let folder = Folder::with("m.btor2", HARD);
-    folder.run("check m.btor2 -p in_order --certificate c.aig").ends(20);
-    folder.run("verify m.btor2 c.aig -p in_order").ends(0);
-    folder.run("export m.btor2 m.aig -p in_order").ends(0);
+    folder.run("check m.btor2 -p stays_low --certificate c.aig").ends(20);
+    folder.run("verify m.btor2 c.aig -p stays_low").ends(0);
+    folder.run("export m.btor2 m.aig -p stays_low").ends(0);
     folder.run("verify m.aig c.aig").ends(0);
 }
 

@@ -27,7 +27,7 @@ fn a_timeout_while_reading_gives_unknown() {
 fn a_signal_keeps_the_verdicts_so_far() {
     for (signal, stop) in [("INT", Stop::Signal), ("TERM", Stop::Signal), ("ABRT", Stop::Aborted)] {
         let folder = Folder::with("m.btor2", HARD);
-        let child = folder.start("check m.btor2 --keep-going --report r.yaml --timeout 100");
+        let child = folder.start("check m.btor2 -k -e sim --report r.yaml --timeout 100");
         folder.await_verdicts("r.yaml", 2);
         folder.shell(&format!("kill -{signal} {}", child.id())).ends(0);
         assert!(Ran::of(child).ends(10).out.ends_with("unknown\n"));
@@ -39,11 +39,12 @@ fn a_signal_keeps_the_verdicts_so_far() {
 #[test]
 fn a_stopped_run_writes_its_certificate_or_says_that_it_did_not() {
     let folder = Folder::with("m.btor2", HARD);
-    let child = folder.start("check m.btor2 -k --certificate c.aig --report r.yaml --timeout 100");
+    let child =
+        folder.start("check m.btor2 -k -e sim --certificate c.aig --report r.yaml --timeout 100");
     folder.await_verdicts("r.yaml", 2);
     folder.shell(&format!("kill {}", child.id())).ends(0);
     let has_warned = Ran::of(child).ends(10).err.contains("no certificate was written");
-    assert_eq!(folder.run("verify m.btor2 c.aig -p in_order").status, i32::from(has_warned));
+    assert_eq!(folder.run("verify m.btor2 c.aig -p stays_low").status, i32::from(has_warned));
 }
 
 #[test]

@@ -14,7 +14,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_proveprop");
 pub const HARD: &str = "\
 1 sort bitvec 1\n2 sort bitvec 32\n3 sort bitvec 64\n4 zero 1\n5 one 1
 6 state 1 first\n7 init 1 6 4\n8 next 1 6 5\n9 state 1 second\n10 init 1 9 4\n11 next 1 9 6
-12 and 1 9 -6\n13 bad 12 in_order\n14 bad 9 never_second
+12 and 1 9 4\n13 bad 12 stays_low\n14 bad 9 never_second
 15 input 2 a\n16 input 2 b\n17 uext 3 15 32\n18 uext 3 16 32\n19 mul 3 17 18
 20 constd 3 2305843009213693951\n21 eq 1 19 20\n22 bad 21 prime\n";
 

@@ -1,7 +1,7 @@
 //! The library's own promises: progress, cancellation, and errors in place of panics.
 
 use proveprop::{
-    Bit, Builder, Cancel, Error, Limits, Model, Options, Progress, Stop, Verdict, check,
+    Bit, Builder, Cancel, Engine, Error, Limits, Model, Options, Progress, Stop, Verdict, check,
 };
 
 use crate::harness::{HARD, counter};
@@ -10,7 +10,7 @@ use crate::harness::{HARD, counter};
 fn a_check_is_cancelled_from_its_own_progress() {
     let model = Model::from_reader("hard", HARD.as_bytes(), &Limits::default()).unwrap();
     let (mut options, cancel, mut decided) = (Options::default(), Cancel::new(), Vec::new());
-    options.keep_going = true;
+    (options.keep_going, options.engine) = (true, Engine::Sim);
     let outcome = check(&model, &options, &cancel, |progress| {
         if let Progress::Decided { property, witness, .. } = progress {
             decided.push((property.index, witness.is_some()));

@@ -42,7 +42,7 @@ fn odd_names_stay_text() {
 #[test]
 fn events_give_every_property_a_verdict_and_then_end() {
     let folder = Folder::with("m.btor2", HARD);
-    let out = folder.run("check m.btor2 --events -").ends(10).out;
+    let out = folder.run("check m.btor2 -e sim --events -").ends(10).out;
     let events: Vec<Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let verdict = |index| {
         let own: Vec<_> =
