@@ -82,16 +82,12 @@ fn exercise(bytes: &[u8], format: Format) -> Option<Model> {
 
 /// A failure in one of 64 short random runs.
 fn random_failure(system: &System) -> Option<(Trace, PropertyId)> {
-    let mut seed = 1u64;
-    let mut random = || {
-        seed = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ 0x5555;
-        seed
-    };
+    let mut rng = fastrand::Rng::with_seed(1);
     let mut simulation = Simulation::new(&system.aig);
-    system.state().for_each(|latch| simulation.set_lanes(latch, random()));
+    system.state().for_each(|latch| simulation.set_lanes(latch, rng.u64(..)));
     let (mut steps, mut legal) = (Vec::new(), u64::MAX);
     for step in 0..STEPS {
-        system.inputs.iter().for_each(|&input| simulation.set_lanes(input, random()));
+        system.inputs.iter().for_each(|&input| simulation.set_lanes(input, rng.u64(..)));
         if step == 0 {
             simulation.reset(system)
         } else {

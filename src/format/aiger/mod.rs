@@ -42,7 +42,6 @@ pub(crate) struct Aiger {
     pub(crate) outputs: Vec<Lit>,
     pub(crate) symbols: Symbols,
     pub(crate) justice_count: usize,
-    pub(crate) fairness_count: usize,
     numbering: Numbering,
     /// The signal of each definition of the file, after the constant.
     signals: Vec<Lit>,

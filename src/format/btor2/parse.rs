@@ -151,7 +151,7 @@ impl<'a> Parser<'a> {
     }
 
     fn parse_node(&mut self, keyword: &str) -> Result<NodeId, Error> {
-        let parse: fn(&mut Self, &str, Sort) -> Result<(Op, Sort), Error> = match keyword {
+        let parse = match keyword {
             "input" | "state" => Self::parse_variable,
             "const" | "constd" | "consth" | "zero" | "one" | "ones" => Self::parse_constant,
             "ite" | "read" | "write" | "slice" => Self::parse_selection,
