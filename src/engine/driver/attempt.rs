@@ -1,7 +1,7 @@
 //! One attempt at some members of a group, and the way from its answer back to the caller's system.
 
-use super::Driver;
 use super::groups::{Group, Status};
+use super::{Driver, NODES_PER_BUDGET};
 use crate::circuit::{Lit, Proof, Simulation, System, Trace};
 use crate::engine::portfolio::{self, Answer, Board, Errand, Finish, Progress, Race, Verdict};
 use crate::engine::{Engine, Event, Reason, Statistics, bounded, induction};
@@ -48,6 +48,8 @@ impl Driver<'_> {
                 Progress::Warning(text) => observer(Event::Warning(text)),
                 Progress::DiameterAtLeast(_) => {}
             };
+            let budget = budget
+                .saturating_mul(1 + (part.simplified.system.aig.len() / NODES_PER_BUDGET) as u64);
             let (settings, cancel) = (self.settings, self.cancel);
             let race = Race {
                 system: &part.simplified.system,

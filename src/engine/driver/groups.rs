@@ -1,5 +1,7 @@
 //! Groups of properties whose cones overlap, or are small enough to share a race.
 
+use fixedbitset::FixedBitSet;
+
 use crate::circuit::{Lit, PropertyId, System};
 use crate::simplify::Simplified;
 
@@ -47,6 +49,37 @@ impl Group {
         places.iter().map(|&place| self.members[place].property).collect()
     }
 
+    /// The open members in clusters. One joins the first cluster with which it shares most of the
+    /// smaller of their two sets of latches.
+    pub(super) fn clusters(&self) -> Vec<Vec<usize>> {
+        let system = &self.simplified.system;
+        let mut cones = Cones::new(system);
+        let mut clusters: Vec<(Vec<usize>, FixedBitSet)> = Vec::new();
+        for place in self.open() {
+            cones.clear();
+            cones.add(&[system.bads[place]]);
+            let own: FixedBitSet = system
+                .state()
+                .enumerate()
+                .filter(|&(_, latch)| cones.contains(latch))
+                .map(|(at, _)| at)
+                .collect();
+            let is_like = |latches: &FixedBitSet| {
+                3 * own.intersection_count(latches)
+                    >= 2 * own.count_ones(..).min(latches.count_ones(..)).max(1)
+            };
+            match clusters.iter_mut().find(|(_, latches)| is_like(latches)) {
+                Some((places, latches)) => {
+                    places.push(place);
+                    latches.union_with(&own);
+                }
+                None => clusters.push((vec![place], own)),
+            }
+        }
+        clusters.sort_by_key(|(_, latches)| latches.count_ones(..));
+        clusters.into_iter().map(|(places, _)| places).collect()
+    }
+
     /// The cone of some members. Proved members that read nothing outside it are assumed.
     pub(super) fn narrowed(&self, places: &[usize]) -> Simplified {
         let system = &self.simplified.system;
@@ -68,12 +101,7 @@ impl Group {
 /// as large as one of them.
 pub(super) fn by_cone(whole: Simplified, properties: &[PropertyId]) -> Vec<Group> {
     let system = &whole.system;
-    let mut cones = Cones {
-        system,
-        latches: system.latch_places(),
-        marks: vec![0; system.aig.len()],
-        group: 1,
-    };
+    let mut cones = Cones::new(system);
     let mut starts = vec![0];
     let mut size =
         cones.add(&system.constraints) + cones.add(&system.bads[..system.bads.len().min(1)]);
@@ -84,7 +112,7 @@ pub(super) fn by_cone(whole: Simplified, properties: &[PropertyId]) -> Vec<Group
         largest = largest.max(added);
         if size > SMALL_CONE.max(2 * largest) {
             starts.push(place);
-            cones.group += 1;
+            cones.clear();
             size = cones.add(&system.constraints) + cones.add(&[bad]);
             largest = size;
         }
@@ -99,7 +127,7 @@ pub(super) fn by_cone(whole: Simplified, properties: &[PropertyId]) -> Vec<Group
     starts.windows(2).map(group).collect()
 }
 
-/// The union of cones of influence, which is emptied by moving on to the next group.
+/// The union of cones of influence: the nodes whose mark is the present one.
 struct Cones<'a> {
     system: &'a System,
     latches: Vec<Option<usize>>,
@@ -107,7 +135,19 @@ struct Cones<'a> {
     group: u32,
 }
 
-impl Cones<'_> {
+impl<'a> Cones<'a> {
+    fn new(system: &'a System) -> Self {
+        Self { system, latches: system.latch_places(), marks: vec![0; system.aig.len()], group: 1 }
+    }
+
+    fn clear(&mut self) {
+        self.group += 1;
+    }
+
+    fn contains(&self, lit: Lit) -> bool {
+        self.marks[lit.index()] == self.group
+    }
+
     /// Adds the roots' cones, and returns how many nodes were new.
     fn add(&mut self, roots: &[Lit]) -> usize {
         let (mut pending, mut added) = (roots.to_vec(), 0);

@@ -1,7 +1,7 @@
 //! Takes many properties through simplification and the races, and reports each verdict.
 //!
 //! Properties with overlapping cones form a group, which is simplified once. Each round tries every
-//! group as a whole and then in parts, within a budget that grows from round to round, so that no
+//! cluster of like cones as a whole and then in parts, within a budget that grows from round to round, so that no
 //! hard property starves the others. The last open property has no budget.
 
 mod attempt;
@@ -18,8 +18,10 @@ use crate::sat::{Cancel, Effort, Stopped};
 use crate::simplify::Simplified;
 
 /// The work for one attempt in the first round, and its growth from round to round.
-const FIRST_BUDGET: u64 = 20_000_000;
-const GROWTH: u64 = 4;
+const FIRST_BUDGET: u64 = 30_000_000;
+const GROWTH: u64 = 6;
+/// A cone of this many nodes gets the budget once more.
+const NODES_PER_BUDGET: usize = 8_000;
 /// The work that each thorough pass may take.
 const PASS_BUDGET: u64 = 60_000_000;
 
@@ -111,24 +113,31 @@ impl Driver<'_> {
         if is_first && self.settings.simplify && !group.open().is_empty() {
             self.simplify_while_racing(group)?;
         }
-        // Properties often help to prove each other, so the whole gets as much as its parts together.
-        let members = group.open();
-        let share = if is_first { 2 } else { members.len() as u64 };
-        let whole_budget = if self.open == 1 { u64::MAX } else { budget.saturating_mul(share) };
-        let hard = self.attempt(group, members, whole_budget, None)?;
-        if hard.len() < 2 {
-            return Ok(());
+        for cluster in group.clusters() {
+            // Such properties help to prove each other, so together they get what they would apart.
+            let share = cluster.len().min(if is_first { 4 } else { usize::MAX }) as u64;
+            let joint_budget = if self.open == 1 { u64::MAX } else { budget.saturating_mul(share) };
+            let hard = self.attempt(group, cluster, joint_budget, None)?;
+            self.attempt_in_parts(group, &hard, budget, is_first)?;
         }
-        // In the first round most are easy, and halving finds the hard ones with few attempts.
-        let mut parts: Vec<Vec<usize>> = hard
-            .chunks(if is_first { hard.len().div_ceil(2) } else { 1 })
-            .rev()
-            .map(<[usize]>::to_vec)
-            .collect();
-        while let Some(part) = parts.pop() {
-            let hard = self.attempt(group, part, budget, None)?;
-            if hard.len() > 1 {
-                parts.extend(hard.chunks(hard.len().div_ceil(2)).rev().map(<[usize]>::to_vec));
+        Ok(())
+    }
+
+    /// Tries alone each of some members that were too hard together. Where most may be easy, parts
+    /// of a middle size come first.
+    fn attempt_in_parts(
+        &mut self,
+        group: &mut Group,
+        hard: &[usize],
+        budget: u64,
+        maybe_easy: bool,
+    ) -> Result<(), Stopped> {
+        if hard.len() > 1 {
+            for part in
+                hard.chunks(if maybe_easy && hard.len() > 8 { hard.len().isqrt() } else { 1 })
+            {
+                let hard = self.attempt(group, part.to_vec(), budget, None)?;
+                self.attempt_in_parts(group, &hard, budget, false)?;
             }
         }
         Ok(())
