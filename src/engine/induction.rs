@@ -9,6 +9,9 @@ use super::{Reason, Statistics, bounded, ic3, window};
 use crate::circuit::{Lit, Proof, Substitution, System};
 use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling};
 
+/// The least work that one step case gets before a longer one is tried.
+const LEAST_QUERY_BUDGET: u64 = 10_000_000;
+
 /// The step case, unrolled backwards from the failure. What the solver has learnt about the last
 /// steps before a failure, and the solution that it last found, then carry over to the next k.
 struct StepCase<'a> {
@@ -41,16 +44,22 @@ pub(super) fn prove(context: &Context) -> Outcome {
     };
     let mut k = 0;
     loop {
-        case.add_frame(
-            context.bad.equals(k == 0),
-            context.board.invariants_after(case.invariants.len()),
-        )?;
-        if !case.has_simple_path()? {
-            break;
+        while case.frames.len() <= k {
+            let holds = context.bad.equals(case.frames.is_empty());
+            case.add_frame(holds, context.board.invariants_after(case.invariants.len()))?;
         }
-        k += 1;
+        // What is inductive over k steps is so over more, and the long solutions on the way are the
+        // costly part. So k runs on to where the base case is, and leaves a hard query behind.
+        let budget = LEAST_QUERY_BUDGET.max(context.effort.spent() / 2);
+        let answer = context.effort.within(budget, || case.has_simple_path())?;
+        let farthest = context.board.safe_steps().min(k + k / 3);
+        k = match answer {
+            Some(false) => break,
+            Some(true) => farthest.max(k + 1),
+            None => farthest.max(k),
+        };
         let maps = (4 * k * context.system.aig.len()) as u64;
-        context.progress(format!("not inductive over {k} steps"), case.formula.bytes() + maps)?;
+        context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     }
     let needs_simple_paths = case.formula.needed(simple);
     if let Some(answer) = bounded::check_before(context, k)? {

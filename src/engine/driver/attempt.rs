@@ -61,7 +61,7 @@ impl Driver<'_> {
                 listener: &listener,
                 errand,
             };
-            let finish = race.run(&portfolio::workers(settings), |engine, answer| {
+            let finish = race.run(&portfolio::workers(settings, race.system), |engine, answer| {
                 self.accept(group, &part, engine, answer)
             });
             for &place in &places {

@@ -1,6 +1,7 @@
 //! Which workers make up each engine, and their shares of the time.
 
 use super::{Context, Outcome};
+use crate::circuit::System;
 use crate::engine::{
     Engine, Pushing, Settings, bounded, ic3, induction, localise, proveprop, random, star,
 };
@@ -23,9 +24,13 @@ pub(in crate::engine) fn worker(
 }
 
 /// The workers of the chosen engine, those that settle easy cases soonest first.
-pub(in crate::engine) fn workers(settings: &Settings) -> Vec<Worker> {
+pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Worker> {
     use Engine::{Auto, Bmc, Ic3, Kind, ProveProp, ProvePropStar, Sim};
     match settings.engine {
+        // Without state every engine would ask the same one question.
+        Auto if system.latches.is_empty() => {
+            vec![worker(Kind, 1.0, induction::prove), worker(Sim, 0.1, random::simulate)]
+        }
         Auto => vec![
             worker(Bmc, 3.5, bounded::search),
             worker(Ic3, 11.0, ic3::over_latches),
@@ -35,7 +40,7 @@ pub(in crate::engine) fn workers(settings: &Settings) -> Vec<Worker> {
             worker(Ic3, 2.0, localise::ic3_on_abstraction),
             worker(Ic3, 1.5, ic3::over_internal_signals),
             worker(ProveProp, 0.4, proveprop::dive),
-            worker(ProveProp, 0.7, proveprop::explore),
+            worker(ProveProp, 1.2, proveprop::explore),
             worker(ProveProp, 0.2, pushing(settings)),
         ],
         ProveProp if settings.pushing == Pushing::Literal => {

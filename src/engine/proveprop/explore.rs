@@ -13,7 +13,8 @@ use crate::sat::Stopped;
 /// The most inputs of one step, or free latches, whose values are all tried.
 const MOST_CHOICES: usize = 20;
 /// With more inputs than this, each state is first asked which of them matter.
-const FEW_INPUTS: usize = 8;
+const FEW_INPUTS: usize = 9;
+const REMEMBERED_ROUNDS: usize = 64;
 const MOST_BYTES: u64 = 250 << 20;
 /// The most state bits that a certificate lists.
 const MOST_CERTIFIED_BITS: usize = 1 << 28;
@@ -38,6 +39,9 @@ struct Explorer<'a> {
     /// An initial state is its own parent.
     parents: Vec<(u32, u32)>,
     lanes: Vec<u64>,
+    /// For each round of choices, the lanes of the next state when it was last simulated, then the
+    /// lanes that were allowed. A lane that is the same again has nothing new.
+    last_rounds: Vec<Vec<u64>>,
 }
 
 pub(in crate::engine) fn explore(context: &Context) -> Outcome {
@@ -51,6 +55,7 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
         seen: StateSet::new(system.latches.len()),
         parents: Vec::new(),
         lanes: Vec::new(),
+        last_rounds: vec![vec![0; system.latches.len() + 1]; REMEMBERED_ROUNDS],
     };
     explorer.add_initial_states()?;
     let (mut level, mut done, mut reported) = (0, 0, 0);
@@ -107,7 +112,7 @@ impl Explorer<'_> {
     }
 
     fn charge(&self) -> Result<(), Stopped> {
-        self.context.effort.spend((100 + self.system.aig.len() / 5 + self.next.len()) as u64)?;
+        self.context.effort.spend((10 + (self.system.aig.len() + self.next.len()) / 5) as u64)?;
         if self.bytes() > MOST_BYTES { Err(Stopped) } else { Ok(()) }
     }
 
@@ -185,9 +190,14 @@ impl Explorer<'_> {
             if let Some(lane) = lanes_of(allowed & self.simulation.lanes(self.context.bad)).next() {
                 return self.trace(origin(lane)).map(Some);
             }
+            let changed = self.changed_lanes(round, allowed);
+            if changed == 0 {
+                continue;
+            }
+            self.context.effort.spend(u64::from(100 + 3 * changed.count_ones()))?;
             gather(&self.simulation, &self.next, &mut self.lanes);
             let mut previous: &[u64] = &[];
-            for lane in lanes_of(allowed) {
+            for lane in lanes_of(changed) {
                 let state = &self.lanes[lane * words..][..words];
                 if !state.iter().eq(previous) && self.seen.insert(state) {
                     self.parents.push(origin(lane));
@@ -196,6 +206,16 @@ impl Explorer<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The allowed lanes whose next state differs from the one that this round last gave there.
+    fn changed_lanes(&mut self, round: usize, allowed: u64) -> u64 {
+        let last = &mut self.last_rounds[round % REMEMBERED_ROUNDS];
+        let now = self.next.iter().map(|&next| self.simulation.lanes(next)).chain([allowed]);
+        last.iter_mut()
+            .zip(now)
+            .fold(0, |changed, (last, now)| changed | std::mem::replace(last, now) ^ now)
+            & allowed
     }
 
     /// The trace whose last step makes this choice in this state.
