@@ -108,6 +108,13 @@ impl Blasted {
         Some(format!("the memory on line {line}, with {bits} address bits, is too large to expand"))
     }
 
+    /// Whether something is left open that `Precision::Full` would encode.
+    pub(crate) fn is_abstract(&self) -> bool {
+        let model = &self.scope.model;
+        self.built.guesses.keys().any(|&id| matches!(model[id].op, Op::Binary(..)))
+            || self.plan.tracked.keys().any(|&id| plan::expanded_bits(model[id].sort).is_some())
+    }
+
     /// Makes the system more precise, given a run in which `node` is false in `step` although
     /// the system had it true. On failure the system is unchanged, and the reason is returned.
     pub(crate) fn refine(&mut self, run: &Lifted, node: NodeId, step: usize) -> Result<(), String> {

@@ -13,6 +13,7 @@ mod options;
 mod proofs;
 mod round;
 mod skip;
+mod turns;
 
 use crate::circuit::PropertyId;
 use crate::format::{PropertyReport, Report, Verdict};
@@ -22,6 +23,7 @@ use crate::{Cancel, Error, engine};
 use ledger::Ledger;
 use proofs::Proofs;
 use round::RoundEnd;
+use turns::Turns;
 
 pub use diameter::{Diameter, diameter};
 pub use merge::merge;
@@ -103,9 +105,16 @@ pub fn check(
         encoding = Some(model.encode(Some(&ledger.open_properties()), Precision::Abstract)?);
     }
     if let Some(encoding) = &mut encoding {
+        let mut turns = Turns::default();
         while !ledger.is_settled() && !cancel.is_cancelled() {
-            if round::run(encoding, options, cancel, &mut ledger, &mut proofs)? == RoundEnd::Over {
-                break;
+            let patience = turns.patience(encoding);
+            match round::run(encoding, patience, options, cancel, &mut ledger, &mut proofs)? {
+                RoundEnd::Over => break,
+                RoundEnd::StartAgain => {}
+                RoundEnd::OutOfPatience => {
+                    ledger.activity("refine", "the exact and the abstract circuit change turns");
+                    turns.change(encoding, model, &ledger.open_properties());
+                }
             }
         }
         warn_of_dead_end(encoding, options, cancel, &mut ledger);

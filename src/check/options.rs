@@ -90,6 +90,7 @@ impl Options {
             plugs: self.plugs,
             proofs: self.certify || self.keep_proofs,
             memory: self.memory,
+            patience: None,
         }
     }
 }

@@ -12,7 +12,7 @@ use super::proofs::Proofs;
 use super::skip::skipping;
 use crate::certify::{Flaw, Invariant};
 use crate::circuit::{Proof, PropertyId, System};
-use crate::engine::{self, Event};
+use crate::engine::{self, Event, Settings};
 use crate::model::{Encoding, Replayed};
 use crate::sat::Effort;
 use crate::{Cancel, Error};
@@ -23,18 +23,24 @@ pub(super) enum RoundEnd {
     Over,
     /// The encoding or the open properties have changed under the engines.
     StartAgain,
+    /// The engines have done the work that this encoding was allowed.
+    OutOfPatience,
 }
 
 pub(super) fn run(
     encoding: &mut Encoding,
+    patience: Option<u64>,
     options: &Options,
     cancel: &Cancel,
     ledger: &mut Ledger,
     proofs: &mut Proofs,
 ) -> Result<RoundEnd, Error> {
     let system = Arc::new(skipping(encoding.system().clone(), options.skip));
-    let (shared, properties, settings) =
-        (Arc::clone(&system), ledger.open_properties(), options.settings());
+    let (shared, properties, settings) = (
+        Arc::clone(&system),
+        ledger.open_properties(),
+        Settings { patience, ..options.settings() },
+    );
     let mut engines = Background::start(move |outbox, cancel| {
         engine::check(&shared, &properties, &settings, cancel, &|event| outbox.send(event));
     })?;
@@ -95,6 +101,7 @@ pub(super) fn run(
             }
             Event::Activity { engine, doing } => ledger.activity(&engine_name(engine), &doing),
             Event::Warning(message) => ledger.warn(&message),
+            Event::OutOfPatience => return Ok(RoundEnd::OutOfPatience),
         }
     }
     Ok(RoundEnd::Over)

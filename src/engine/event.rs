@@ -47,6 +47,8 @@ pub(crate) enum Event {
     Activity { engine: Option<Engine>, doing: String },
     /// Something that the user should know, such as an engine that was dropped.
     Warning(String),
+    /// The settings' patience has run out, and the check ends.
+    OutOfPatience,
 }
 
 /// Receives events, from any thread.

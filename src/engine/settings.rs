@@ -70,6 +70,8 @@ pub(crate) struct Settings {
     pub(crate) proofs: bool,
     /// The bytes that the engines should keep within together, by retiring the largest.
     pub(crate) memory: Option<u64>,
+    /// Give up after about this much work on a property that stays open.
+    pub(crate) patience: Option<u64>,
 }
 
 impl Default for Settings {
@@ -85,6 +87,7 @@ impl Default for Settings {
             plugs: crate::pqe::Plugs::Repairs,
             proofs: false,
             memory: None,
+            patience: None,
         }
     }
 }

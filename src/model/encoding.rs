@@ -90,6 +90,11 @@ impl Encoding {
         }
     }
 
+    /// Whether the system leaves open something that `Precision::Full` would encode.
+    pub(crate) fn is_abstract(&self) -> bool {
+        matches!(&self.0, Encoded::Words(_, blasted) if blasted.is_abstract())
+    }
+
     /// Replays a trace of the present system on the model as it was read.
     pub(crate) fn replay(&mut self, trace: &Trace, property: PropertyId) -> Replayed {
         if let Err(fault) = certify::replay(self.system(), trace, property) {

@@ -76,12 +76,22 @@ impl Driver<'_> {
         }
         let mut budget = FIRST_BUDGET;
         while self.open > 0 {
+            let is_alone = self.open == 1;
             for group in &mut groups {
                 self.round(group, budget)?;
             }
             budget = budget.saturating_mul(GROWTH);
+            if self.open > 0 && self.settings.patience.is_some_and(|most| is_alone || budget > most)
+            {
+                (self.observer)(Event::OutOfPatience);
+                break;
+            }
         }
         Ok(())
+    }
+
+    fn patience(&self) -> u64 {
+        self.settings.patience.unwrap_or(u64::MAX)
     }
 
     /// Races the engines beside the thorough passes, so that an easy model never waits for those.
@@ -96,7 +106,7 @@ impl Driver<'_> {
             let gained = is_much_smaller(&after.system, &before.system);
             finished && result.set(after).is_ok() && (gained || !is_last)
         };
-        let open = self.attempt(group, group.open(), u64::MAX, Some(&simplify))?;
+        let open = self.attempt(group, group.open(), self.patience(), Some(&simplify))?;
         match result.into_inner() {
             Some(simplified) => group.simplified = simplified,
             None if !open.is_empty() => {
@@ -116,7 +126,8 @@ impl Driver<'_> {
         for cluster in group.clusters() {
             // Such properties help to prove each other, so together they get what they would apart.
             let share = cluster.len().min(if is_first { 4 } else { usize::MAX }) as u64;
-            let joint_budget = if self.open == 1 { u64::MAX } else { budget.saturating_mul(share) };
+            let joint_budget =
+                if self.open == 1 { self.patience() } else { budget.saturating_mul(share) };
             let hard = self.attempt(group, cluster, joint_budget, None)?;
             self.attempt_in_parts(group, &hard, budget, is_first)?;
         }
