@@ -56,7 +56,7 @@ pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answe
             context.safe_before(step + 1)?;
         }
         bounded.pass(bad);
-        if step < 200 || step % 50 == 0 {
+        if step < 200 || step.is_multiple_of(50) {
             context.progress(
                 format!("no failure through step {step}"),
                 bounded.formula.bytes() + bounded.unrolling.bytes(),

@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
         if let Some(level) = frames.propagate()? {
             return Ok(Round::Closed(frames.clauses(level)));
         }
-        if frames.top() < 12 || frames.top() % 8 == 0 {
+        if frames.top() < 12 || frames.top().is_multiple_of(8) {
             context.board.share_invariants(frames.find_invariants()?);
         }
         Ok(Round::Open)

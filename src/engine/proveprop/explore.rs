@@ -14,6 +14,10 @@ use crate::sat::Stopped;
 const MOST_CHOICES: usize = 20;
 /// With more inputs than this, each state is first asked which of them matter.
 const FEW_INPUTS: usize = 9;
+/// While levels have stopped growing and the states are still few, the search gets this many times
+/// its usual share.
+const PROMISE: f64 = 5.0;
+const PROMISING_STATES: usize = 1 << 19;
 const REMEMBERED_ROUNDS: usize = 64;
 const MOST_BYTES: u64 = 250 << 20;
 /// The most state bits that a certificate lists.
@@ -60,7 +64,7 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
     explorer.add_initial_states()?;
     let (mut level, mut done, mut reported) = (0, 0, 0);
     loop {
-        let level_end = explorer.seen.len();
+        let (level_start, level_end) = (done, explorer.seen.len());
         while done < level_end {
             let batch = (64usize >> system.inputs.len().min(6)).min(level_end - done);
             if let Some(trace) = explorer.expand(done, batch)? {
@@ -76,6 +80,12 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
         level += 1;
         if level > reported + reported / 64 || level >= context.depth() {
             reported = level;
+            let is_steady = explorer.seen.len() - level_end <= (level_end - level_start) * 9 / 8;
+            context.set_promise(if is_steady && level_end < PROMISING_STATES {
+                PROMISE
+            } else {
+                1.0
+            });
             context.diameter_at_least(level);
             context.safe_before(level)?;
             context.progress(format!("{done} states within {level} steps"), explorer.bytes())?;
