@@ -190,7 +190,7 @@ fn every_property_gets_its_own_verdict_and_the_proofs_stand_together() {
                     assert_certifies(&system, &joined, &proved);
                 }
                 Event::Warning(text) => panic!("seed {seed}: {text}"),
-                Event::SafeSteps { .. } | Event::Activity { .. } => {}
+                Event::SafeSteps { .. } | Event::Activity { .. } | Event::OutOfPatience => {}
             }
         }
         let expected: Vec<Option<bool>> =
