@@ -207,10 +207,10 @@ fn add_counter(
 ) -> Vec<Lit> {
     let bits: Vec<Lit> = (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect();
     let (advance, mut carry) = (advance(system, &bits), Lit::TRUE);
-    for place in 0..width {
-        let sum = system.aig.xor(bits[place], carry);
-        carry = system.aig.and(bits[place], carry);
-        system.latches[place].next = system.aig.and(advance, sum);
+    for (latch, &bit) in system.latches.iter_mut().zip(&bits) {
+        let sum = system.aig.xor(bit, carry);
+        carry = system.aig.and(bit, carry);
+        latch.next = system.aig.and(advance, sum);
     }
     bits
 }
@@ -245,6 +245,22 @@ fn repairs_find_the_diameter_of_a_register_file() {
         }
     }
     assert_eq!(diameter(&system, None, &Settings::default(), &Cancel::new(), &drop), Some(2));
+}
+
+/// Dropping the step that arms it would reach the same state, but the constraint forbids that.
+#[test]
+fn a_shortcut_must_obey_the_constraints() {
+    let mut system = System::default();
+    let (arm, fire) = (system.add_input(), system.add_input());
+    let (armed, fired) = (system.add_latch(Some(Lit::FALSE)), system.add_latch(Some(Lit::FALSE)));
+    system.latches[0].next = arm;
+    system.latches[1].next = system.aig.or(fired, fire);
+    system.constraints.push(system.aig.or(!fire, armed));
+    system.bads.push(fired);
+    assert_eq!(
+        decide(&system, proveprop::push_lazily, &Settings::default(), 1 << 30),
+        Some(Err(2))
+    );
 }
 
 #[test]

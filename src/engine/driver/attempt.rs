@@ -8,9 +8,8 @@ use crate::engine::{Engine, Event, Reason, Statistics, bounded, induction};
 use crate::sat::Stopped;
 use crate::simplify::Simplified;
 
-/// The work spent on finding a shorter trace, and on induction over many properties at once.
+/// The work spent on finding a shorter trace.
 const SHORTENING_BUDGET: u64 = 3_000_000;
-const JOINT_INDUCTION_BUDGET: u64 = 100_000_000;
 
 /// Some members of a group, as a system of their own.
 struct Part<'a> {
@@ -235,9 +234,11 @@ impl Driver<'_> {
         }
         let simplified = group.narrowed(&open);
         let system = &simplified.system;
-        let Some(kept) = self.effort.within(JOINT_INDUCTION_BUDGET, || {
-            induction::jointly_inductive(system, &self.effort)
-        })?
+        // Enough for an easy query for each property. A hard one must not hold the others up.
+        let budget =
+            (1_000_000 + system.aig.len() * (100 + 10 * open.len())).min(100_000_000) as u64;
+        let Some(kept) =
+            self.effort.within(budget, || induction::jointly_inductive(system, &self.effort))?
         else {
             return Ok(());
         };
