@@ -33,10 +33,35 @@ pub(super) fn latch_groups(system: &System, bad: Lit) -> Vec<Vec<usize>> {
         )
     });
     groups.truncate(MOST_GROUPS);
+    let (all, loaded): (Vec<usize>, _) =
+        ((0..system.latches.len()).collect(), loaded_from_inputs(system));
+    let control = all.iter().copied().filter(|latch| !loaded.contains(latch)).collect();
     groups.insert(0, watched);
-    groups.push((0..system.latches.len()).collect());
+    groups.extend([control, all]);
     groups.dedup();
     groups
+}
+
+/// The latches that have an input of their own, which no other latch reads. They hold data.
+fn loaded_from_inputs(system: &System) -> BTreeSet<usize> {
+    // For each node, the lowest and the highest position of a latch whose next value reads it.
+    let mut readers = vec![(usize::MAX, 0); system.aig.len()];
+    let widen = |old: (usize, usize), new: (usize, usize)| (old.0.min(new.0), old.1.max(new.1));
+    for (place, next) in system.next_state().enumerate() {
+        readers[next.index()] = widen(readers[next.index()], (place, place));
+    }
+    for (gate, operands) in system.aig.gates().rev() {
+        for operand in operands {
+            readers[operand.index()] = widen(readers[operand.index()], readers[gate.index()]);
+        }
+    }
+    system
+        .inputs
+        .iter()
+        .map(|input| readers[input.index()])
+        .filter(|(low, high)| low == high)
+        .map(|(latch, _)| latch)
+        .collect()
 }
 
 /// The latches of each widest AND over latches alone, which compares a word with a constant.
