@@ -8,13 +8,14 @@
 //! The first dives start in an initial state. Later ones also start from the state that ProveProp's
 //! latest pushed clause excludes.
 
+use std::collections::BTreeSet;
 use std::hash::Hasher;
 
 use fastrand::Rng;
 use rustc_hash::{FxHashSet, FxHasher};
 
 use super::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
-use super::steering::{Goal, latch_groups};
+use super::steering::{Goal, latch_groups, loaded_from_inputs};
 use super::window::{Steps, Window};
 use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::engine::Statistics;
@@ -37,6 +38,8 @@ const MOST_BYTES: usize = 100 << 20;
 struct Dive<'a> {
     group: &'a [usize],
     mask: Vec<u64>,
+    /// The latches that make a state new: the group's, and all that hold no data.
+    state_mask: Vec<u64>,
     /// Packed states, and the packed rows of inputs between them.
     states: Vec<u64>,
     inputs: Vec<u64>,
@@ -57,6 +60,7 @@ struct Diver<'a> {
     system: &'a System,
     next: Vec<Lit>,
     goal: Goal,
+    data: BTreeSet<usize>,
     windows: Vec<Option<Window>>,
     simulation: Simulation,
     successors: Vec<u64>,
@@ -117,13 +121,17 @@ impl Dive<'_> {
         hash(state.iter().zip(&self.mask).map(|(word, mask)| word & mask))
     }
 
+    fn identity(&self, state: &[u64]) -> u64 {
+        hash(state.iter().zip(&self.state_mask).map(|(word, mask)| word & mask))
+    }
+
     fn state(&self) -> &[u64] {
         &self.states[self.states.len() - self.mask.len()..]
     }
 
     fn enter(&mut self, state: &[u64]) {
         self.states.extend(state);
-        self.seen_states.insert(hash(state.iter().copied()));
+        self.seen_states.insert(self.identity(state));
         self.idle = if self.seen_values.insert(self.value(state)) { 0 } else { self.idle + 1 };
         self.unchecked += 1;
     }
@@ -151,6 +159,7 @@ impl<'a> Diver<'a> {
             system,
             next: system.next_state().collect(),
             goal: Goal::find(system, context.bad, &context.effort)?.ok_or(Stopped)?,
+            data: loaded_from_inputs(system),
             windows: affordable.map(|_| None).collect(),
             simulation: Simulation::new(&system.aig),
             successors: Vec::new(),
@@ -164,10 +173,13 @@ impl<'a> Diver<'a> {
     fn start<'g>(&mut self, group: &'g [usize], prefix: Option<&Trace>) -> Dive<'g> {
         let mut mask = vec![false; self.next.len()];
         group.iter().for_each(|&latch| mask[latch] = true);
+        let matters: Vec<bool> =
+            (0..mask.len()).map(|latch| mask[latch] || !self.data.contains(&latch)).collect();
         let (states, inputs, seen_values, seen_states) = Default::default();
         let mut dive = Dive {
             group,
             mask: pack(&mask),
+            state_mask: pack(&matters),
             states,
             inputs,
             seen_values,
@@ -218,7 +230,7 @@ impl<'a> Diver<'a> {
             }
         }
 
-        let is_new = |state: &[u64]| !dive.seen_states.contains(&hash(state.iter().copied()));
+        let is_new = |state: &[u64]| !dive.seen_states.contains(&dive.identity(state));
         if let Some(steps) = escape {
             self.follow(dive, steps);
         } else if let Some(lane) = promising.or_else(|| self.best_lane(allowed, is_new)) {

@@ -43,7 +43,7 @@ pub(super) fn latch_groups(system: &System, bad: Lit) -> Vec<Vec<usize>> {
 }
 
 /// The latches that have an input of their own, which no other latch reads. They hold data.
-fn loaded_from_inputs(system: &System) -> BTreeSet<usize> {
+pub(super) fn loaded_from_inputs(system: &System) -> BTreeSet<usize> {
     // For each node, the lowest and the highest position of a latch whose next value reads it.
     let mut readers = vec![(usize::MAX, 0); system.aig.len()];
     let widen = |old: (usize, usize), new: (usize, usize)| (old.0.min(new.0), old.1.max(new.1));
