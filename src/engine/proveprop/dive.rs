@@ -29,9 +29,11 @@ const MOST_WINDOW_GATES: usize = 60_000;
 const TURN: u64 = 300_000;
 /// How many moves without a new value end a dive of the first generation.
 const FIRST_PATIENCE: usize = 16;
-/// A first dive that is still climbing at these depths gets this many times its usual share.
-const PROMISING_DEPTHS: std::ops::Range<usize> = 16..70_000;
-const PROMISE: f64 = 12.0;
+/// While a first dive on latches that the property reads is climbing beyond this depth, the worker
+/// gets this many times its usual share, until it has done this much work.
+const PROMISING_DEPTH: usize = 16;
+const PROMISE: f64 = 30.0;
+const PROMISING_WORK: u64 = 200_000_000;
 const MOST_BYTES: usize = 100 << 20;
 
 /// One path, and what it has seen.
@@ -73,6 +75,9 @@ struct Diver<'a> {
 pub(in crate::engine) fn dive(context: &Context) -> Outcome {
     let mut diver = Diver::new(context)?;
     let groups = latch_groups(context.system, context.bad);
+    let watched = &groups[0];
+    let is_watched =
+        |dive: &Dive| dive.group.iter().all(|latch| watched.binary_search(latch).is_ok());
     for generation in 0usize.. {
         let patience = FIRST_PATIENCE << (generation / 2).min(16);
         let frontier = context.board.frontier().filter(|_| generation % 2 == 1);
@@ -80,8 +85,10 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
             groups.iter().map(|group| diver.start(group, frontier.as_deref())).collect();
         while !dives.is_empty() {
             for dive in &mut dives {
-                let turn_end =
-                    context.effort.spent() + if dive.is_climbing() { TURN } else { TURN / 16 };
+                let turn_end = context.effort.spent()
+                    + TURN
+                        / if dive.is_climbing() { 1 } else { 8 }
+                        / if is_watched(dive) { 1 } else { 4 };
                 while dive.idle < patience && context.effort.spent() < turn_end {
                     if let Some(trace) = diver.advance(dive)? {
                         return Ok(Answer::fails(
@@ -96,13 +103,19 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
                 dives.iter().map(Dive::bytes).sum::<usize>(),
             );
             context.progress(format!("diving at step {deepest}"), bytes as u64)?;
-            let promising =
-                |dive: &Dive| dive.is_climbing() && PROMISING_DEPTHS.contains(&diver.depth(dive));
-            context.set_promise(if generation == 0 && dives.iter().any(promising) {
-                PROMISE
-            } else {
-                1.0
-            });
+            let promising = |dive: &Dive| {
+                dive.is_climbing() && is_watched(dive) && diver.depth(dive) >= PROMISING_DEPTH
+            };
+            context.set_promise(
+                if context.effort.spent() < PROMISING_WORK
+                    && generation == 0
+                    && dives.iter().any(promising)
+                {
+                    PROMISE
+                } else {
+                    1.0
+                },
+            );
             let allowance = MOST_BYTES / dives.len();
             dives.retain(|dive| dive.idle < patience && dive.bytes() < allowance);
         }
@@ -221,9 +234,11 @@ impl<'a> Diver<'a> {
             if promising.is_none() && may_go_on { self.escape(dive, allowed)? } else { None };
 
         let widest = self.windows.len() - 1;
-        if promising.is_none() && escape.is_none() || dive.unchecked >= WINDOW_STEPS[widest] {
-            dive.unchecked = 0;
-            if let Some(steps) = self.ask(widest, |window| window.failure(dive.state()))?
+        let is_due = dive.unchecked >= WINDOW_STEPS[widest];
+        if is_due || promising.is_none() && escape.is_none() {
+            dive.unchecked *= usize::from(!is_due);
+            if let Some(steps) =
+                self.ask(if is_due { widest } else { 0 }, |window| window.failure(dive.state()))?
                 && self.depth(dive) + steps.len() <= self.context.depth()
             {
                 return Ok(Some(self.trace(dive, &steps)));
@@ -300,9 +315,9 @@ impl<'a> Diver<'a> {
             .map(<[u64]>::to_vec)
             .collect();
         let first = dive.window;
-        for window in
-            [first].into_iter().chain((0..self.windows.len()).filter(|&window| window != first))
-        {
+        // Backtracking is cheaper than the other windows, so it gets a few moves first.
+        let others = if dive.idle % 4 == 3 { 0..self.windows.len() } else { 0..0 };
+        for window in [first].into_iter().chain(others.filter(|&window| window != first)) {
             let is_new = |state: &[u64]| !dive.seen_values.contains(&dive.value(state));
             let fits = self.depth(dive) + WINDOW_STEPS[window] < self.context.depth();
             let search = |window: &mut Window| {
