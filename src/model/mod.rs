@@ -125,20 +125,4 @@ impl Model {
             Design::Words(btor2) => btor2.justice_count,
         }
     }
-
-    /// The lines that say, in the model's format, that a property holds.
-    pub fn safe_answer(&self, property: usize) -> String {
-        match self.format() {
-            Format::Aiger => format!("0\nb{property}\n.\n"),
-            Format::Btor2 => "unsat\n".to_owned(),
-        }
-    }
-
-    /// The lines that say, in the model's format, that a property was not decided.
-    pub fn unknown_answer(&self, property: usize) -> String {
-        match self.format() {
-            Format::Aiger => format!("2\nb{property}\n.\n"),
-            Format::Btor2 => "unknown\n".to_owned(),
-        }
-    }
 }

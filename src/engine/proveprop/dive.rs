@@ -33,7 +33,7 @@ const FIRST_PATIENCE: usize = 16;
 /// gets this many times its usual share, until it has done this much work.
 const PROMISING_DEPTH: usize = 16;
 const PROMISE: f64 = 30.0;
-const PROMISING_WORK: u64 = 200_000_000;
+const PROMISING_WORK: u64 = 300_000_000;
 const MOST_BYTES: usize = 100 << 20;
 
 /// One path, and what it has seen.
@@ -77,7 +77,7 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
     let groups = latch_groups(context.system, context.bad);
     let watched = &groups[0];
     let is_watched =
-        |dive: &Dive| dive.group.iter().all(|latch| watched.binary_search(latch).is_ok());
+        |dive: &Dive| dive.group.iter().any(|latch| watched.binary_search(latch).is_ok());
     for generation in 0usize.. {
         let patience = FIRST_PATIENCE << (generation / 2).min(16);
         let frontier = context.board.frontier().filter(|_| generation % 2 == 1);

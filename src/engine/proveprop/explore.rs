@@ -16,8 +16,8 @@ const MOST_CHOICES: usize = 20;
 const FEW_INPUTS: usize = 9;
 /// While levels have stopped growing and the states are still few, the search gets this many times
 /// its usual share.
-const PROMISE: f64 = 5.0;
-const PROMISING_STATES: usize = 1 << 19;
+const PROMISE: f64 = 4.0;
+const PROMISING_STATES: usize = 400_000;
 const REMEMBERED_ROUNDS: usize = 64;
 const MOST_BYTES: u64 = 250 << 20;
 /// The most state bits that a certificate lists.
