@@ -1,93 +1,197 @@
 //! A normal form in which data checks that are the same function become the same gate.
 //!
 //! A check on a selected word, `check(select ? a : b)`, is hard for SAT and shares nothing with
-//! `check(a)`. So a signal is split into cases on its widely read control signals, as far as those
-//! cases can occur, and the XORs in each case are put in one canonical order. What is left for the
-//! solver is mostly control.
+//! `check(a)`. So a signal is split into cases on the signals that select words, as far as those
+//! cases can occur, and each case is made canonical. What is left for the solver is control logic
+//! over a few checks. The result always equals the signal; limits only make it less tidy.
 
 use rustc_hash::FxHashMap;
 
+use super::cofactor::Walker;
 use super::parity::Parities;
+use super::profile::Profile;
 use crate::circuit::{Aig, Lit, Node, Shape};
-use crate::sat::{Focused, Formula, Stopped};
+use crate::sat::{Effort, Focused, Formula, Stopped};
 
-/// A signal that steers at least this many gates is split on.
-const LEAST_READERS: u32 = 8;
-/// The most cases for one signal, and the most conditions for one case.
-const MOST_CASES: usize = 600;
-const MOST_CONDITIONS: usize = 64;
+/// The most splits for one signal, and the most conditions for one case.
+const MOST_SPLITS: usize = 2000;
+const MOST_CONDITIONS: usize = 150;
 /// The work that one question about a case's conditions may take.
 const CONDITION_BUDGET: u64 = 100_000;
+/// The work spent on showing that a case which looks constant is so.
+const CONSTANT_BUDGET: u64 = 100_000;
 
-#[derive(Default)]
+/// A graph with its solver, and the normal forms found in it so far.
 pub(super) struct Normaliser {
-    parities: Parities,
-    cases_left: usize,
+    pub(super) formula: Formula<Focused>,
+    pub(super) profile: Profile,
+    walker: Walker,
+    /// For whole signals, where only cancelling is wanted, and for their cases.
+    cancelling: Parities,
+    sweeping: Parities,
+    /// Normal forms that relied on no condition.
+    known: FxHashMap<Node, Lit>,
+    splits_left: usize,
     conditions: Vec<Lit>,
+    /// The place of the outermost condition that the case in hand has relied on.
+    relied_on: usize,
 }
 
 impl Normaliser {
-    /// A signal that equals `root` for all values of the leaves.
-    pub(super) fn normalise(
-        &mut self,
-        formula: &mut Formula<Focused>,
-        root: Lit,
-    ) -> Result<Lit, Stopped> {
-        self.cases_left = MOST_CASES;
-        self.conditions.clear();
-        self.split(formula, root)
+    pub(super) fn new(aig: Aig, seed: u64, effort: &Effort) -> Self {
+        Self {
+            formula: Formula::over(aig, effort),
+            profile: Profile::new(seed),
+            walker: Walker::new(),
+            cancelling: Parities::default(),
+            sweeping: Parities::sweeping(),
+            known: FxHashMap::default(),
+            splits_left: 0,
+            conditions: Vec::new(),
+            relied_on: 0,
+        }
     }
 
-    /// A signal that equals `root` wherever the conditions hold.
-    fn split(&mut self, formula: &mut Formula<Focused>, root: Lit) -> Result<Lit, Stopped> {
-        let (select, size) = most_read(&formula.aig, root);
-        formula.effort().spend(15 * size as u64)?;
-        let Some(select) =
-            select.filter(|_| self.cases_left > 0 && self.conditions.len() < MOST_CONDITIONS)
-        else {
-            return Ok(self.parities.canonical(&mut formula.aig, root));
-        };
-        self.cases_left -= 1;
-        let mut cases = [None; 2];
-        for (case, value) in cases.iter_mut().zip([false, true]) {
-            self.conditions.push(select.lit().equals(value));
-            let effort = formula.effort().clone();
-            if effort.within(CONDITION_BUDGET, || formula.solve(&self.conditions))? != Some(false) {
-                let cofactor = formula
-                    .aig
-                    .substitute(root, &mut FxHashMap::from_iter([(select, Lit::constant(value))]));
-                *case = Some(self.split(formula, cofactor)?);
+    pub(super) fn bytes(&self) -> u64 {
+        let tables = 2 * self.profile.bytes() + self.cancelling.bytes() + self.sweeping.bytes();
+        self.formula.bytes() + tables
+    }
+
+    /// A copy of `root` with nodes replaced, as [`Aig::substitute`] makes it.
+    pub(super) fn substitute(
+        &mut self,
+        root: Lit,
+        images: &mut FxHashMap<Node, Lit>,
+    ) -> Result<Lit, Stopped> {
+        let known = images.len();
+        let copy = self.formula.aig.substitute(root, images);
+        self.formula.effort().spend(8 * (images.len() - known) as u64)?;
+        Ok(copy)
+    }
+
+    /// A signal that equals `root` for all values of the leaves.
+    pub(super) fn normalise(&mut self, mut root: Lit) -> Result<Lit, Stopped> {
+        self.splits_left = MOST_SPLITS;
+        self.conditions.clear();
+        // What cancels whatever is selected needs no cases.
+        let (selects, size) = self.selects(root)?;
+        if selects.len() > 1 {
+            let cancelled =
+                self.cancelling.canonical(&mut self.formula, &mut self.profile, root)?;
+            let (left, new_size) = self.selects(cancelled)?;
+            if left.len() < selects.len() && new_size < 2 * size {
+                root = cancelled;
             }
+        }
+        self.normal(root)
+    }
+
+    fn selects(&mut self, root: Lit) -> Result<(Vec<Node>, usize), Stopped> {
+        let found = self.walker.selects(&self.formula.aig, &mut self.profile, root);
+        self.formula.effort().spend(std::mem::take(&mut self.walker.work))?;
+        Ok(found)
+    }
+
+    fn cofactor(&mut self, root: Lit, fixed: &[Lit]) -> Lit {
+        self.walker.cofactor(&mut self.formula.aig, &mut self.profile, root, fixed)
+    }
+
+    /// A normal form that equals `root` wherever the conditions hold.
+    fn normal(&mut self, root: Lit) -> Result<Lit, Stopped> {
+        if let Some(known) = self.known.get(&root.node()) {
+            return Ok(known.negate_if(root.is_negated()));
+        }
+        let outer = std::mem::replace(&mut self.relied_on, usize::MAX);
+        let (selects, _) = self.selects(root)?;
+        let normal = if selects.is_empty() {
+            self.canonical(root.positive())?
+        } else if self.splits_left == 0 || self.conditions.len() >= MOST_CONDITIONS {
+            self.relied_on = 0;
+            self.cancelling.canonical(&mut self.formula, &mut self.profile, root.positive())?
+        } else {
+            self.splits_left -= 1;
+            self.split(root.positive(), &selects)?
+        };
+        if self.relied_on >= self.conditions.len() {
+            self.known.insert(root.node(), normal);
+        }
+        self.relied_on = self.relied_on.min(outer);
+        Ok(normal.negate_if(root.is_negated()))
+    }
+
+    fn canonical(&mut self, root: Lit) -> Result<Lit, Stopped> {
+        let Self { formula, profile, sweeping, .. } = self;
+        let case = sweeping.canonical(formula, profile, root)?;
+        let effort = formula.effort().clone();
+        effort.spend(profile.update(&formula.aig))?;
+        for value in [false, true] {
+            let differs = case.negate_if(value);
+            if profile.signature(differs) == [0; 4]
+                && effort.within(CONSTANT_BUDGET, || formula.solve(&[differs]))? == Some(false)
+            {
+                return Ok(Lit::constant(value));
+            }
+        }
+        Ok(case)
+    }
+
+    fn split(&mut self, root: Lit, selects: &[Node]) -> Result<Lit, Stopped> {
+        // Control logic above the checks is a split already, and is kept.
+        let guarded = match self.profile.shape(root.node()) {
+            Shape::Mux(guard, then, otherwise) => vec![(guard, [otherwise, then])],
+            Shape::And(a, b) => vec![(a, [Lit::FALSE, b]), (b, [Lit::FALSE, a])],
+            Shape::Leaf | Shape::Xor(..) => Vec::new(),
+        };
+        for (guard, cases) in guarded {
+            if self.selects(guard)?.0.is_empty() {
+                return match self.forced(guard)? {
+                    Some(value) => self.normal(cases[usize::from(value)]),
+                    None => self.branch(guard, cases),
+                };
+            }
+        }
+        let mut fixed = Vec::new();
+        for select in selects.iter().map(|select| select.lit()) {
+            match self.forced(select)? {
+                Some(value) => fixed.push(select.equals(value)),
+                None if fixed.is_empty() => {
+                    let cases = [!select, select].map(|case| self.cofactor(root, &[case]));
+                    return self.branch(select, cases);
+                }
+                None => break,
+            }
+        }
+        let case = self.cofactor(root, &fixed);
+        self.normal(case)
+    }
+
+    /// The normal form of `cases[0]` where `select` is false, and of `cases[1]` where it is true.
+    fn branch(&mut self, select: Lit, mut cases: [Lit; 2]) -> Result<Lit, Stopped> {
+        for (case, condition) in cases.iter_mut().zip([!select, select]) {
+            self.conditions.push(condition);
+            *case = self.normal(*case)?;
             self.conditions.pop();
         }
-        Ok(match cases {
-            [Some(otherwise), Some(then)] => formula.aig.mux(select.lit(), then, otherwise),
-            [otherwise, then] => otherwise.or(then).unwrap_or(Lit::FALSE),
-        })
-    }
-}
-
-/// The node in the cone that steers the most gates, if it steers enough, and the size of the cone.
-fn most_read(aig: &Aig, root: Lit) -> (Option<Node>, usize) {
-    let mut readers: FxHashMap<Node, u32> = FxHashMap::default();
-    let mut pending = vec![root.node()];
-    while let Some(node) = pending.pop() {
-        let reads: &[(Lit, u32)] = match aig.shape(node) {
-            Shape::Leaf => &[],
-            Shape::And(a, b) => &[(a, 1), (b, 1)],
-            Shape::Xor(a, b) => &[(a, 0), (b, 0)],
-            Shape::Mux(select, a, b) => &[(select, 1), (a, 0), (b, 0)],
-        };
-        for &(lit, steers) in reads {
-            *readers.entry(lit.node()).or_insert_with(|| {
-                pending.push(lit.node());
-                0
-            }) += steers;
+        if cases[0] == cases[1] {
+            return Ok(cases[0]);
         }
+        let select = self.normal(select)?;
+        Ok(self.formula.aig.mux(select, cases[1], cases[0]))
     }
-    let best = readers
-        .iter()
-        .filter(|&(_, &count)| count >= LEAST_READERS)
-        .max_by_key(|&(&node, &count)| (count, node));
-    (best.map(|(&node, _)| node), readers.len())
+
+    /// The value that the conditions leave to a signal, if they can be shown to leave only one.
+    fn forced(&mut self, lit: Lit) -> Result<Option<bool>, Stopped> {
+        let effort = self.formula.effort().clone();
+        for value in [false, true] {
+            // The innermost conditions come first, so that the refutation prefers them.
+            let query: Vec<Lit> =
+                [lit.equals(!value)].iter().chain(self.conditions.iter().rev()).copied().collect();
+            if effort.within(CONDITION_BUDGET, || self.formula.solve(&query))? == Some(false) {
+                let needed = self.conditions.iter().position(|&lit| self.formula.needed(lit));
+                self.relied_on = self.relied_on.min(needed.unwrap_or(usize::MAX));
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    }
 }

@@ -5,17 +5,25 @@
 //! two kinds of exclusion, and a worker that leads with each.
 //!
 //! - [`clauses`] excludes by clauses that are generalised on the shared frames.
-//! - [`sequences`] excludes every state from which the counterexample's inputs fail, and turns to
-//!   clauses where the control part of its start is unreachable.
+//! - [`sequences`] excludes every state from which the counterexample's inputs fail. It takes
+//!   [`turns`] with the [`mixed`] strategy, which joins such exclusions and control latches in
+//!   clauses. Both keep their circuits in the normal form of [`cases`].
 
 mod cases;
+mod checks;
 mod clauses;
-mod control;
+mod cofactor;
+mod data;
+mod mixed;
 mod parity;
+mod profile;
+mod scratch;
 mod sequences;
+mod turns;
+mod twins;
 
 pub(super) use self::clauses::with_clauses;
-pub(super) use self::sequences::with_sequences;
+pub(super) use self::turns::with_sequences;
 use super::Statistics;
 
 fn statistics(rounds: usize, clauses: u64, sequences: usize) -> Statistics {

@@ -7,7 +7,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::profile::Profile;
+use super::twins::Twins;
 use crate::circuit::{Aig, Lit, Node, Shape};
+use crate::sat::{Focused, Formula, Stopped};
 
 /// A longer sum is made a term of its own.
 const MOST_TERMS: usize = 512;
@@ -23,55 +26,115 @@ struct Sum {
 #[derive(Default)]
 pub(super) struct Parities {
     sums: FxHashMap<Node, Sum>,
+    /// The signals that were built for sums of several terms.
+    chains: FxHashMap<Node, Lit>,
+    twins: Option<Twins>,
+    terms: usize,
 }
 
 impl Parities {
+    /// Canonical forms that also merge the gates that SAT proves equal.
+    pub(super) fn sweeping() -> Self {
+        Self { twins: Some(Twins::default()), ..Self::default() }
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        (self.sums.len() * 150 + self.terms * size_of::<Node>()) as u64
+    }
+
     /// A signal that equals `root`, with canonical XORs.
-    pub(super) fn canonical(&mut self, aig: &mut Aig, root: Lit) -> Lit {
+    pub(super) fn canonical(
+        &mut self,
+        formula: &mut Formula<Focused>,
+        profile: &mut Profile,
+        root: Lit,
+    ) -> Result<Lit, Stopped> {
         let mut pending = vec![root.node()];
         while let Some(&node) = pending.last() {
-            let shape = aig.shape(node);
-            let waiting = pending.len();
             if !self.sums.contains_key(&node) {
-                pending.extend(
-                    shape
-                        .operands()
-                        .map(Lit::node)
-                        .filter(|operand| !self.sums.contains_key(operand)),
-                );
+                let (shape, waiting) = (formula.aig.shape(node), pending.len());
+                let operands = shape.operands().map(Lit::node);
+                pending.extend(operands.filter(|operand| !self.sums.contains_key(operand)));
                 if pending.len() > waiting {
                     continue;
                 }
-                let sum = self.sum_of(aig, node, shape);
+                let sum = self.sum_of(formula, profile, node, shape)?;
+                formula.effort().spend(15 + sum.terms.len() as u64 / 2)?;
+                self.terms += sum.terms.len();
                 self.sums.insert(node, sum);
             }
             pending.pop();
         }
-        self.sum(root).build(aig)
+        self.built(formula, profile, root)
     }
 
     fn sum(&self, lit: Lit) -> Sum {
-        let sum = &self.sums[&lit.node()];
-        Sum { terms: Rc::clone(&sum.terms), negated: sum.negated != lit.is_negated() }
+        self.sums[&lit.node()].negate_if(lit.is_negated())
     }
 
-    fn sum_of(&self, aig: &mut Aig, node: Node, shape: Shape) -> Sum {
-        let built = |lit: Lit, aig: &mut Aig| self.sum(lit).build(aig);
-        Sum::single(match shape {
+    /// The canonical signal for one whose sum is known.
+    fn built(
+        &mut self,
+        formula: &mut Formula<Focused>,
+        profile: &mut Profile,
+        lit: Lit,
+    ) -> Result<Lit, Stopped> {
+        if let Some(chain) = self.chains.get(&lit.node()) {
+            return Ok(chain.negate_if(lit.is_negated()));
+        }
+        let sum = self.sum(lit);
+        let mut chain = sum.build(&mut formula.aig);
+        if sum.terms.len() > 1 {
+            formula.effort().spend(6 * sum.terms.len() as u64)?;
+            self.sums.entry(chain.node()).or_insert_with(|| sum.negate_if(chain.is_negated()));
+            chain = self.merged(formula, profile, chain)?;
+            self.chains.insert(lit.node(), chain.negate_if(lit.is_negated()));
+        }
+        Ok(chain)
+    }
+
+    fn merged(
+        &mut self,
+        formula: &mut Formula<Focused>,
+        profile: &mut Profile,
+        lit: Lit,
+    ) -> Result<Lit, Stopped> {
+        self.twins.as_mut().map_or(Ok(lit), |twins| twins.representative(formula, profile, lit))
+    }
+
+    fn sum_of(
+        &mut self,
+        formula: &mut Formula<Focused>,
+        profile: &mut Profile,
+        node: Node,
+        shape: Shape,
+    ) -> Result<Sum, Stopped> {
+        let mut built = |lit| self.built(formula, profile, lit);
+        let gate = match shape {
             Shape::Leaf => node.lit(),
             Shape::And(a, b) => {
-                let (a, b) = (built(a, aig), built(b, aig));
-                aig.and_rewriting(a, b)
+                let (a, b) = (built(a)?, built(b)?);
+                formula.aig.and_rewriting(a, b)
             }
             Shape::Mux(select, a, b) => {
-                let (select, a, b) = (built(select, aig), built(a, aig), built(b, aig));
-                aig.mux(select, a, b)
+                let (select, a, b) = (built(select)?, built(a)?, built(b)?);
+                formula.aig.mux(select, a, b)
             }
             Shape::Xor(a, b) => match self.sum(a).plus(&self.sum(b)) {
-                sum if sum.terms.len() > MOST_TERMS => sum.build(aig),
-                sum => return sum,
+                sum if sum.terms.len() <= MOST_TERMS => return Ok(sum),
+                sum => return Ok(Sum::single(sum.build(&mut formula.aig))),
             },
-        })
+        };
+        let gate = if gate.is_constant() { gate } else { self.merged(formula, profile, gate)? };
+        // A gate that folded to an XOR is that XOR's terms again.
+        if let (false, Shape::Xor(a, b)) =
+            (self.sums.contains_key(&gate.node()), formula.aig.shape(gate.node()))
+            && [a, b].iter().all(|operand| self.sums.contains_key(&operand.node()))
+        {
+            return Ok(self.sum(a).plus(&self.sum(b)).negate_if(gate.is_negated()));
+        }
+        let sum = self.sums.entry(gate.node()).or_insert_with(|| Sum::single(gate.positive()));
+        Ok(sum.negate_if(gate.is_negated()))
     }
 }
 
@@ -81,6 +144,10 @@ impl Sum {
             terms: [lit.node()].into_iter().filter(|_| !lit.is_constant()).collect(),
             negated: lit.is_negated(),
         }
+    }
+
+    fn negate_if(&self, negate: bool) -> Self {
+        Self { terms: Rc::clone(&self.terms), negated: self.negated != negate }
     }
 
     fn plus(&self, other: &Self) -> Self {

@@ -11,225 +11,148 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::cases::Normaliser;
-use super::control::{Blocked, Control};
 use super::statistics;
+use super::turns::MOST_BYTES;
 use crate::circuit::{LemmaKind, Lit, Node, Proof, Trace};
-use crate::engine::portfolio::{Answer, Context, Outcome};
-use crate::engine::{Reason, Statistics};
-use crate::sat::{Focused, Formula, Stopped};
+use crate::engine::Reason;
+use crate::engine::portfolio::{Answer, Context};
+use crate::sat::{Cadical, Formula, Solver, Stopped};
 
-/// The work of the first turn of each strategy. Turns double.
-const FIRST_TURN: u64 = 10_000_000;
-const LONGEST_TURN: u64 = 80_000_000;
-/// How many single inputs are tried at zero for one step of a sequence.
-const MOST_INPUT_TRIES: usize = 12;
-const MOST_BYTES: u64 = 300 << 20;
+/// How many inputs may be let go of zero, one by one, for one step of a sequence.
+const MOST_INPUT_TRIES: usize = 24;
+/// With more exclusions than this, sequences are spelling out what a clause would say.
+const MOST_EXCLUSIONS: usize = 1000;
+/// The work after which a query goes from the small solver to CaDiCaL.
+const EASY_QUERY: u64 = 3_000_000;
 
 /// The states from which some inputs fail: these first, then those of an earlier exclusion.
 struct Exclusion {
     inputs: Vec<bool>,
     rest: Option<usize>,
-    /// Over the latches: as the system's own logic computes it, and in normal form.
+    /// Over the latches, in normal form.
     fails: Lit,
-    fails_normal: Lit,
 }
 
 /// A way for the expanded states to fail: in this step, or by a step into an exclusion.
 struct Threat {
     into: Option<usize>,
-    /// Over the latches and the inputs.
-    happens: Lit,
-    happens_normal: Option<Lit>,
+    /// Over the latches and the inputs, in normal form, once that is known.
+    happens: Option<Lit>,
+    is_hard: bool,
 }
 
-struct Sequences<'a> {
+pub(super) struct Sequences<'a> {
     context: &'a Context<'a>,
     /// Its graph starts as the system's, so the system's literals keep their meaning.
-    formula: Formula<Focused>,
     normaliser: Normaliser,
-    allowed: Lit,
+    /// For hard queries, over a copy of that graph.
+    heavy: Option<Formula<Cadical>>,
     /// Maps that put the next state, and the constant resets, in the place of the latches.
     ahead: FxHashMap<Node, Lit>,
     at_reset: FxHashMap<Node, Lit>,
     exclusions: Vec<Exclusion>,
     open: VecDeque<Threat>,
-    /// Threats that are ruled out only as long as the present clauses hold.
-    held_off: Vec<Threat>,
-    control: Option<Control<'a>>,
-}
-
-/// Sequences alone and sequences with clauses take turns, since each can drown in what the other
-/// does at once.
-pub(in crate::engine) fn with_sequences(context: &Context) -> Outcome {
-    let mut strategies = vec![Sequences::new(context, None)];
-    let mut turn = FIRST_TURN;
-    while !strategies.is_empty() {
-        for strategy in &mut strategies {
-            if let Some(answer) = context.effort.within(turn, || strategy.run())? {
-                return Ok(answer);
-            }
-        }
-        if turn == FIRST_TURN {
-            strategies.insert(0, Sequences::new(context, Some(Control::new(context)?)));
-        }
-        let bytes = strategies.iter().map(|strategy| strategy.formula.bytes()).sum();
-        let counts: Vec<String> =
-            strategies.iter().map(|strategy| strategy.exclusions.len().to_string()).collect();
-        context.progress(format!("{} sequences excluded", counts.join(" and ")), bytes)?;
-        strategies.retain(|strategy| strategy.formula.bytes() < MOST_BYTES / 2);
-        turn = (2 * turn).min(LONGEST_TURN);
-    }
-    Err(Stopped)
 }
 
 impl<'a> Sequences<'a> {
-    fn new(context: &'a Context<'a>, control: Option<Control<'a>>) -> Self {
+    pub(super) fn new(context: &'a Context<'a>) -> Self {
         let system = context.system;
-        let mut formula = Formula::over(system.aig.clone(), &context.effort);
-        let allowed = formula.aig.all(system.constraints.iter().copied());
-        let happens = formula.aig.and(allowed, context.bad);
+        let latches = || system.latches.iter();
         Self {
             context,
-            formula,
-            normaliser: Normaliser::default(),
-            allowed,
-            ahead: system.latches.iter().map(|latch| (latch.lit.node(), latch.next)).collect(),
-            at_reset: system
-                .latches
-                .iter()
+            normaliser: Normaliser::new(system.aig.clone(), context.settings.seed, &context.effort),
+            heavy: None,
+            ahead: latches().map(|latch| (latch.lit.node(), latch.next)).collect(),
+            at_reset: latches()
                 .filter_map(|latch| Some((latch.lit.node(), latch.reset?)))
                 .collect(),
             exclusions: Vec::new(),
-            open: VecDeque::from([Threat { into: None, happens, happens_normal: None }]),
-            held_off: Vec::new(),
-            control,
+            open: VecDeque::from([Threat { into: None, happens: None, is_hard: false }]),
         }
     }
 
-    /// Goes on from where it was last stopped.
-    fn run(&mut self) -> Outcome {
-        loop {
-            while !self.open.is_empty() {
-                if let Some(trace) = self.meet_first_threat()? {
-                    return Ok(Answer::fails(trace, self.statistics()));
-                }
+    /// Goes on from where it was last stopped. `None` means that it gives up.
+    pub(super) fn run(&mut self) -> Result<Option<Answer>, Stopped> {
+        while !self.open.is_empty() {
+            let count = self.exclusions.len();
+            let bytes = self.normaliser.bytes() + self.heavy.as_ref().map_or(0, Formula::bytes);
+            if count > MOST_EXCLUSIONS || bytes > MOST_BYTES {
+                return Ok(None);
             }
-            let clauses = match &mut self.control {
-                Some(Control { frames, .. }) if !self.held_off.is_empty() => {
-                    self.open.extend(self.held_off.drain(..));
-                    frames.extend();
-                    let Some(level) = frames.propagate()? else { continue };
-                    frames.clauses(level)
-                }
-                _ => Vec::new(),
-            };
-            self.context.board.share_invariants(clauses);
-            return self
-                .context
-                .holds(Reason::ExpandedDiameter(0), self.statistics(), || Ok(Ok(self.proof())));
+            self.context.progress(format!("{count} sequences excluded"), bytes)?;
+            if let Some(trace) = self.meet_first_threat()? {
+                let counts = trace.inputs.len() <= self.context.depth();
+                return Ok(counts.then(|| Answer::fails(trace, statistics(count + 1, 0, count))));
+            }
         }
-    }
-
-    fn statistics(&self) -> Statistics {
-        let frames = self.control.as_ref().map(|control| &control.frames);
-        let clauses = frames.map_or(0, |frames| frames.learnt());
-        statistics(frames.map_or(1, |frames| frames.top()), clauses, self.exclusions.len())
+        let statistics = statistics(self.exclusions.len() + 1, 0, self.exclusions.len());
+        self.context
+            .holds(Reason::ExpandedDiameter(0), statistics, || Ok(Ok(self.proof())))
+            .map(Some)
     }
 
     /// Rules the first open threat out, or excludes one state in which it happens.
     fn meet_first_threat(&mut self) -> Result<Option<Trace>, Stopped> {
-        let Threat { into, happens, happens_normal } = self.open[0];
-        let normal = happens_normal
-            .map_or_else(|| self.normaliser.normalise(&mut self.formula, happens), Ok)?;
-        self.open[0].happens_normal = Some(normal);
-        let clauses =
-            self.control.iter().flat_map(|control| control.frames.clauses(control.frames.top()));
-        let clauses: Vec<Lit> = clauses.map(|clause| self.formula.aig.any(clause)).collect();
-        let excluded = self.exclusions.iter().map(|exclusion| !exclusion.fails_normal);
-        let query: Vec<Lit> =
-            [normal].into_iter().chain(excluded).chain(clauses.iter().copied()).collect();
-        if !self.formula.solve(&query)? {
-            let threat = self.open.pop_front();
-            self.held_off.extend(
-                threat.filter(|_| clauses.iter().any(|&clause| self.formula.needed(clause))),
-            );
+        let Threat { into, happens, .. } = self.open[0];
+        let happens = happens.map_or_else(|| self.step_into(into), Ok)?;
+        self.open[0].happens = Some(happens);
+        let excluded = self.exclusions.iter().map(|exclusion| !exclusion.fails);
+        let query: Vec<Lit> = [happens].into_iter().chain(excluded).collect();
+        let Some(inputs) = self.solve_first_threat(&query)? else {
+            self.open.pop_front();
             return Ok(None);
-        }
-
-        let (state, inputs) = self.quietest_solution(&query)?;
-        let constants = self
-            .context
-            .system
-            .inputs
-            .iter()
-            .zip(&inputs)
-            .map(|(input, &value)| (input.node(), Lit::constant(value)));
-        let fails = self.formula.aig.substitute(happens, &mut constants.collect());
-        let exclusion = Exclusion { inputs, rest: into, fails, fails_normal: fails };
-        if let Some(control) = &mut self.control {
-            self.formula.solve(&[&state[..], &[!fails]].concat())?;
-            let cube: Vec<Lit> =
-                state.into_iter().filter(|&lit| self.formula.needed(lit)).collect();
-            match control.block(&cube)? {
-                Blocked::Yes => return Ok(None),
-                Blocked::No(Some(prefix)) => return Ok(Some(self.continued(prefix, &exclusion))),
-                Blocked::No(None) => {}
-            }
-        }
-        self.exclude(exclusion)
+        };
+        let values = inputs.iter().map(|&value| Lit::constant(value));
+        let mut fixed =
+            self.context.system.inputs.iter().map(|lit| lit.node()).zip(values).collect();
+        let fails = self.normaliser.substitute(happens, &mut fixed)?;
+        let fails = self.normaliser.normalise(fails)?;
+        self.exclude(Exclusion { inputs, rest: into, fails })
     }
 
-    /// A state and inputs that satisfy the query, with few inputs set. An idle input disturbs
-    /// little, which keeps the exclusion's circuit small and makes it cover more states.
-    fn quietest_solution(&mut self, query: &[Lit]) -> Result<(Vec<Lit>, Vec<bool>), Stopped> {
-        let system = self.context.system;
-        let solution = |formula: &Formula<Focused>| -> (Vec<Lit>, Vec<bool>) {
-            (
-                system.state().map(|latch| latch.equals(formula.value(latch))).collect(),
-                formula.values(&system.inputs),
-            )
-        };
-        let mut best = solution(&self.formula);
-        let mut wishes: Vec<Lit> = system
-            .inputs
-            .iter()
-            .filter(|&&input| self.formula.assigned(input).is_some())
-            .map(|&input| !input)
-            .collect();
-        for _ in 0..if best.1.contains(&true) { MOST_INPUT_TRIES } else { 0 } {
-            if self.formula.solve(&[query, &wishes].concat())? {
-                best = solution(&self.formula);
-                break;
+    /// The normal form of: the constraints allow this step, and it fails or enters the exclusion.
+    fn step_into(&mut self, exclusion: Option<usize>) -> Result<Lit, Stopped> {
+        let entered = match exclusion {
+            Some(place) => {
+                self.normaliser.substitute(self.exclusions[place].fails, &mut self.ahead)?
             }
-            let last = wishes
-                .iter()
-                .rposition(|&wish| self.formula.needed(wish) && !query.contains(&wish));
-            wishes.remove(last.expect("the query alone has a solution"));
+            None => self.context.bad,
+        };
+        let aig = &mut self.normaliser.formula.aig;
+        let allowed = aig.all(self.context.system.constraints.iter().copied());
+        let happens = aig.and(allowed, entered);
+        self.normaliser.normalise(happens)
+    }
+
+    fn solve_first_threat(&mut self, query: &[Lit]) -> Result<Option<Vec<bool>>, Stopped> {
+        let Context { system, effort, .. } = self.context;
+        let light = &mut self.normaliser.formula;
+        if !self.open[0].is_hard
+            && let Some(answer) =
+                effort.within(EASY_QUERY, || quietest_inputs(light, query, &system.inputs))?
+        {
+            return Ok(answer);
         }
-        Ok(best)
+        self.open[0].is_hard = true;
+        let heavy = self.heavy.get_or_insert_with(|| Formula::new(effort));
+        effort.spend(light.aig.len() as u64 / 4)?;
+        heavy.aig.clone_from(&light.aig);
+        quietest_inputs(heavy, query, &system.inputs)
     }
 
     /// `ExcludeState`: returns the real failure if the sequence fails from an initial state.
-    fn exclude(&mut self, mut exclusion: Exclusion) -> Result<Option<Trace>, Stopped> {
-        let system = self.context.system;
-        self.context.effort.spend(10 * system.aig.len() as u64)?;
-        exclusion.fails_normal = self.normaliser.normalise(&mut self.formula, exclusion.fails)?;
-        let fails_at_reset =
-            self.formula.aig.substitute(exclusion.fails_normal, &mut self.at_reset);
-        if self.formula.solve(&[fails_at_reset])? {
-            let start = system
-                .latches
-                .iter()
-                .map(|latch| self.formula.value(latch.reset.unwrap_or(latch.lit)))
-                .collect();
-            return Ok(Some(self.continued(Trace { start, inputs: Vec::new() }, &exclusion)));
+    fn exclude(&mut self, exclusion: Exclusion) -> Result<Option<Trace>, Stopped> {
+        let fails_at_reset = self.normaliser.substitute(exclusion.fails, &mut self.at_reset)?;
+        if self.normaliser.formula.solve(&[fails_at_reset])? {
+            let latches = self.context.system.latches.iter();
+            let start: Vec<Lit> = latches.map(|latch| latch.reset.unwrap_or(latch.lit)).collect();
+            let start = self.normaliser.formula.values(&start);
+            return Ok(Some(Trace { start, inputs: self.sequence(&exclusion).cloned().collect() }));
         }
-        let entered = self.formula.aig.substitute(exclusion.fails, &mut self.ahead);
-        let happens = self.formula.aig.and(self.allowed, entered);
         self.open.push_back(Threat {
             into: Some(self.exclusions.len()),
-            happens,
-            happens_normal: None,
+            happens: None,
+            is_hard: false,
         });
         self.exclusions.push(exclusion);
         Ok(None)
@@ -240,29 +163,42 @@ impl<'a> Sequences<'a> {
             .map(|exclusion| &exclusion.inputs)
     }
 
-    fn continued(&self, mut trace: Trace, exclusion: &Exclusion) -> Trace {
-        trace.inputs.extend(self.sequence(exclusion).cloned());
-        trace
-    }
-
     fn proof(&self) -> Proof {
         let system = self.context.system;
-        let mut proof = Proof { aig: self.formula.aig.clone(), ..Proof::over(system) };
+        let mut proof = Proof { aig: self.normaliser.formula.aig.clone(), ..Proof::over(system) };
+        let ones = |row: &Vec<bool>| {
+            let set = system.inputs.iter().zip(row).filter(|&(_, &value)| value);
+            set.map(|(&input, _)| input).collect()
+        };
         for exclusion in &self.exclusions {
-            let ones = |row: &Vec<bool>| {
-                system
-                    .inputs
-                    .iter()
-                    .zip(row)
-                    .filter(|&(_, &value)| value)
-                    .map(|(&input, _)| input)
-                    .collect()
-            };
-            proof.add(
-                !exclusion.fails,
-                LemmaKind::Sequence(self.sequence(exclusion).map(ones).collect()),
-            );
+            let rows = self.sequence(exclusion).map(ones).collect();
+            proof.add(!exclusion.fails, LemmaKind::Sequence(rows));
         }
         proof
     }
+}
+
+/// The inputs of a solution of the query, with few of them set. An idle input disturbs little,
+/// which keeps the exclusion's circuit small and makes it cover more states.
+fn quietest_inputs<S: Solver>(
+    formula: &mut Formula<S>,
+    query: &[Lit],
+    inputs: &[Lit],
+) -> Result<Option<Vec<bool>>, Stopped> {
+    if !formula.solve(query)? {
+        return Ok(None);
+    }
+    let first = formula.values(inputs);
+    let read = inputs.iter().filter(|&&input| formula.assigned(input).is_some());
+    let mut wishes: Vec<Lit> = read.map(|&input| !input).collect();
+    for _ in 0..if first.contains(&true) { MOST_INPUT_TRIES } else { 0 } {
+        if formula.solve(&[query, &wishes].concat())? {
+            return Ok(Some(formula.values(inputs)));
+        }
+        match wishes.iter().rposition(|&wish| formula.needed(wish)) {
+            Some(last) => wishes.remove(last),
+            None => break,
+        };
+    }
+    Ok(Some(first))
 }

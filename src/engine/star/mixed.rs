@@ -1,0 +1,134 @@
+//! ProveProp* with both kinds of exclusion: clauses over control latches and over checks.
+//!
+//! "Entry 3 has odd parity" cannot be excluded outright if the entry starts unknown, and sequences
+//! alone would have to spell out every way in which the pointers can come to it. A clause can say
+//! "not while it lies between the head and the tail". Such clauses are found by the ordinary
+//! frames, on the [`View`] in which each check is a latch.
+
+use rustc_hash::FxHashSet;
+
+use super::checks::{Checks, View};
+use super::statistics;
+use super::turns::{MOST_BYTES, Turns};
+use crate::circuit::{LemmaKind, Lit, Proof, Trace};
+use crate::engine::Reason;
+use crate::engine::frames::{Frames, Generalisation, Signals, Style};
+use crate::engine::portfolio::{Answer, Context};
+use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
+
+/// The work spent on finding other inputs, when those of the view's counterexample do not fail.
+const REPAIR_BUDGET: u64 = 50_000_000;
+
+/// An answer from this strategy or from the one that it takes turns with. `None` if the checks do
+/// not close, or do not say enough about the data.
+pub(super) fn decide<'a>(
+    context: &'a Context<'a>,
+    is_data: Vec<bool>,
+    turns: &mut Turns,
+) -> Result<Option<Answer>, Stopped> {
+    let mut checks = Checks::new(context, is_data);
+    let closed = turns.share(|| {
+        context.progress(format!("{} checks", checks.count()), checks.normaliser.bytes())?;
+        checks.close(MOST_BYTES)
+    })?;
+    let view = match closed {
+        Ok(Some(view)) => view,
+        Ok(None) => return Ok(None),
+        Err(answer) => return Ok(Some(answer)),
+    };
+    let style = Style {
+        signals: Signals::Latches,
+        generalisation: Generalisation::Adaptive,
+        deep: context.settings.depth.is_none(),
+        seed: context.settings.seed,
+    };
+    let mut frames = Frames::new(&view.system, view.system.bads[0], style, &context.effort)?;
+    match turns.share(|| rounds(context, &checks, &mut frames))? {
+        Ok(Ok(level)) => holds(context, &checks, &view, &frames, level).map(Some),
+        Ok(Err(trace)) => {
+            let statistics = statistics(frames.top(), frames.learnt(), checks.count());
+            Ok(real_trace(context, &trace)?.map(|trace| Answer::fails(trace, statistics)))
+        }
+        Err(answer) => Ok(Some(answer)),
+    }
+}
+
+/// Runs until a frame is inductive, and returns its level, or until the view has a counterexample.
+fn rounds(
+    context: &Context,
+    checks: &Checks,
+    frames: &mut Frames,
+) -> Result<Result<usize, Trace>, Stopped> {
+    loop {
+        if let Some(trace) = frames.block_bad_states(frames.top(), &[])? {
+            return Ok(Err(trace));
+        }
+        frames.extend();
+        if let Some(level) = frames.propagate()? {
+            return Ok(Ok(level));
+        }
+        frames.find_invariants()?;
+        context.safe_before(frames.top())?;
+        let doing = format!("frame {} over {} checks", frames.top(), checks.count());
+        context.progress(doing, frames.bytes() + checks.normaliser.bytes())?;
+    }
+}
+
+fn holds(
+    context: &Context,
+    checks: &Checks,
+    view: &View,
+    frames: &Frames,
+    level: usize,
+) -> Result<Answer, Stopped> {
+    let meaning = |lit: Lit| view.meanings[&lit.node()].negate_if(lit.is_negated());
+    let clauses: Vec<Vec<Lit>> = frames
+        .clauses(level)
+        .into_iter()
+        .map(|clause| clause.into_iter().map(meaning).collect())
+        .collect();
+    let is_check = |lit: &Lit| checks.is_check(*lit);
+    let used: FxHashSet<_> =
+        clauses.iter().flatten().filter(|lit| is_check(lit)).map(|lit| lit.node()).collect();
+    let with_control = clauses.iter().filter(|clause| !clause.iter().all(is_check)).count();
+    let statistics = statistics(frames.top(), with_control as u64, used.len());
+    context.holds(Reason::ExpandedDiameter(0), statistics, || {
+        let aig = checks.normaliser.formula.aig.clone();
+        let mut proof = Proof { aig, ..Proof::over(context.system) };
+        for clause in &clauses {
+            let holds = proof.aig.any(clause.iter().copied());
+            let kind =
+                if clause.iter().any(is_check) { LemmaKind::Circuit } else { LemmaKind::Clause };
+            proof.add(holds, kind);
+        }
+        Ok(Ok(proof))
+    })
+}
+
+/// A failure of the real system that is as long as the view's, and keeps as much of its inputs as
+/// it can.
+fn real_trace(context: &Context, seen: &Trace) -> Result<Option<Trace>, Stopped> {
+    let (system, last) = (context.system, seen.inputs.len() - 1);
+    let mut formula = Formula::<Cadical>::new(&context.effort);
+    let mut unrolling = Unrolling::new(system, Start::Reset);
+    let mut wishes = Vec::new();
+    for (step, row) in seen.inputs.iter().enumerate() {
+        context.effort.spend(unrolling.frame_work())?;
+        unrolling.constrain(&mut formula, step);
+        let inputs = system.inputs.iter().zip(row).map(|(input, &value)| input.equals(value));
+        wishes.extend(unrolling.all_at(&mut formula, inputs, step));
+    }
+    let bad = unrolling.at(&mut formula, context.bad, last);
+    formula.add_clause(&[bad]);
+    let search = || {
+        while !formula.solve(&wishes)? {
+            if wishes.extract_if(.., |wish| formula.needed(*wish)).count() == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    };
+    let budget = REPAIR_BUDGET + context.effort.spent();
+    let fails = context.effort.within(budget, search)? == Some(true);
+    Ok(fails.then(|| unrolling.trace(&mut formula, last)))
+}

@@ -1,0 +1,73 @@
+//! The worker that leads with sequences: sequences alone and the mixed strategy take turns, since
+//! each can drown in what the other does at once. Either gives up when it sees itself drowning.
+
+use super::data::data_latches;
+use super::mixed;
+use super::profile::Profile;
+use super::sequences::Sequences;
+use crate::engine::portfolio::{Answer, Context, Outcome};
+use crate::sat::Stopped;
+
+/// The work of the first turn. Each is half as long again as the one before, so that a step which
+/// cannot be resumed is finished in the end.
+const FIRST_TURN: u64 = 2_000_000;
+/// All the work that a design without checks is worth: clauses suit it better.
+const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
+/// A strategy that holds more memory than this gives up.
+pub(super) const MOST_BYTES: u64 = 200 << 20;
+
+pub(super) struct Turns<'a> {
+    context: &'a Context<'a>,
+    /// `None` once it has given up.
+    sequences: Option<Sequences<'a>>,
+    length: u64,
+}
+
+pub(in crate::engine) fn with_sequences(context: &Context) -> Outcome {
+    let system = context.system;
+    let mut profile = Profile::new(context.settings.seed);
+    context.effort.spend(5 * profile.update(&system.aig))?;
+    let is_data = data_latches(system, &profile);
+    drop(profile);
+
+    let mut sequences = Sequences::new(context);
+    if !is_data.contains(&true) {
+        let answer = context.effort.within(WORK_WITHOUT_CHECKS, || sequences.run())?;
+        return answer.flatten().ok_or(Stopped);
+    }
+    let mut turns = Turns { context, sequences: Some(sequences), length: FIRST_TURN };
+    if let Some(answer) = turns.run_sequences()? {
+        return Ok(answer);
+    }
+    match mixed::decide(context, is_data, &mut turns)? {
+        Some(answer) => Ok(answer),
+        None => turns.sequences.ok_or(Stopped)?.run()?.ok_or(Stopped),
+    }
+}
+
+impl Turns<'_> {
+    /// Runs a task that can be resumed, in turns with the sequences, whose answer is the `Err`.
+    pub(super) fn share<T>(
+        &mut self,
+        mut task: impl FnMut() -> Result<T, Stopped>,
+    ) -> Result<Result<T, Answer>, Stopped> {
+        loop {
+            if let Some(result) = self.context.effort.within(2 * self.length, &mut task)? {
+                return Ok(Ok(result));
+            }
+            self.length += self.length / 2;
+            if let Some(answer) = self.run_sequences()? {
+                return Ok(Err(answer));
+            }
+        }
+    }
+
+    fn run_sequences(&mut self) -> Result<Option<Answer>, Stopped> {
+        let Some(sequences) = &mut self.sequences else { return Ok(None) };
+        let outcome = self.context.effort.within(self.length, || sequences.run())?;
+        if let Some(None) = outcome {
+            self.sequences = None;
+        }
+        Ok(outcome.flatten())
+    }
+}
