@@ -19,7 +19,7 @@ const MOST_CONDITIONS: usize = 150;
 /// The work that one question about a case's conditions may take.
 const CONDITION_BUDGET: u64 = 100_000;
 /// The work spent on showing that a case which looks constant is so.
-const CONSTANT_BUDGET: u64 = 100_000;
+const CONSTANT_BUDGET: u64 = 20_000_000;
 
 /// A graph with its solver, and the normal forms found in it so far.
 pub(super) struct Normaliser {

@@ -19,6 +19,8 @@ mod parity;
 mod profile;
 mod scratch;
 mod sequences;
+#[cfg(test)]
+mod tests;
 mod turns;
 mod twins;
 

@@ -102,9 +102,7 @@ impl<'a> Sequences<'a> {
             self.open.pop_front();
             return Ok(None);
         };
-        let values = inputs.iter().map(|&value| Lit::constant(value));
-        let mut fixed =
-            self.context.system.inputs.iter().map(|lit| lit.node()).zip(values).collect();
+        let mut fixed = self.constants(&inputs);
         let fails = self.normaliser.substitute(happens, &mut fixed)?;
         let fails = self.normaliser.normalise(fails)?;
         self.exclude(Exclusion { inputs, rest: into, fails })
@@ -163,18 +161,34 @@ impl<'a> Sequences<'a> {
             .map(|exclusion| &exclusion.inputs)
     }
 
+    /// Each exclusion as the system's own logic computes it, so that a checker finds shared gates.
     fn proof(&self) -> Proof {
         let system = self.context.system;
-        let mut proof = Proof { aig: self.normaliser.formula.aig.clone(), ..Proof::over(system) };
+        let mut proof = Proof::over(system);
+        let allowed = proof.aig.all(system.constraints.iter().copied());
+        let mut ahead = system.latches.iter().map(|latch| (latch.lit.node(), latch.next)).collect();
         let ones = |row: &Vec<bool>| {
             let set = system.inputs.iter().zip(row).filter(|&(_, &value)| value);
             set.map(|(&input, _)| input).collect()
         };
+        let mut circuits: Vec<Lit> = Vec::new();
         for exclusion in &self.exclusions {
-            let rows = self.sequence(exclusion).map(ones).collect();
-            proof.add(!exclusion.fails, LemmaKind::Sequence(rows));
+            let entered = match exclusion.rest {
+                Some(rest) => proof.aig.substitute(circuits[rest], &mut ahead),
+                None => self.context.bad,
+            };
+            let happens = proof.aig.and(allowed, entered);
+            let fails = proof.aig.substitute(happens, &mut self.constants(&exclusion.inputs));
+            proof.add(!fails, LemmaKind::Sequence(self.sequence(exclusion).map(ones).collect()));
+            circuits.push(fails);
         }
         proof
+    }
+
+    /// The map that puts these values in the place of the inputs.
+    fn constants(&self, values: &[bool]) -> FxHashMap<Node, Lit> {
+        let inputs = self.context.system.inputs.iter().map(|input| input.node());
+        inputs.zip(values.iter().map(|&value| Lit::constant(value))).collect()
     }
 }
 

@@ -11,38 +11,50 @@ use crate::sat::Stopped;
 /// The work of the first turn. Each is half as long again as the one before, so that a step which
 /// cannot be resumed is finished in the end.
 const FIRST_TURN: u64 = 2_000_000;
+/// The first turn if a proof is wanted: that of sequences is the easier one to check.
+const FIRST_TURN_FOR_PROOFS: u64 = 60_000_000;
+/// A design with checks gets a larger share of the race for this much work, and a smaller one
+/// once the mixed strategy has given up.
+const PROMISING_WORK: u64 = 60_000_000;
+const PROMISING: f64 = 4.0;
+const UNPROMISING: f64 = 0.4;
 /// All the work that a design without checks is worth: clauses suit it better.
 const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
 /// A strategy that holds more memory than this gives up.
 pub(super) const MOST_BYTES: u64 = 200 << 20;
 
 pub(super) struct Turns<'a> {
-    context: &'a Context<'a>,
+    pub(super) context: &'a Context<'a>,
     /// `None` once it has given up.
-    sequences: Option<Sequences<'a>>,
-    length: u64,
+    pub(super) sequences: Option<Sequences<'a>>,
+    pub(super) length: u64,
 }
 
 pub(in crate::engine) fn with_sequences(context: &Context) -> Outcome {
-    let system = context.system;
-    let mut profile = Profile::new(context.settings.seed);
-    context.effort.spend(5 * profile.update(&system.aig))?;
-    let is_data = data_latches(system, &profile);
-    drop(profile);
-
+    let is_data = find_data(context)?;
     let mut sequences = Sequences::new(context);
     if !is_data.contains(&true) {
         let answer = context.effort.within(WORK_WITHOUT_CHECKS, || sequences.run())?;
         return answer.flatten().ok_or(Stopped);
     }
-    let mut turns = Turns { context, sequences: Some(sequences), length: FIRST_TURN };
+    context.set_promise(PROMISING);
+    let length = if context.settings.proofs { FIRST_TURN_FOR_PROOFS } else { FIRST_TURN };
+    let mut turns = Turns { context, sequences: Some(sequences), length };
     if let Some(answer) = turns.run_sequences()? {
         return Ok(answer);
     }
-    match mixed::decide(context, is_data, &mut turns)? {
-        Some(answer) => Ok(answer),
-        None => turns.sequences.ok_or(Stopped)?.run()?.ok_or(Stopped),
+    if let Some(answer) = mixed::decide(context, is_data, &mut turns)? {
+        return Ok(answer);
     }
+    context.set_promise(UNPROMISING);
+    turns.sequences.ok_or(Stopped)?.run()?.ok_or(Stopped)
+}
+
+/// For each node of the system, whether it is a data latch.
+pub(super) fn find_data(context: &Context) -> Result<Vec<bool>, Stopped> {
+    let mut profile = Profile::new(context.settings.seed);
+    context.effort.spend(5 * profile.update(&context.system.aig))?;
+    Ok(data_latches(context.system, &profile))
 }
 
 impl Turns<'_> {
@@ -52,10 +64,13 @@ impl Turns<'_> {
         mut task: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped> {
         loop {
-            if let Some(result) = self.context.effort.within(2 * self.length, &mut task)? {
+            if let Some(result) = self.context.effort.within(3 * self.length, &mut task)? {
                 return Ok(Ok(result));
             }
             self.length += self.length / 2;
+            if self.context.effort.spent() > PROMISING_WORK {
+                self.context.set_promise(1.0);
+            }
             if let Some(answer) = self.run_sequences()? {
                 return Ok(Err(answer));
             }

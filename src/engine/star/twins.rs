@@ -3,14 +3,16 @@
 //! Simulation proposes the candidates. Operands are merged before their readers, so each proof is
 //! small, and two copies of a check end as one gate even where synthesis shaped them differently.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::profile::{Profile, Signature};
-use crate::circuit::{Lit, Node, Shape};
-use crate::sat::{Focused, Formula, Stopped};
+use crate::circuit::{Aig, Lit, Node, Shape};
+use crate::sat::{Effort, Focused, Formula, Stopped};
 
 /// The work after which one candidate is given up.
-const QUERY_BUDGET: u64 = 200_000;
+const QUERY_BUDGET: u64 = 600_000;
+/// The numbers of gates around a pair that are tried before its whole cones.
+const WINDOWS: [usize; 2] = [30, 120];
 /// How many different signals of one signature are kept as candidates.
 const MOST_CANDIDATES: usize = 3;
 
@@ -38,16 +40,21 @@ impl Twins {
         let own = lit.negate_if(flipped);
         let signature = profile.signature(own);
         let candidates = self.candidates.entry(signature).or_default();
+        let looks_constant = signature == [0; 4];
         // Most wide AND gates look constant and are not. An XOR that looks so usually is.
-        let tried: &[Lit] = match (signature == [0; 4], profile.shape(lit.node())) {
-            (false, _) => candidates,
-            (true, Shape::Xor(..)) => &[Lit::FALSE],
-            (true, _) => &[],
-        };
+        let is_likely = !looks_constant || matches!(profile.shape(lit.node()), Shape::Xor(..));
         let mut twin = None;
-        for &other in tried {
-            let differ = || Ok(formula.solve(&[own, !other])? || formula.solve(&[!own, other])?);
-            if effort.within(QUERY_BUDGET, differ)? == Some(false) {
+        for &other in if looks_constant { &[Lit::FALSE][..] } else { &candidates[..] } {
+            let agree = || {
+                for &gates in &WINDOWS[..if is_likely { WINDOWS.len() } else { 1 }] {
+                    let (mut near, pair) = window(&formula.aig, [own, other], gates, &effort)?;
+                    if are_equal(&mut near, pair)? {
+                        return Ok(true);
+                    }
+                }
+                Ok(is_likely && are_equal(formula, [own, other])?)
+            };
+            if effort.within(QUERY_BUDGET, agree)? == Some(true) {
                 twin = Some(other);
                 break;
             }
@@ -59,4 +66,45 @@ impl Twins {
         self.settled.insert(lit.node(), result.negate_if(lit.is_negated()));
         Ok(result)
     }
+}
+
+fn are_equal(formula: &mut Formula<Focused>, [a, b]: [Lit; 2]) -> Result<bool, Stopped> {
+    Ok(!formula.solve(&[a, !b])? && !formula.solve(&[!a, b])?)
+}
+
+/// A copy of the gates nearest to two signals, with everything further away left free. What is
+/// equal there is equal in the whole graph, and the solver cannot lose its way in a deep cone.
+fn window(
+    aig: &Aig,
+    pair: [Lit; 2],
+    gates: usize,
+    effort: &Effort,
+) -> Result<(Formula<Focused>, [Lit; 2]), Stopped> {
+    let mut nodes: Vec<Node> = pair.map(Lit::node).to_vec();
+    let mut seen: FxHashSet<Node> = nodes.iter().copied().collect();
+    let mut inner = 0;
+    while inner < nodes.len().min(gates) {
+        let operands = aig.shape(nodes[inner]).operands().map(Lit::node);
+        nodes.extend(operands.filter(|&node| seen.insert(node)));
+        inner += 1;
+    }
+    effort.spend(200 + 30 * nodes.len() as u64)?;
+    let mut near = Formula::new(effort);
+    let mut images: FxHashMap<Node, Lit> =
+        nodes.drain(inner..).map(|node| (node, near.aig.leaf())).collect();
+    let image =
+        |images: &FxHashMap<Node, Lit>, lit: Lit| images[&lit.node()].negate_if(lit.is_negated());
+    nodes.sort_unstable();
+    for node in nodes {
+        let new = |lit| image(&images, lit);
+        let copy = match aig.shape(node) {
+            Shape::Leaf if node.lit().is_constant() => Lit::FALSE,
+            Shape::Leaf => near.aig.leaf(),
+            Shape::And(a, b) => near.aig.and(new(a), new(b)),
+            Shape::Xor(a, b) => near.aig.xor(new(a), new(b)),
+            Shape::Mux(select, a, b) => near.aig.mux(new(select), new(a), new(b)),
+        };
+        images.insert(node, copy);
+    }
+    Ok((near, pair.map(|lit| image(&images, lit))))
 }
