@@ -9,26 +9,29 @@ use rustc_hash::FxHashMap;
 
 use super::cofactor::Walker;
 use super::parity::Parities;
-use super::profile::Profile;
+use super::profile::{Profile, Signature};
 use crate::circuit::{Aig, Lit, Node, Shape};
-use crate::sat::{Effort, Focused, Formula, Stopped};
+use crate::sat::{Cadical, Effort, Focused, Formula, Stopped};
 
 /// The most splits for one signal, and the most conditions for one case.
 const MOST_SPLITS: usize = 2000;
 const MOST_CONDITIONS: usize = 150;
 /// The work that one question about a case's conditions may take.
 const CONDITION_BUDGET: u64 = 100_000;
-/// The work spent on showing that a case which looks constant is so.
-const CONSTANT_BUDGET: u64 = 20_000_000;
+/// The work of one attempt to show that two cases which simulate alike are equal.
+const MITER_BUDGET: u64 = 60_000_000;
 
 /// A graph with its solver, and the normal forms found in it so far.
 pub(super) struct Normaliser {
     pub(super) formula: Formula<Focused>,
     pub(super) profile: Profile,
     walker: Walker,
-    /// For whole signals, where only cancelling is wanted, and for their cases.
+    heavy: Option<Formula<Cadical>>,
     cancelling: Parities,
+    /// Only for hard comparisons: sweeping within a budget can leave two copies of a check unlike.
     sweeping: Parities,
+    /// The first case that had each signature, with the sign that makes its first lane false.
+    lookalikes: FxHashMap<Signature, Lit>,
     /// Normal forms that relied on no condition.
     known: FxHashMap<Node, Lit>,
     splits_left: usize,
@@ -45,6 +48,8 @@ impl Normaliser {
             walker: Walker::new(),
             cancelling: Parities::default(),
             sweeping: Parities::sweeping(),
+            heavy: None,
+            lookalikes: FxHashMap::from_iter([([0; 4], Lit::FALSE)]),
             known: FxHashMap::default(),
             splits_left: 0,
             conditions: Vec::new(),
@@ -54,7 +59,7 @@ impl Normaliser {
 
     pub(super) fn bytes(&self) -> u64 {
         let tables = 2 * self.profile.bytes() + self.cancelling.bytes() + self.sweeping.bytes();
-        self.formula.bytes() + tables
+        self.formula.bytes() + self.heavy.as_ref().map_or(0, Formula::bytes) + tables
     }
 
     /// A copy of `root` with nodes replaced, as [`Aig::substitute`] makes it.
@@ -119,20 +124,41 @@ impl Normaliser {
         Ok(normal.negate_if(root.is_negated()))
     }
 
+    /// The case with canonical XORs, or the constant or earlier case that it is shown to equal.
     fn canonical(&mut self, root: Lit) -> Result<Lit, Stopped> {
-        let Self { formula, profile, sweeping, .. } = self;
-        let case = sweeping.canonical(formula, profile, root)?;
-        let effort = formula.effort().clone();
-        effort.spend(profile.update(&formula.aig))?;
-        for value in [false, true] {
-            let differs = case.negate_if(value);
-            if profile.signature(differs) == [0; 4]
-                && effort.within(CONSTANT_BUDGET, || formula.solve(&[differs]))? == Some(false)
-            {
-                return Ok(Lit::constant(value));
-            }
+        let case = self.cancelling.canonical(&mut self.formula, &mut self.profile, root)?;
+        self.formula.effort().spend(self.profile.update(&self.formula.aig))?;
+        let flipped = self.profile.signature(case)[0] & 1 == 1;
+        let own = case.negate_if(flipped);
+        let other = *self.lookalikes.entry(self.profile.signature(own)).or_insert(own);
+        let differ = self.formula.aig.xor(own, other);
+        Ok(if self.is_never(differ)? { other.negate_if(flipped) } else { case })
+    }
+
+    /// Whether the signal can be shown to be always false, by ever costlier means.
+    fn is_never(&mut self, lit: Lit) -> Result<bool, Stopped> {
+        if lit.is_constant() {
+            return Ok(lit == Lit::FALSE);
         }
-        Ok(case)
+        let effort = self.formula.effort().clone();
+        let mut can_hold = effort.within(CONDITION_BUDGET, || self.formula.solve(&[lit]))?;
+        if can_hold.is_none() {
+            can_hold = effort.within(MITER_BUDGET, || self.heavy()?.solve(&[lit]))?;
+        }
+        if can_hold.is_none() {
+            let swept = self.sweeping.canonical(&mut self.formula, &mut self.profile, lit)?;
+            can_hold = effort.within(MITER_BUDGET, || self.heavy()?.solve(&[swept]))?;
+        }
+        Ok(can_hold == Some(false))
+    }
+
+    /// CaDiCaL over a copy of the graph as it is now, for hard queries.
+    pub(super) fn heavy(&mut self) -> Result<&mut Formula<Cadical>, Stopped> {
+        let effort = self.formula.effort();
+        let heavy = self.heavy.get_or_insert_with(|| Formula::new(effort));
+        effort.spend(self.formula.aig.len() as u64 / 4)?;
+        heavy.aig.clone_from(&self.formula.aig);
+        Ok(heavy)
     }
 
     fn split(&mut self, root: Lit, selects: &[Node]) -> Result<Lit, Stopped> {

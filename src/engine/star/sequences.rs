@@ -16,7 +16,7 @@ use super::turns::MOST_BYTES;
 use crate::circuit::{LemmaKind, Lit, Node, Proof, Trace};
 use crate::engine::Reason;
 use crate::engine::portfolio::{Answer, Context};
-use crate::sat::{Cadical, Formula, Solver, Stopped};
+use crate::sat::{Formula, Solver, Stopped};
 
 /// How many inputs may be let go of zero, one by one, for one step of a sequence.
 const MOST_INPUT_TRIES: usize = 24;
@@ -45,8 +45,6 @@ pub(super) struct Sequences<'a> {
     context: &'a Context<'a>,
     /// Its graph starts as the system's, so the system's literals keep their meaning.
     normaliser: Normaliser,
-    /// For hard queries, over a copy of that graph.
-    heavy: Option<Formula<Cadical>>,
     /// Maps that put the next state, and the constant resets, in the place of the latches.
     ahead: FxHashMap<Node, Lit>,
     at_reset: FxHashMap<Node, Lit>,
@@ -61,7 +59,6 @@ impl<'a> Sequences<'a> {
         Self {
             context,
             normaliser: Normaliser::new(system.aig.clone(), context.settings.seed, &context.effort),
-            heavy: None,
             ahead: latches().map(|latch| (latch.lit.node(), latch.next)).collect(),
             at_reset: latches()
                 .filter_map(|latch| Some((latch.lit.node(), latch.reset?)))
@@ -75,7 +72,7 @@ impl<'a> Sequences<'a> {
     pub(super) fn run(&mut self) -> Result<Option<Answer>, Stopped> {
         while !self.open.is_empty() {
             let count = self.exclusions.len();
-            let bytes = self.normaliser.bytes() + self.heavy.as_ref().map_or(0, Formula::bytes);
+            let bytes = self.normaliser.bytes();
             if count > MOST_EXCLUSIONS || bytes > MOST_BYTES {
                 return Ok(None);
             }
@@ -132,10 +129,7 @@ impl<'a> Sequences<'a> {
             return Ok(answer);
         }
         self.open[0].is_hard = true;
-        let heavy = self.heavy.get_or_insert_with(|| Formula::new(effort));
-        effort.spend(light.aig.len() as u64 / 4)?;
-        heavy.aig.clone_from(&light.aig);
-        quietest_inputs(heavy, query, &system.inputs)
+        quietest_inputs(self.normaliser.heavy()?, query, &system.inputs)
     }
 
     /// `ExcludeState`: returns the real failure if the sequence fails from an initial state.
