@@ -18,7 +18,7 @@ const MOST_SPLITS: usize = 2000;
 const MOST_CONDITIONS: usize = 150;
 /// The work that one question about a case's conditions may take.
 const CONDITION_BUDGET: u64 = 100_000;
-/// The work of one attempt to show that two cases which simulate alike are equal.
+/// The most work of one attempt to show that two cases which simulate alike are equal.
 const MITER_BUDGET: u64 = 60_000_000;
 
 /// A graph with its solver, and the normal forms found in it so far.
@@ -143,7 +143,7 @@ impl Normaliser {
         let effort = self.formula.effort().clone();
         let mut can_hold = effort.within(CONDITION_BUDGET, || self.formula.solve(&[lit]))?;
         if can_hold.is_none() {
-            can_hold = effort.within(MITER_BUDGET, || self.heavy()?.solve(&[lit]))?;
+            can_hold = effort.within(MITER_BUDGET / 30, || self.heavy()?.solve(&[lit]))?;
         }
         if can_hold.is_none() {
             let swept = self.sweeping.canonical(&mut self.formula, &mut self.profile, lit)?;

@@ -72,6 +72,18 @@ impl Parities {
         self.sums[&lit.node()].negate_if(lit.is_negated())
     }
 
+    /// What an operand adds to a longer sum. A bit of arithmetic that other gates read stays one
+    /// term: spelling it out in each later stage would hide that the stages form a chain.
+    fn summand(&self, aig: &Aig, lit: Lit) -> Sum {
+        let sum = self.sum(lit);
+        match self.chains.get(&lit.node()) {
+            Some(chain) if sum.terms.iter().any(|&term| aig.operands(term).is_some()) => {
+                Sum::single(chain.negate_if(lit.is_negated()))
+            }
+            _ => sum,
+        }
+    }
+
     /// The canonical signal for one whose sum is known.
     fn built(
         &mut self,
@@ -120,10 +132,12 @@ impl Parities {
                 let (select, a, b) = (built(select)?, built(a)?, built(b)?);
                 formula.aig.mux(select, a, b)
             }
-            Shape::Xor(a, b) => match self.sum(a).plus(&self.sum(b)) {
-                sum if sum.terms.len() <= MOST_TERMS => return Ok(sum),
-                sum => return Ok(Sum::single(sum.build(&mut formula.aig))),
-            },
+            Shape::Xor(a, b) => {
+                match self.summand(&formula.aig, a).plus(&self.summand(&formula.aig, b)) {
+                    sum if sum.terms.len() <= MOST_TERMS => return Ok(sum),
+                    sum => return Ok(Sum::single(sum.build(&mut formula.aig))),
+                }
+            }
         };
         let gate = if gate.is_constant() { gate } else { self.merged(formula, profile, gate)? };
         // A gate that folded to an XOR is that XOR's terms again.
@@ -131,7 +145,8 @@ impl Parities {
             (self.sums.contains_key(&gate.node()), formula.aig.shape(gate.node()))
             && [a, b].iter().all(|operand| self.sums.contains_key(&operand.node()))
         {
-            return Ok(self.sum(a).plus(&self.sum(b)).negate_if(gate.is_negated()));
+            let sum = self.summand(&formula.aig, a).plus(&self.summand(&formula.aig, b));
+            return Ok(sum.negate_if(gate.is_negated()));
         }
         let sum = self.sums.entry(gate.node()).or_insert_with(|| Sum::single(gate.positive()));
         Ok(sum.negate_if(gate.is_negated()))

@@ -10,7 +10,7 @@ use crate::circuit::{Aig, Lit, Node, Shape};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
 /// The work after which one candidate is given up.
-const QUERY_BUDGET: u64 = 600_000;
+const QUERY_BUDGET: u64 = 3_000_000;
 /// The numbers of gates around a pair that are tried before its whole cones.
 const WINDOWS: [usize; 2] = [30, 120];
 /// How many different signals of one signature are kept as candidates.
