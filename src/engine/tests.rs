@@ -264,6 +264,25 @@ fn a_shortcut_must_obey_the_constraints() {
 }
 
 #[test]
+fn a_bad_signal_that_only_the_second_rewriting_folds_is_proved_by_every_engine() {
+    let mut system = System::default();
+    let (a, b) = (system.add_latch(Some(Lit::FALSE)), system.add_latch(Some(Lit::FALSE)));
+    let only_b = system.aig.and(b, !a);
+    let again = system.aig.and(only_b, b);
+    let (left, right) = (system.aig.and(again, !b), system.aig.and(!again, only_b));
+    let bad = system.aig.or(left, right);
+    system.bads.push(bad);
+    for engine in [Engine::Auto, Engine::Bmc, Engine::Sim] {
+        let settings = Settings { engine, depth: Some(2), simplify: false, ..Settings::default() };
+        let proved = Mutex::new(false);
+        check(&system, &[FIRST], &settings, &Cancel::new(), &|event| {
+            *proved.lock().unwrap() |= matches!(event, Event::Holds { .. })
+        });
+        assert!(proved.into_inner().unwrap(), "{engine}");
+    }
+}
+
+#[test]
 fn a_dead_end_is_found_at_its_step() {
     let mut system = System::default();
     let count = add_counter(&mut system, 8, |_, _| Lit::TRUE);

@@ -36,6 +36,19 @@ impl Driver<'_> {
                 return Err(Stopped);
             }
             let part = self.part(group, &places);
+            if part.bad == Lit::FALSE {
+                // Narrowing rewrites once more, and can finish what the passes began.
+                let proof = self.proof_by_simplification(&part.simplified);
+                self.report_holds(
+                    group,
+                    &places,
+                    None,
+                    Reason::Simplified,
+                    Statistics::new(),
+                    proof,
+                );
+                return Ok(Vec::new());
+            }
             let (observer, properties) = (self.observer, group.properties(&places));
             let listener = |progress| match progress {
                 Progress::SafeSteps(steps) => {
@@ -213,6 +226,12 @@ impl Driver<'_> {
         }
     }
 
+    fn proof_by_simplification(&self, simplified: &Simplified) -> Option<Result<Proof, String>> {
+        self.settings
+            .proofs
+            .then(|| Ok(simplified.original_proof(&Proof::beside(&simplified.system))))
+    }
+
     /// Reports the members whose bad signal simplification has made false.
     pub(super) fn report_simplified(&mut self, group: &mut Group) {
         let simplified = &group.simplified;
@@ -221,8 +240,7 @@ impl Driver<'_> {
             .into_iter()
             .filter(|&place| simplified.system.bads[place] == Lit::FALSE)
             .collect();
-        let proof = (self.settings.proofs && !places.is_empty())
-            .then(|| Ok(simplified.original_proof(&Proof::beside(&simplified.system))));
+        let proof = places.first().and_then(|_| self.proof_by_simplification(simplified));
         self.report_holds(group, &places, None, Reason::Simplified, Statistics::new(), proof);
     }
 
