@@ -8,12 +8,18 @@ use hashbrown::HashTable;
 use super::{Lit, Node};
 
 const NO_OPERANDS: [Lit; 2] = [Lit::FALSE; 2];
+const NO_GATES: [Node; 2] = [Node::new(0); 2];
 
 /// A hashed and-inverter graph that only grows.
 #[derive(Clone, Debug)]
 pub(crate) struct Aig {
     operands: Vec<[Lit; 2]>,
-    gates: HashTable<Node>,
+    /// For each node, the first gates whose later operand it is; node 0 marks a free place. Most
+    /// gates are found here, close to what was just built, where a large hash table would miss the cache.
+    near: Vec<[Node; 2]>,
+    /// The gates for which `near` had no room.
+    far: HashTable<Node>,
+    gate_count: usize,
 }
 
 /// What a node computes, with the three-gate patterns of XOR and multiplexer recognised.
@@ -40,7 +46,12 @@ impl Shape {
 
 impl Default for Aig {
     fn default() -> Self {
-        Self { operands: vec![NO_OPERANDS], gates: HashTable::new() }
+        Self {
+            operands: vec![NO_OPERANDS],
+            near: vec![NO_GATES],
+            far: HashTable::new(),
+            gate_count: 0,
+        }
     }
 }
 
@@ -57,7 +68,7 @@ impl Aig {
     }
 
     pub(crate) fn gate_count(&self) -> usize {
-        self.gates.len()
+        self.gate_count
     }
 
     /// The two operands of a gate, the smaller first; `None` for a leaf or the constant.
@@ -74,6 +85,7 @@ impl Aig {
     /// A new free signal.
     pub(crate) fn leaf(&mut self) -> Lit {
         self.operands.push(NO_OPERANDS);
+        self.near.push(NO_GATES);
         Node::new(self.len() - 1).lit()
     }
 
@@ -89,16 +101,25 @@ impl Aig {
         if a == Lit::TRUE || a == b {
             return b;
         }
-        let Self { operands, gates } = self;
-        let entry = gates.entry(
-            hash([a, b]),
-            |node| operands[node.index()] == [a, b],
-            |node| hash(operands[node.index()]),
-        );
+        let Self { operands, near, far, gate_count } = self;
         let fresh = Node::new(operands.len());
-        let node = *entry.or_insert(fresh).get();
+        let is_wanted = |node: &Node| operands[node.index()] == [a, b];
+        let node =
+            match near[b.index()].iter_mut().find(|node| node.index() == 0 || is_wanted(node)) {
+                Some(free) if free.index() == 0 => {
+                    *free = fresh;
+                    fresh
+                }
+                Some(known) => *known,
+                None => *far
+                    .entry(hash([a, b]), is_wanted, |node| hash(operands[node.index()]))
+                    .or_insert(fresh)
+                    .get(),
+            };
         if node == fresh {
             operands.push([a, b]);
+            near.push(NO_GATES);
+            *gate_count += 1;
         }
         node.lit()
     }

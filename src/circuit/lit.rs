@@ -8,7 +8,7 @@ use std::ops::Not;
 pub(crate) struct Node(u32);
 
 impl Node {
-    pub(crate) fn new(index: usize) -> Self {
+    pub(crate) const fn new(index: usize) -> Self {
         debug_assert!(index < 1 << 31);
         Self(index as u32)
     }
