@@ -20,6 +20,8 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const TICK_INTERVAL: Duration = Duration::from_millis(50);
 const TIME_TO_END_BY_ITSELF: Duration = Duration::from_millis(250);
 const TIME_TO_GIVE_UP: Duration = Duration::from_millis(850);
+/// Address space that is freed when the run must stop, so that the answer can still be written.
+const RESERVE_BYTES: usize = 8 << 20;
 
 /// What a run may use.
 #[derive(Clone, Copy, Debug)]
@@ -93,11 +95,13 @@ pub(crate) fn supervise(job: impl Job, budget: Budget) -> Result<Status, Failure
     }
 
     let watch = &shared.1;
+    let mut reserve = std::hint::black_box(Vec::<u8>::with_capacity(RESERVE_BYTES));
     while !watch.stopped_for(TIME_TO_GIVE_UP) {
         if let Ok(result) = results.recv_timeout(WATCH_INTERVAL) {
             return result;
         }
         if let Some(reason) = signals.reason().or_else(|| budget.exceeded()) {
+            reserve.shrink_to_fit();
             watch.stop.get_or_init(|| (reason, Instant::now()));
             watch.cancel.cancel();
         }

@@ -58,7 +58,8 @@ fn the_memory_limit_gives_unknown() {
 fn memory_that_the_system_refuses_gives_unknown() {
     // One multiplier of some hundred million gates.
     let text = "1 sort bitvec 8192\n2 sort bitvec 1\n3 input 1\n4 input 1\n5 mul 1 3 4\n6 redxor 2 5\n7 bad 6\n";
-    let script = "ulimit -v 200000; $P diameter m.btor2 -p 0 --max-gates 1000000000 --timeout 100";
+    // A backtrace would use up the last memory before the failure is signalled.
+    let script = "unset RUST_BACKTRACE; ulimit -v 200000; $P diameter m.btor2 -p 0 --max-gates 1000000000 --timeout 100";
     Folder::with("m.btor2", text).shell(script).ends(30).prints("diameter >= 0\n").says("memory");
 }
 
