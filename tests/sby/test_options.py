@@ -131,7 +131,7 @@ def test_wait_hears_every_engine(bench):
 
 
 def test_the_first_answer_ends_the_other_engines(bench):
-    engines = "proveprop --engine sim --jobs 1\nproveprop --engine ic3"
+    engines = "proveprop --engine sim --no-simplify --jobs 1\nproveprop --engine ic3"
     result = bench.run(SAFE, "mode prove", engines=engines, flags=("-j", "2")).expect("PASS")
     assert "engine_1 (proveprop --engine ic3) returned PASS" in result.summary
     wait_for(lambda: not bench.processes("check"))
