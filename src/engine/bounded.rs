@@ -14,6 +14,9 @@ use crate::sat::{Effort, Formula, Start, Stopped, Unrolling};
 /// The least work spent on further failures, once one has been found.
 const HARVEST_BUDGET: u64 = 10_000_000;
 
+/// A state in which the system can stay is looked for within this many steps.
+const IDLE_STEPS: usize = 16;
+
 /// An unrolling from the initial states, checked step by step.
 pub(super) struct Bounded<'a> {
     formula: Formula,
@@ -36,6 +39,7 @@ pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answe
         let step = bounded.step;
         let statistics = || Statistics::from([("steps-unrolled", step as u64 + 1)]);
         let bad = bounded.signal(context.bad)?;
+
         if step >= context.board.safe_steps() {
             if bounded.formula.solve(&[bad])? {
                 let traces = bounded.harvest(context)?;
@@ -106,6 +110,13 @@ pub(super) fn first_dead_end(
                 step,
             );
             alive.push(bounded.formula.aig.all(met.into_iter().chain([alive[step]])));
+        }
+        // A step that changes nothing can be repeated for ever.
+        let [before, after] = [steps - 1, steps]
+            .map(|step| bounded.unrolling.all_at(&mut bounded.formula, system.state(), step));
+        let idles = bounded.formula.aig.all_equal(&before, &after);
+        if steps <= IDLE_STEPS && bounded.formula.solve(&[alive[steps], idles])? {
+            return Ok(None);
         }
         match bounded.formula.solve(&[alive[steps]])? {
             true if loops(system, &bounded.unrolling.trace(&mut bounded.formula, steps - 1)) => {

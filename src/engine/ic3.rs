@@ -68,7 +68,12 @@ pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped>
 
 impl<'a> Search<'a> {
     pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
-        Self::on(context.system, context, signals, Generalisation::Adaptive)
+        // The two differ in this as well, since each way solves models that the other does not.
+        let generalisation = match signals {
+            Signals::Latches => Generalisation::Thorough,
+            Signals::Internal => Generalisation::Adaptive,
+        };
+        Self::on(context.system, context, signals, generalisation)
     }
 
     /// A search on the context's system, or on an abstraction of it with the same graph.
@@ -82,6 +87,7 @@ impl<'a> Search<'a> {
             signals,
             generalisation,
             deep: context.settings.depth.is_none(),
+            dead_ends: false,
             seed: context.settings.seed,
         };
         Ok(Self {

@@ -7,7 +7,7 @@ use crate::sat::{Cancel, Effort};
 use crate::simplify::Simplified;
 
 const SIMPLIFICATION_BUDGET: u64 = 30_000_000;
-const DEAD_END_BUDGET: u64 = 10_000_000;
+const DEAD_END_BUDGET: u64 = 3_000_000;
 
 /// The least number of steps that reaches every reachable state: of the whole design, or of the
 /// cone of some properties and the constraints. `at_least` hears of each better lower bound.

@@ -16,7 +16,7 @@ pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};
 use encode::Encoder;
-pub(crate) use focused::Focused;
+pub(crate) use focused::{Care, Focused};
 pub(crate) use formula::Formula;
 pub(crate) use solver::{Sink, Solver};
 pub(crate) use unroll::{Start, Unrolling};

@@ -88,7 +88,7 @@ fn compact_encodings_and_temporary_clauses_keep_the_meaning() {
             });
             let expected = is_satisfiable(&aig, &signals, &[ours[2..].to_vec()], &ours[..2]);
             assert_eq!(
-                solver.solve_in_focus(&theirs[..2], Some(&theirs[2..])),
+                solver.solve_in_focus(&theirs[..2], Some(&theirs[2..]), Care::Exact),
                 Ok(expected),
                 "seed {seed}"
             );
@@ -116,7 +116,7 @@ fn the_solvers_agree_on_hard_formulas() {
             let expected = temporary.iter().any(|&lit| theirs.solve(&[assumed, lit]).unwrap());
             ours.focus(temporary.iter().copied().chain([assumed]));
             assert_eq!(
-                ours.solve_in_focus(&[assumed], Some(&temporary)),
+                ours.solve_in_focus(&[assumed], Some(&temporary), Care::Exact),
                 Ok(expected),
                 "seed {seed}"
             );

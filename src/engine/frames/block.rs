@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::{Cube, Frames};
 use crate::circuit::{Lit, Trace};
-use crate::sat::{Solver, Stopped};
+use crate::sat::{Care, Solver, Stopped};
 
 /// A cube, and the way from it to the goal.
 struct Link {
@@ -83,7 +83,7 @@ impl Frames<'_> {
             if !self.solver(level).solve(&goal)? {
                 return Ok(None);
             }
-            let (inputs, cube) = self.lifted_solution(level, &goal)?;
+            let (inputs, cube) = self.lifted_solution(level, &self.model.meeting(&goal))?;
             self.oblige(level, 0, cube, inputs, None);
         }
     }
@@ -148,14 +148,14 @@ impl Frames<'_> {
                 known
             } else if level == 0 {
                 0
-            } else if self.is_inductive(level, &cube)? {
+            } else if self.is_inductive(level, &cube, Care::Exact)? {
                 let chain =
                     std::iter::successors(link.successor.as_ref(), |link| link.successor.as_ref());
                 let difficulty = chain.take(3).map(|link| link.attempts.get()).max().unwrap_or(0);
                 self.learn(level, &cube, difficulty)?
             } else {
                 let (inputs, predecessor) =
-                    self.lifted_solution(level - 1, &self.model.primed(&cube))?;
+                    self.lifted_solution(level - 1, &self.model.arrival(&cube))?;
                 link.attempts.set(link.attempts.get() + 1);
                 self.oblige(level - 1, distance + 1, predecessor, inputs, Some(link));
                 continue;

@@ -4,11 +4,14 @@
 //! spoils it may itself be blocked (Hassan, Bradley and Somenzi, "Better Generalization in IC3").
 //! How hard that is tried grows with the difficulty of the obligation (Su et al., "Extended CTG
 //! Generalization and Dynamic Adjustment of Generalization Strategies in IC3").
+//!
+//! Most queries here fail, and a false failure costs only a longer lemma. So they are hasty, and a
+//! spoiling state is lifted without regard to the constraints.
 
 use super::lemmas::Lemma;
 use super::{Cube, Frames};
 use crate::circuit::Lit;
-use crate::sat::{Solver, Stopped};
+use crate::sat::{Care, Solver, Stopped};
 
 /// How much work goes into each lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +61,7 @@ impl Frames<'_> {
     ) -> Result<usize, Stopped> {
         let mut cube = self.shrink(level, self.core(level, cube), detours)?;
         self.reward(&cube);
-        while level < self.top() && self.is_inductive(level + 1, &cube)? {
+        while level < self.top() && self.is_inductive(level + 1, &cube, Care::Exact)? {
             level += 1;
             cube = self.core(level, &cube);
         }
@@ -113,7 +116,7 @@ impl Frames<'_> {
             // A spoiling state that agrees with the kept literals lets the search go on.
             let solver = self.solver(level - 1);
             kept.iter().for_each(|&lit| solver.prefer(lit));
-            if self.is_inductive_in_focus(level, &candidate)? {
+            if self.is_inductive_in_focus(level, &candidate, Care::Hasty)? {
                 return Ok(Some(self.core(level, &candidate)));
             }
             let solver = self.solver(level - 1);
@@ -149,7 +152,8 @@ impl Frames<'_> {
         }
         *queries -= 1;
         self.sort_by_activity(&mut cube);
-        while !self.is_inductive(level, &cube)? {
+        let care = |queries: u32| if queries == 0 { Care::Hasty } else { Care::Exact };
+        while !self.is_inductive(level, &cube, care(*queries))? {
             if *queries == 0 {
                 return Ok(false);
             }

@@ -107,6 +107,7 @@ impl Frames<'_> {
         let small =
             self.levels[level - 1].solver.as_ref().filter(|solver| solver.bytes() < 1 << 16);
         let enters = small.cloned().is_some_and(|mut solver| {
+            self.model.require_onward(&mut solver);
             solver.add_clause(&negated(cube));
             solver.solve(&self.model.primed(cube)) == Ok(true)
         });

@@ -5,6 +5,10 @@
 //! to i, and no step from frame i - 1 breaks it. So when a level has no lemmas of its own, the
 //! frame above it is an inductive invariant. The property is never assumed.
 //!
+//! A step counts only if the state that it reaches meets the constraints that read only latches,
+//! since no trace includes any other. The top frame's solver alone leaves that out: a failure there
+//! ends its trace.
+//!
 //! A lemma is kept as the cube of states that it excludes.
 
 mod block;
@@ -26,7 +30,7 @@ pub(crate) use self::model::Signals;
 use self::propagate::Spoiler;
 use super::Statistics;
 use crate::circuit::{Lit, System};
-use crate::sat::{Effort, Focused, Solver, Stopped};
+use crate::sat::{Care, Effort, Focused, Solver, Stopped};
 
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
 const SOLVER_MEMORY: u64 = 150 << 20;
@@ -41,6 +45,8 @@ pub(crate) struct Style {
     pub(crate) generalisation: Generalisation,
     /// Pursue a blocked state at higher levels too, which can find traces longer than the frames.
     pub(crate) deep: bool,
+    /// Keep in the frames the states in which the constraints cannot be met. No trace has one.
+    pub(crate) dead_ends: bool,
     pub(crate) seed: u64,
 }
 
@@ -84,7 +90,7 @@ impl<'a> Frames<'a> {
         style: Style,
         effort: &Effort,
     ) -> Result<Self, Stopped> {
-        let model = Model::new(system, bad, style.signals, effort)?;
+        let model = Model::new(system, bad, style, effort)?;
         Ok(Self {
             activity: model.initial_activity(),
             model,
@@ -108,6 +114,9 @@ impl<'a> Frames<'a> {
 
     /// Adds a level with no lemmas.
     pub(crate) fn extend(&mut self) {
+        if let Some(solver) = self.levels.last_mut().and_then(|level| level.solver.as_mut()) {
+            self.model.require_onward(solver);
+        }
         self.levels.push(Level::default());
     }
 
@@ -148,6 +157,9 @@ impl<'a> Frames<'a> {
         if self.levels[level].solver.is_none() {
             self.evict();
             let mut solver = Box::new(self.model.stepper.clone());
+            if level < self.top() {
+                self.model.require_onward(&mut solver);
+            }
             match level {
                 0 => self.model.initial_cube().for_each(|lit| solver.add_clause(&[lit])),
                 _ => self
@@ -174,9 +186,9 @@ impl<'a> Frames<'a> {
 
     /// Whether no step from frame `level - 1` enters the cube from outside it. The cube's order is
     /// the order of preference for the core.
-    fn is_inductive(&mut self, level: usize, cube: &[Lit]) -> Result<bool, Stopped> {
+    fn is_inductive(&mut self, level: usize, cube: &[Lit], care: Care) -> Result<bool, Stopped> {
         self.focus(level, cube);
-        self.is_inductive_in_focus(level, cube)
+        self.is_inductive_in_focus(level, cube, care)
     }
 
     fn focus(&mut self, level: usize, cube: &[Lit]) {
@@ -184,10 +196,15 @@ impl<'a> Frames<'a> {
         self.solver(level - 1).focus(next.into_iter().chain(cube.iter().copied()));
     }
 
-    fn is_inductive_in_focus(&mut self, level: usize, cube: &[Lit]) -> Result<bool, Stopped> {
+    fn is_inductive_in_focus(
+        &mut self,
+        level: usize,
+        cube: &[Lit],
+        care: Care,
+    ) -> Result<bool, Stopped> {
         self.queries += 1;
         let next = self.model.primed(cube);
-        Ok(!self.solver(level - 1).solve_in_focus(&next, Some(&negated(cube)))?)
+        Ok(!self.solver(level - 1).solve_in_focus(&next, Some(&negated(cube)), care)?)
     }
 
     /// After `is_inductive`: the part of the cube that is inductive too, and has no initial state.

@@ -1,8 +1,8 @@
 //! One step of the system as clauses, and the way between the solvers' literals and the system's.
 
-use super::{Cube, negated};
+use super::{Cube, Style, negated};
 use crate::circuit::{Lit, Node, Shape, System, Trace};
-use crate::sat::{Effort, Focused, Solver, Stopped, encode_compactly};
+use crate::sat::{Care, Effort, Focused, Solver, Stopped, encode_compactly};
 
 /// What lemmas may speak of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,13 @@ pub(super) struct Model<'a> {
     /// One step with nothing required, for lifting.
     lifter: Focused,
     pub(super) bad: Lit,
+    /// The constraints that a lifted cube must meet by itself.
     constraints: Vec<Lit>,
+    /// The constraints that read only latches, in the next step.
+    onward: Vec<Lit>,
+    /// How many of `onward`, from the first, hold initially. A predecessor is lifted to meet those
+    /// for its successor, so no cube need meet them by itself.
+    met_early: usize,
     inputs: Vec<Lit>,
     /// The latches, then the internal signals.
     state: Vec<Lit>,
@@ -42,23 +48,31 @@ impl<'a> Model<'a> {
     pub(super) fn new(
         system: &'a System,
         bad: Lit,
-        kind: Signals,
+        style: Style,
         effort: &Effort,
     ) -> Result<Self, Stopped> {
         let initial = system.initial_values();
         let mut present: Vec<Lit> = system.state().collect();
         let mut aig = system.aig.clone();
-        if kind == Signals::Internal {
+        if style.signals == Signals::Internal {
             present.extend(internal_signals(system).filter(|&gate| initial.value(gate).is_some()));
         }
         let mut ahead = system.bind(&system.next_state().collect::<Vec<_>>(), &[]);
         let next = ahead.copy_all(&system.aig, &mut aig, present.iter().copied());
+        let of_state = reads_only_latches(system);
+        let foreseen = |lit: &Lit| !style.dead_ends && of_state[lit.index()];
+        let (early, late): (Vec<Lit>, Vec<Lit>) = system
+            .constraints
+            .iter()
+            .partition(|&lit| foreseen(lit) && initial.value(*lit) == Some(true));
+        let onward = early.iter().copied().chain(late.iter().copied().filter(foreseen));
+        let onward = ahead.copy_all(&system.aig, &mut aig, onward);
 
         let mut lifter = Focused::new(effort);
-        let groups = [&system.inputs[..], &present, &next, &system.constraints, &[bad]];
+        let groups = [&system.inputs[..], &present, &next, &early, &late, &onward, &[bad]];
         let mut encoded =
             encode_compactly(&aig, &groups.concat(), &mut lifter, effort)?.into_iter();
-        let [inputs, state, next, constraints, bad] =
+        let [inputs, state, next, early, late, onward, bad] =
             groups.map(|group| encoded.by_ref().take(group.len()).collect::<Vec<_>>());
 
         let mut signals = vec![None; state.iter().map(|lit| lit.index() + 1).max().unwrap_or(0)];
@@ -69,13 +83,15 @@ impl<'a> Model<'a> {
             in_solver[in_system.index()] = Some(lit);
         }
         let mut stepper = lifter.clone();
-        constraints.iter().for_each(|&constraint| stepper.add_clause(&[constraint]));
+        early.iter().chain(&late).for_each(|&constraint| stepper.add_clause(&[constraint]));
         Ok(Self {
             system,
             stepper,
             lifter,
             bad: bad[0],
-            constraints,
+            constraints: late,
+            onward,
+            met_early: early.len(),
             inputs,
             state,
             signals,
@@ -92,6 +108,11 @@ impl<'a> Model<'a> {
         activity
     }
 
+    /// Leaves the solver only steps that a trace can go on from, as all but its last must.
+    pub(super) fn require_onward(&self, solver: &mut Focused) {
+        self.onward.iter().for_each(|&lit| solver.add_clause(&[lit]));
+    }
+
     fn signal(&self, lit: Lit) -> StateSignal {
         self.signals[lit.index()].expect("cubes hold state signals only")
     }
@@ -102,6 +123,16 @@ impl<'a> Model<'a> {
 
     pub(super) fn primed(&self, cube: &[Lit]) -> Vec<Lit> {
         cube.iter().map(|&lit| self.next(lit)).collect()
+    }
+
+    /// What a state of a trace must bring about, to be at `goal` in the present step.
+    pub(super) fn meeting(&self, goal: &[Lit]) -> Vec<Lit> {
+        [goal, &self.constraints].concat()
+    }
+
+    /// What a state of a trace must bring about, to be in the cube in the next step.
+    pub(super) fn arrival(&self, cube: &[Lit]) -> Vec<Lit> {
+        [&self.primed(cube), &self.onward[..self.met_early], &self.constraints].concat()
     }
 
     pub(super) fn is_false_initially(&self, lit: Lit) -> bool {
@@ -135,7 +166,7 @@ impl<'a> Model<'a> {
         (assigned(&self.inputs), assigned(&self.state))
     }
 
-    /// The part of `state` that, with `inputs`, makes the constraints and all of `targets` true.
+    /// The part of `state` that, with `inputs`, makes all of `targets` true.
     /// Earlier literals are preferred.
     pub(super) fn lift(
         &mut self,
@@ -143,9 +174,15 @@ impl<'a> Model<'a> {
         mut state: Cube,
         targets: &[Lit],
     ) -> Result<Cube, Stopped> {
-        let missed = negated(&[targets, &self.constraints].concat());
-        self.lifter.focus(missed.iter().chain(inputs).chain(&state).copied());
-        let escapes = self.lifter.solve_in_focus(&[inputs, &state].concat(), Some(&missed))?;
+        let missed = negated(targets);
+        self.lifter.focus(missed.iter().copied());
+        let assumed: Vec<Lit> = inputs
+            .iter()
+            .chain(&state)
+            .copied()
+            .filter(|&lit| self.lifter.is_in_focus(lit))
+            .collect();
+        let escapes = self.lifter.solve_in_focus(&assumed, Some(&missed), Care::Exact)?;
         assert!(!escapes, "a state and inputs decide the step");
         state.retain(|&lit| self.lifter.needed(lit));
         Ok(state)
@@ -167,14 +204,18 @@ impl<'a> Model<'a> {
     }
 }
 
-/// Gates that read only latches, and are read by several gates or by logic that reads inputs.
-fn internal_signals(system: &System) -> impl Iterator<Item = Lit> {
-    let aig = &system.aig;
-    let mut of_state = vec![false; aig.len()];
+fn reads_only_latches(system: &System) -> Vec<bool> {
+    let mut of_state = vec![false; system.aig.len()];
     system.state().for_each(|latch| of_state[latch.index()] = true);
-    for (gate, [a, b]) in aig.gates() {
+    for (gate, [a, b]) in system.aig.gates() {
         of_state[gate.index()] = of_state[a.index()] && of_state[b.index()];
     }
+    of_state
+}
+
+/// Gates that read only latches, and are read by several gates or by logic that reads inputs.
+fn internal_signals(system: &System) -> impl Iterator<Item = Lit> {
+    let (aig, of_state) = (&system.aig, reads_only_latches(system));
     let mut weight = vec![0u32; aig.len()];
     let roots = system
         .next_state()

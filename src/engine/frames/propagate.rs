@@ -3,7 +3,7 @@
 use super::lemmas::Lemma;
 use super::{Frames, Level, negated};
 use crate::circuit::Lit;
-use crate::sat::{Solver, Stopped};
+use crate::sat::{Care, Solver, Stopped};
 
 /// A state, as one bit for each literal that is false in it.
 pub(super) struct Spoiler(Vec<u64>);
@@ -70,13 +70,14 @@ impl Frames<'_> {
     /// returns their clauses.
     pub(crate) fn find_invariants(&mut self) -> Result<Vec<Vec<Lit>>, Stopped> {
         let mut solver = self.model.stepper.clone();
+        self.model.require_onward(&mut solver);
         self.invariants.iter().for_each(|lemma| solver.add_clause(&negated(&lemma.cube)));
         let mut found = Vec::new();
         for Lemma { cube, .. } in self.levels[self.top()].lemmas.clone() {
             let (next, clause) = (self.model.primed(&cube), negated(&cube));
             solver.focus(next.iter().chain(&cube).copied());
             self.queries += 1;
-            if !solver.solve_in_focus(&next, Some(&clause))? {
+            if !solver.solve_in_focus(&next, Some(&clause), Care::Exact)? {
                 solver.add_clause(&clause);
                 found.push(self.model.system_clause(&cube));
                 self.add_lemma(self.levels.len(), cube);

@@ -112,6 +112,7 @@ impl<'a> Figure<'a> {
             (formula, path)
         });
         let style = Style {
+            dead_ends: true,
             signals: Signals::Latches,
             generalisation: Generalisation::Adaptive,
             deep: false,

@@ -2,7 +2,7 @@
 
 use super::states::{bit, pack};
 use crate::circuit::{Aig, Lit, System};
-use crate::sat::{Effort, Focused, Sink, Solver, Stopped, encode_compactly};
+use crate::sat::{Care, Effort, Focused, Sink, Solver, Stopped, encode_compactly};
 
 /// The solver is made anew after this many searches, so that what they leave behind stays small.
 const SEARCHES_PER_SOLVER: usize = 64;
@@ -100,7 +100,7 @@ impl Window {
             .focus(assumptions.iter().copied().chain(latches.iter().map(|&latch| self.end[latch])));
         let mut found = None;
         for _ in 0..MOST_SUCCESSORS {
-            if !self.solver.solve_in_focus(&assumptions, None)? {
+            if !self.solver.solve_in_focus(&assumptions, None, Care::Exact)? {
                 break;
             }
             let end = self.packed(&self.end);

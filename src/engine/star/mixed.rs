@@ -37,6 +37,7 @@ pub(super) fn decide<'a>(
         Err(answer) => return Ok(Some(answer)),
     };
     let style = Style {
+        dead_ends: false,
         signals: Signals::Latches,
         generalisation: Generalisation::Adaptive,
         deep: context.settings.depth.is_none(),

@@ -28,6 +28,15 @@ const IGNORED: u8 = 3;
 const GUARD: Lit = Lit::from_code(2);
 const RESTART_CONFLICTS: u64 = 100;
 
+/// How far a query goes before it says that there is a solution. A refutation is always true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Care {
+    Exact,
+    /// Decide only the query's own cones. The clauses that must always hold are propagated, but
+    /// the assignment may not extend to them.
+    Hasty,
+}
+
 #[derive(Clone, Copy, Default)]
 struct Variable {
     reason: ClauseRef,
@@ -133,7 +142,7 @@ impl Solver for Focused {
 
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         self.focus(assumptions.iter().copied());
-        self.solve_in_focus(assumptions, None)
+        self.solve_in_focus(assumptions, None, Care::Exact)
     }
 
     fn value(&self, lit: Lit) -> Option<bool> {
@@ -194,26 +203,32 @@ impl Focused {
         self.order.refocus();
     }
 
+    /// Whether a query in the present focus may name this literal.
+    pub(crate) fn is_in_focus(&self, lit: Lit) -> bool {
+        self.values[lit.slot()] != IGNORED
+    }
+
     /// Like [`Solver::solve`], with one more clause for this query alone. Every literal given
     /// must be in focus.
     pub(crate) fn solve_in_focus(
         &mut self,
         assumptions: &[Lit],
         temporary: Option<&[Lit]>,
+        care: Care,
     ) -> Result<bool, Stopped> {
         self.backtrack(0);
         debug_assert!(
             assumptions
                 .iter()
                 .chain(temporary.into_iter().flatten())
-                .all(|lit| self.values[lit.slot()] != IGNORED)
+                .all(|&lit| self.is_in_focus(lit))
         );
         self.core.clear();
         self.work += 20;
         if let Some(clause) = temporary {
             self.insert_with(clause, Some(!GUARD));
         }
-        let answer = self.search(assumptions);
+        let answer = self.search(assumptions, care);
         self.clauses.forget_temporary();
         if self.values[GUARD.slot()] == FALSE && self.variables[GUARD.index()].level == 0 {
             self.backtrack(0);
@@ -225,7 +240,7 @@ impl Focused {
         answer
     }
 
-    fn search(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+    fn search(&mut self, assumptions: &[Lit], care: Care) -> Result<bool, Stopped> {
         let (mut restarts, mut since_restart) = (1, 0);
         loop {
             if self.level_starts.is_empty() {
@@ -249,7 +264,7 @@ impl Focused {
             } else if since_restart >= RESTART_CONFLICTS * luby(restarts) {
                 (restarts, since_restart) = (restarts + 1, 0);
                 self.backtrack(0);
-            } else if let Some(node) = self.order.next(&self.focus, &self.values) {
+            } else if let Some(node) = self.order.next(&self.focus, &self.values, care) {
                 self.level_starts.push(self.trail.len());
                 self.assign(node.lit().equals(self.variables[node.index()].phase), NO_REASON);
             } else {

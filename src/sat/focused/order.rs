@@ -2,7 +2,7 @@
 //!
 //! The queue holds only variables in focus, and is not built until a query needs a decision.
 
-use super::{GUARD, OPEN};
+use super::{Care, GUARD, OPEN};
 use crate::circuit::{Lit, Node};
 
 #[derive(Clone, Default)]
@@ -68,7 +68,7 @@ impl Order {
     }
 
     /// The next variable to decide, or `None` if all that matter are assigned.
-    pub(super) fn next(&mut self, focus: &[Node], values: &[u8]) -> Option<Node> {
+    pub(super) fn next(&mut self, focus: &[Node], values: &[u8], care: Care) -> Option<Node> {
         if !self.built {
             self.build(focus);
         }
@@ -78,6 +78,9 @@ impl Order {
             return Some(self.queue[place]);
         }
         self.unsearched = 0;
+        if care == Care::Hasty {
+            return None;
+        }
         self.pinned_searched += self.pinned[self.pinned_searched..].iter().position(is_open)?;
         Some(self.pinned[self.pinned_searched])
     }
