@@ -50,15 +50,12 @@ impl<'a> Frame<'a> {
         prover: &mut Prover,
         claims: &[Lit],
     ) -> Result<Option<usize>, Stopped> {
+        let (mut places, mut images) = (Vec::new(), Vec::new());
         for (place, &claim) in claims.iter().enumerate() {
-            for conjunct in conjuncts(self.source, claim) {
-                let image = self.at(prover, conjunct);
-                if !prover.prove(image)? {
-                    return Ok(Some(place));
-                }
-            }
+            images.extend(self.all(prover, conjuncts(self.source, claim)));
+            places.resize(images.len(), place);
         }
-        Ok(None)
+        Ok(prover.first_unproved(&images)?.map(|image| places[image]))
     }
 
     /// Binds each of the latches that is not bound yet to its next value after `before`.

@@ -2,17 +2,28 @@
 //!
 //! Whatever has been assumed or proved is kept as clauses, and is merged into the logic that comes
 //! later. So each conjunct helps the next, and one that hashes to a known fact costs nothing.
+//! A hard conjunct is tried by the solver and by cases in turn, with growing budgets.
 
 use rustc_hash::FxHashSet;
 
 use super::merges::Merges;
 use crate::circuit::{Aig, Lit, Shape};
-use crate::sat::{Effort, Formula, Stopped};
+use crate::sat::{Effort, Formula, Stopped, is_satisfiable_by_cases};
+
+/// The work of the solver's first turn at a conjunct.
+const FIRST_BUDGET: u64 = 10_000_000;
+
+/// How many conjuncts after a hard one are tried together.
+const BATCH: usize = 128;
 
 /// A growing set of facts about the literals of one graph.
 pub(super) struct Prover {
     formula: Formula,
     merges: Merges,
+    /// Everything assumed, as pairs of equal literals.
+    equations: Vec<[Lit; 2]>,
+    /// Cases settled the last hard conjunct, so they get more of the time.
+    favours_cases: bool,
 }
 
 /// The literals whose conjunction is `root`, in the order in which their nodes were made.
@@ -35,7 +46,12 @@ pub(super) fn conjuncts(aig: &Aig, root: Lit) -> Vec<Lit> {
 
 impl Prover {
     pub(super) fn new(effort: &Effort) -> Self {
-        Self { formula: Formula::new(effort), merges: Merges::default() }
+        Self {
+            formula: Formula::new(effort),
+            merges: Merges::default(),
+            equations: Vec::new(),
+            favours_cases: false,
+        }
     }
 
     pub(super) fn aig(&mut self) -> &mut Aig {
@@ -45,22 +61,83 @@ impl Prover {
     pub(super) fn assume(&mut self, fact: Lit) {
         for conjunct in conjuncts(&self.formula.aig, fact) {
             let equation = self.equation(conjunct);
+            self.equations.push(equation);
             self.record(equation);
         }
     }
 
     /// Whether the facts imply `claim`. If so, it becomes a fact.
     pub(super) fn prove(&mut self, claim: Lit) -> Result<bool, Stopped> {
-        for conjunct in conjuncts(&self.formula.aig, claim) {
-            let equation = self.equation(conjunct);
+        Ok(self.first_unproved(&[claim])?.is_none())
+    }
+
+    /// The place of the first claim that the facts do not imply. Those before it become facts.
+    pub(super) fn first_unproved(&mut self, claims: &[Lit]) -> Result<Option<usize>, Stopped> {
+        let (mut places, mut parts) = (Vec::new(), Vec::new());
+        for (place, &claim) in claims.iter().enumerate() {
+            parts.extend(conjuncts(&self.formula.aig, claim));
+            places.resize(parts.len(), place);
+        }
+        let (mut done, mut next_batch) = (0, 0);
+        while let Some(&part) = parts.get(done) {
+            let start = self.formula.effort().spent();
+            let equation = self.equation(part);
             for denial in self.denials(equation) {
-                if self.formula.solve(&denial)? {
-                    return Ok(false);
+                if self.is_possible(&denial)? {
+                    return Ok(Some(places[done]));
                 }
             }
             self.record(equation);
+            done += 1;
+            let work = self.formula.effort().spent() - start;
+            if self.favours_cases && work > FIRST_BUDGET / 20 && done >= next_batch {
+                next_batch = parts.len().min(done + BATCH);
+                if self.prove_together(&parts[done..next_batch], 3 * work)? {
+                    done = next_batch;
+                }
+            }
         }
-        Ok(true)
+        Ok(None)
+    }
+
+    /// The bits of a word need the same cases. Says whether all were proved within the budget.
+    fn prove_together(&mut self, parts: &[Lit], budget: u64) -> Result<bool, Stopped> {
+        let equations: Vec<[Lit; 2]> = parts.iter().map(|&part| self.equation(part)).collect();
+        let aig = &mut self.formula.aig;
+        let denials: Vec<Lit> = equations.iter().map(|&[a, b]| aig.xor(a, b)).collect();
+        let denial = aig.any(denials);
+        let proved = self.by_cases(&[denial], budget)? == Some(false);
+        if proved {
+            equations.into_iter().for_each(|equation| self.record(equation));
+        }
+        Ok(proved)
+    }
+
+    /// Whether the facts allow all these literals to be true.
+    fn is_possible(&mut self, lits: &[Lit]) -> Result<bool, Stopped> {
+        let effort = self.formula.effort().clone();
+        let mut budget = FIRST_BUDGET;
+        loop {
+            let (for_solver, for_cases) =
+                if self.favours_cases { (budget / 20, 4 * budget) } else { (budget, budget / 2) };
+            if let Some(answer) = effort.within(for_solver, || self.formula.solve(lits))? {
+                self.favours_cases &= budget == FIRST_BUDGET;
+                return Ok(answer);
+            }
+            if let Some(answer) = self.by_cases(lits, for_cases)? {
+                self.favours_cases = true;
+                return Ok(answer);
+            }
+            budget = (3 * budget).min(u64::MAX / 4);
+        }
+    }
+
+    /// Like `is_possible`, or `None` if the budget runs out.
+    fn by_cases(&mut self, lits: &[Lit], budget: u64) -> Result<Option<bool>, Stopped> {
+        let Self { formula, equations, .. } = self;
+        let facts: Vec<Lit> = equations.iter().map(|&[a, b]| formula.aig.equal(a, b)).collect();
+        let effort = formula.effort();
+        effort.within(budget, || is_satisfiable_by_cases(&formula.aig, lits, &facts, effort))
     }
 
     /// Two rewritten literals that are equal exactly when `lit` is true.
@@ -86,6 +163,7 @@ impl Prover {
         for denial in self.denials([left, right]) {
             self.formula.add_clause(&denial.iter().map(|&lit| !lit).collect::<Vec<_>>());
         }
+
         self.merges.merge(&self.formula.aig, left, right);
     }
 }

@@ -6,11 +6,14 @@
 
 use super::portfolio::{Context, Outcome};
 use super::{Reason, Statistics, bounded, ic3, window};
-use crate::circuit::{Lit, Proof, Substitution, System};
-use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling};
+use crate::circuit::{Aig, Lit, Proof, Substitution, System};
+use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling, is_satisfiable_by_cases};
 
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
+
+/// A hard step case of up to this many steps is also tried by cases.
+const MOST_STEPS_BY_CASES: usize = 3;
 
 /// The step case, unrolled backwards from the failure. What the solver has learnt about the last
 /// steps before a failure, and the solution that it last found, then carry over to the next k.
@@ -43,7 +46,7 @@ pub(super) fn prove(context: &Context) -> Outcome {
         distinctions: 0,
     };
     let mut k = 0;
-    loop {
+    let needs_simple_paths = loop {
         while case.frames.len() <= k {
             let holds = context.bad.equals(case.frames.is_empty());
             case.add_frame(holds, context.board.invariants_after(case.invariants.len()))?;
@@ -52,16 +55,20 @@ pub(super) fn prove(context: &Context) -> Outcome {
         // costly part. So k runs on to where the base case is, and leaves a hard query behind.
         let budget = LEAST_QUERY_BUDGET.max(context.effort.spent() / 2);
         let answer = context.effort.within(budget, || case.has_simple_path())?;
+        if answer == Some(false) {
+            break case.formula.needed(simple);
+        }
+        if answer.is_none()
+            && k <= MOST_STEPS_BY_CASES
+            && context.effort.within(budget, || case.has_path_by_cases(context.bad))? == Some(false)
+        {
+            break false;
+        }
         let farthest = context.board.safe_steps().min(k + k / 3);
-        k = match answer {
-            Some(false) => break,
-            Some(true) => farthest.max(k + 1),
-            None => farthest.max(k),
-        };
+        k = farthest.max(k + usize::from(answer.is_some()));
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
-    }
-    let needs_simple_paths = case.formula.needed(simple);
+    };
     if let Some(answer) = bounded::check_before(context, k)? {
         return Ok(answer);
     }
@@ -158,6 +165,29 @@ impl StepCase<'_> {
             repeats.into_iter().for_each(|equal| self.formula.add_clause(&[!self.simple, !equal]));
         }
         Ok(false)
+    }
+
+    /// Whether the steps can be taken at all. They are unrolled forwards for this, so that logic
+    /// whose operands have not changed is the same gates in both steps.
+    fn has_path_by_cases(&self, bad: Lit) -> Result<bool, Stopped> {
+        let (system, effort) = (self.system, self.formula.effort());
+        let mut aig = Aig::default();
+        let mut state = aig.leaves(system.latches.len());
+        let (mut bads, mut facts) = (Vec::new(), Vec::new());
+        for _ in &self.frames {
+            effort.spend(6 * system.aig.len() as u64)?;
+            let mut map = system.bind(&state, &aig.leaves(system.inputs.len()));
+            bads.push(map.copy(&system.aig, &mut aig, bad));
+            facts.extend(map.copy_all(&system.aig, &mut aig, system.constraints.iter().copied()));
+            for clause in &self.invariants {
+                let clause = map.copy_all(&system.aig, &mut aig, clause.iter().copied());
+                facts.push(aig.any(clause));
+            }
+            state = map.copy_all(&system.aig, &mut aig, system.next_state());
+        }
+        let (earlier, last) = bads.split_at(bads.len() - 1);
+        facts.extend(earlier.iter().map(|&bad| !bad));
+        is_satisfiable_by_cases(&aig, last, &facts, effort)
     }
 
     fn proof(&self, bad: Lit, k: usize) -> Proof {

@@ -1,6 +1,7 @@
 //! SAT solvers, the encoding of circuits into clauses, and unrolling.
 
 mod cadical;
+mod cases;
 mod compact;
 mod effort;
 mod encode;
@@ -12,6 +13,7 @@ mod tests;
 mod unroll;
 
 pub(crate) use cadical::Cadical;
+pub(crate) use cases::is_satisfiable_by_cases;
 pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};

@@ -2,7 +2,10 @@
 
 use fastrand::Rng;
 
-use super::{Cadical, Cancel, Effort, Focused, Formula, Sink, Solver, Stopped, encode_compactly};
+use super::cases::by_cases;
+use super::{
+    Cadical, Cancel, Care, Effort, Focused, Formula, Sink, Solver, Stopped, encode_compactly,
+};
 use crate::circuit::oracle::{evaluate, pick, random_gates};
 use crate::circuit::{Aig, Lit};
 
@@ -94,6 +97,26 @@ fn compact_encodings_and_temporary_clauses_keep_the_meaning() {
             );
         }
     }
+}
+
+#[test]
+fn cases_answer_as_truth_tables_do() {
+    let mut satisfiable = 0;
+    for seed in 0..1500 {
+        let random = &mut Rng::with_seed(seed);
+        let (mut aig, signals) = random_circuit(random);
+        let mut lits = some(&signals, random.usize(1..4), random);
+        for _ in 0..random.usize(..4) {
+            lits.push(aig.equal(pick(&signals, random), pick(&signals, random)));
+        }
+        random.shuffle(&mut lits);
+        let expected = is_satisfiable(&aig, &signals, &[], &lits);
+        let (goals, facts) = lits.split_at(random.usize(..=lits.len()));
+        let answer = by_cases(&aig, goals, facts, random.u32(1..5), &unlimited());
+        assert_eq!(answer, Ok(expected), "seed {seed}");
+        satisfiable += usize::from(expected);
+    }
+    assert!((300..1200).contains(&satisfiable), "{satisfiable}");
 }
 
 /// Random 3-SAT at the threshold, which takes enough conflicts to restart and to drop clauses.
