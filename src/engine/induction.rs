@@ -14,6 +14,7 @@ const LEAST_QUERY_BUDGET: u64 = 10_000_000;
 
 /// A hard step case of up to this many steps is also tried by cases.
 const MOST_STEPS_BY_CASES: usize = 3;
+const CASES_WORK_PER_NODE: u64 = 400;
 
 /// The step case, unrolled backwards from the failure. What the solver has learnt about the last
 /// steps before a failure, and the solution that it last found, then carry over to the next k.
@@ -35,7 +36,7 @@ struct Frame {
 }
 
 pub(super) fn prove(context: &Context) -> Outcome {
-    let mut formula = Formula::new(&context.effort);
+    let mut formula = Formula::for_refutation(&context.effort);
     let simple = formula.aig.leaf();
     let mut case = StepCase {
         system: context.system,
@@ -45,7 +46,7 @@ pub(super) fn prove(context: &Context) -> Outcome {
         simple,
         distinctions: 0,
     };
-    let mut k = 0;
+    let (mut k, mut untried_by_cases) = (0, 0);
     let needs_simple_paths = loop {
         while case.frames.len() <= k {
             let holds = context.bad.equals(case.frames.is_empty());
@@ -58,11 +59,13 @@ pub(super) fn prove(context: &Context) -> Outcome {
         if answer == Some(false) {
             break case.formula.needed(simple);
         }
-        if answer.is_none()
-            && k <= MOST_STEPS_BY_CASES
-            && context.effort.within(budget, || case.has_path_by_cases(context.bad))? == Some(false)
-        {
-            break false;
+        if answer.is_none() && (untried_by_cases..=MOST_STEPS_BY_CASES).contains(&k) {
+            untried_by_cases = k + 1;
+            let budget = CASES_WORK_PER_NODE * ((k + 1) * context.system.aig.len()) as u64;
+            if context.effort.within(budget, || case.has_path_by_cases(context.bad))? == Some(false)
+            {
+                break false;
+            }
         }
         let farthest = context.board.safe_steps().min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));

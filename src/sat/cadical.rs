@@ -30,6 +30,13 @@ fn out_of_memory<T>(error: impl std::fmt::Display) -> T {
     panic!("the SAT solver ran out of memory: {error}")
 }
 
+impl Cadical {
+    /// Leaves out the stable phases of the search, which mostly serve to find solutions.
+    pub(super) fn favour_refutations(&mut self) {
+        self.solver.set_option("stabilize", 0).expect("CaDiCaL has this option");
+    }
+}
+
 impl Sink for Cadical {
     fn new_variable(&mut self) -> Lit {
         self.variables += 1;

@@ -21,6 +21,15 @@ pub(crate) struct Formula<S = Cadical> {
     values: RefCell<Vec<u32>>,
 }
 
+impl Formula {
+    /// A formula whose hard queries are expected to have no solution.
+    pub(crate) fn for_refutation(effort: &Effort) -> Self {
+        let mut formula = Self::new(effort);
+        formula.solver.favour_refutations();
+        formula
+    }
+}
+
 impl<S: Solver> Formula<S> {
     pub(crate) fn new(effort: &Effort) -> Self {
         Self::over(Aig::default(), effort)

@@ -32,12 +32,12 @@ pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Wo
             vec![worker(Kind, 1.0, induction::prove), worker(Sim, 0.1, random::simulate)]
         }
         Auto => vec![
-            worker(Bmc, 3.5, bounded::search),
-            worker(Ic3, 11.0, ic3::over_latches),
-            worker(Kind, 1.5, induction::prove),
+            worker(Bmc, 3.0, bounded::search),
+            worker(Ic3, 6.0, ic3::over_latches),
+            worker(Kind, 3.0, induction::prove),
             worker(ProvePropStar, 1.0, star::with_sequences),
-            worker(Sim, 0.2, random::simulate),
-            worker(Ic3, 2.0, localise::ic3_on_abstraction),
+            worker(Sim, 0.3, random::simulate),
+            worker(Ic3, 3.0, localise::ic3_on_abstraction),
             worker(Ic3, 1.5, ic3::over_internal_signals),
             worker(ProveProp, 0.4, proveprop::dive),
             worker(ProveProp, 1.2, proveprop::explore),
