@@ -1,6 +1,6 @@
 //! Replays a trace one bit at a time, with none of the engines' simulation code.
 
-use crate::circuit::{Lit, PropertyId, System, Trace};
+use crate::circuit::{Lit, Node, PropertyId, System, Trace};
 
 /// The check that a witness failed. Positions count from 0, in the model's order.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -70,7 +70,7 @@ pub(crate) fn complete_start(
     let mut state: Vec<bool> = start.iter().map(|&bit| bit == Some(true)).collect();
     // Resets have no cycles, so each round settles at least one more latch.
     loop {
-        let values = Values::new(system, &state, inputs);
+        let values = Values::new(system, &state, inputs, system.aig.gates());
         let mut settled = true;
         for ((bit, given), latch) in state.iter_mut().zip(start).zip(&system.latches) {
             if let (None, Some(reset)) = (given, latch.reset) {
@@ -87,10 +87,16 @@ fn run(system: &System, trace: &Trace, property: PropertyId, from: usize) -> Res
     let &bad = system.bads.get(property.0).ok_or(Fault::NoSuchProperty(property.0))?;
     let last = trace.inputs.len().checked_sub(1).ok_or(Fault::Empty)?;
     check_length(0, trace.start.len(), system.latches.len(), "latches")?;
+    // Step 0 is computed whole, for the resets. Later ones need only what the checks depend on.
+    let matters = system.influence(system.constraints.iter().copied().chain([bad]));
+    let gates: Vec<Gate> = system.aig.gates().filter(|(gate, _)| matters[gate.index()]).collect();
     let mut state = trace.start.clone();
     for (step, inputs) in trace.inputs.iter().enumerate() {
         check_length(step, inputs.len(), system.inputs.len(), "inputs")?;
-        let values = Values::new(system, &state, inputs);
+        let values = match step {
+            0 => Values::new(system, &state, inputs, system.aig.gates()),
+            _ => Values::new(system, &state, inputs, gates.iter().copied()),
+        };
         if step == 0
             && let Some(state) = system.latches.iter().position(|latch| {
                 latch.reset.is_some_and(|reset| values.of(reset) != values.of(latch.lit))
@@ -116,17 +122,24 @@ fn check_length(step: usize, given: usize, expected: usize, what: &str) -> Resul
     Err(Fault::Misfit { step, cause: format!("it has {given} values for {expected} {what}") })
 }
 
-/// The value of every node in one step.
+type Gate = (Node, [Lit; 2]);
+
+/// The values of the leaves and of some gates, in one step.
 struct Values(Vec<bool>);
 
 impl Values {
-    fn new(system: &System, state: &[bool], inputs: &[bool]) -> Self {
+    fn new(
+        system: &System,
+        state: &[bool],
+        inputs: &[bool],
+        gates: impl Iterator<Item = Gate>,
+    ) -> Self {
         let mut values = Self(vec![false; system.aig.len()]);
         let leaves = system.state().zip(state).chain(system.inputs.iter().copied().zip(inputs));
         for (leaf, &value) in leaves {
             values.0[leaf.index()] = value;
         }
-        for (gate, [a, b]) in system.aig.gates() {
+        for (gate, [a, b]) in gates {
             values.0[gate.index()] = values.of(a) & values.of(b);
         }
         values

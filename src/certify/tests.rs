@@ -2,6 +2,7 @@
 
 use super::prover::Prover;
 use crate::circuit::Lit;
+use crate::circuit::oracle::product;
 use crate::sat::{Cancel, Effort};
 
 /// The truth tables of five variables.
@@ -38,4 +39,27 @@ fn a_claim_is_proved_exactly_when_the_facts_imply_it() {
         }
     }
     assert!(outcomes.iter().all(|&count| count > 500), "{outcomes:?}");
+}
+
+#[test]
+fn a_product_of_selected_words_is_proved_by_cases_and_a_wrong_bit_is_not() {
+    for wrong in [None, Some(29)] {
+        let effort = Effort::until(&Cancel::new());
+        let mut prover = Prover::new(&effort);
+        let aig = prover.aig();
+        let (select, old, new) = (aig.leaf(), aig.leaves(32), aig.leaves(32));
+        let chosen: Vec<Lit> = (0..32).map(|bit| aig.mux(select, new[bit], old[bit])).collect();
+        let [of_old, of_new, of_chosen] =
+            [&old, &new, &chosen].map(|word| product(aig, &word[..16], &word[16..]));
+        let rarely = aig.all(new);
+        let claims: Vec<Lit> = (0..32)
+            .map(|bit| {
+                let expected = aig.mux(select, of_new[bit], of_old[bit]);
+                let actual =
+                    aig.xor(of_chosen[bit], if wrong == Some(bit) { rarely } else { Lit::FALSE });
+                aig.equal(actual, expected)
+            })
+            .collect();
+        assert_eq!(effort.within(1 << 30, || prover.first_unproved(&claims)), Ok(Some(wrong)));
+    }
 }

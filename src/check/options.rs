@@ -90,6 +90,7 @@ impl Options {
             plugs: self.plugs,
             proofs: self.certify || self.keep_proofs,
             memory: self.memory,
+            memory_of_others: crate::engine::resident_bytes(),
             patience: None,
         }
     }

@@ -34,3 +34,45 @@ impl Turns {
         self.changes += 1;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{FIRST_PATIENCE, Turns};
+    use crate::Limits;
+    use crate::circuit::PropertyId;
+    use crate::model::{Model, Precision};
+
+    const MEMORY: &str = "\
+        1 sort bitvec 12\n2 sort bitvec 1\n3 sort array 1 1\n4 state 3\n5 input 1\n6 input 1\n\
+        7 write 3 4 5 6\n8 next 3 4 7\n9 read 1 4 6\n10 redand 2 9\n11 bad 10\n";
+
+    /// For three turns: whether the encoding is abstract, and the work that it may take.
+    fn three_turns(limits: &Limits) -> [(bool, Option<u64>); 3] {
+        let model = Model::from_reader("memory", MEMORY.as_bytes(), limits).unwrap();
+        let open = [PropertyId(0)];
+        let mut encoding = model.encode(Some(&open), Precision::Abstract).unwrap();
+        let mut turns = Turns::default();
+        [(); 3].map(|()| {
+            let turn = (
+                encoding.is_abstract(),
+                turns.patience(&encoding).map(|work| work / FIRST_PATIENCE),
+            );
+            turns.change(&mut encoding, &model, &open);
+            turn
+        })
+    }
+
+    #[test]
+    fn the_encodings_alternate_with_doubling_work() {
+        assert_eq!(
+            three_turns(&Limits::default()),
+            [(true, Some(1)), (false, Some(2)), (true, Some(4))]
+        );
+    }
+
+    #[test]
+    fn the_abstraction_keeps_its_turn_when_the_full_circuit_is_too_large() {
+        let limits = Limits { max_gates: 10_000, ..Limits::default() };
+        assert_eq!(three_turns(&limits), [(true, Some(1)), (true, None), (true, None)]);
+    }
+}

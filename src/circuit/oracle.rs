@@ -114,3 +114,18 @@ pub(crate) fn search(system: &System) -> Truth {
         truth.diameter += 1;
     }
 }
+
+/// The product of two words, twice as wide as they are. Copies of it are hard for SAT to compare.
+pub(crate) fn product(aig: &mut Aig, left: &[Lit], right: &[Lit]) -> Vec<Lit> {
+    let mut sum = vec![Lit::FALSE; left.len() + right.len()];
+    for (shift, &factor) in right.iter().enumerate() {
+        let mut carry = Lit::FALSE;
+        for (place, &bit) in (shift..).zip(left) {
+            let term = aig.and(bit, factor);
+            let half = aig.xor(sum[place], term);
+            (sum[place], carry) = (aig.xor(half, carry), aig.mux(half, carry, term));
+        }
+        sum[shift + left.len()] = carry;
+    }
+    sum
+}

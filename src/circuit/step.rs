@@ -31,25 +31,37 @@ impl System {
     /// every latch. No reset may read an input.
     pub(crate) fn initial_state(&self, target: &mut Aig, choices: &[Lit]) -> Vec<Lit> {
         assert!(!self.resets_read_inputs());
-        let latches = self.latch_table();
         let mut map = Substitution::new(&self.aig);
         for (latch, &choice) in
             self.latches.iter().zip(choices).filter(|(latch, _)| latch.reset.is_none())
         {
             map.set(latch.lit, choice);
         }
-        let mut pending: Vec<Lit> = self.state().collect();
-        while let Some(lit) = pending.pop() {
-            let copied = latches[lit.index()].and_then(|latch| latch.reset).map(|reset| [reset; 2]);
-            if let (None, Some([a, b])) = (map.get(lit), self.aig.operands(lit.node()).or(copied)) {
-                match (map.get(a), map.get(b)) {
-                    (Some(a), Some(b)) => map.set(lit.positive(), target.and(a, b)),
-                    (None, _) => pending.extend([lit, a]),
-                    (_, None) => pending.extend([lit, b]),
-                }
-            }
+        for (lit, reset) in self.resets_in_order() {
+            let value = map.copy(&self.aig, target, reset);
+            map.set(lit, value);
         }
         map.copy_all(&self.aig, target, self.state())
+    }
+
+    /// The latches that have a reset, each with it, and after every latch that it reads.
+    pub(crate) fn resets_in_order(&self) -> Vec<(Lit, Lit)> {
+        let latches = self.latch_table();
+        let (mut order, mut done) = (Vec::new(), vec![false; self.aig.len()]);
+        let mut pending: Vec<Lit> = self.state().collect();
+        while let Some(&lit) = pending.last() {
+            let reset = latches[lit.index()].and_then(|latch| latch.reset);
+            let mut reads = self.aig.operands(lit.node()).into_iter().flatten().chain(reset);
+            if let Some(missing) = reads.find(|read| !done[read.index()]) {
+                pending.push(missing);
+                continue;
+            }
+            if !std::mem::replace(&mut done[lit.index()], true) {
+                order.extend(reset.map(|reset| (lit.positive(), reset)));
+            }
+            pending.pop();
+        }
+        order
     }
 
     /// Whether some latch's value in step 0 depends on an input.

@@ -12,6 +12,9 @@ use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling, is_satisfi
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
 
+/// Few proofs need more steps than this, so beyond it the worker gets ever less of the time.
+const LIKELY_STEPS: usize = 14;
+
 /// A hard step case of up to this many steps is also tried by cases.
 const MOST_STEPS_BY_CASES: usize = 3;
 const CASES_WORK_PER_NODE: u64 = 400;
@@ -69,6 +72,7 @@ pub(super) fn prove(context: &Context) -> Outcome {
         }
         let farthest = context.board.safe_steps().min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));
+        context.set_promise(LIKELY_STEPS as f64 / k.max(LIKELY_STEPS) as f64);
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };

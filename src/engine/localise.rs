@@ -12,6 +12,8 @@ use crate::sat::{Formula, Stopped};
 
 /// The least work spent on making one core smaller.
 const TRIMMING_BUDGET: u64 = 2_000_000;
+/// An abstraction that keeps nearly everything repeats plain IC3, and gets this part of its time.
+const PROMISE_WHEN_NEARLY_WHOLE: f64 = 0.1;
 
 /// An unrolling in which each latch and each constraint counts only if its switch is assumed.
 struct Switched<'a> {
@@ -38,6 +40,12 @@ pub(super) fn ic3_on_abstraction(context: &Context) -> Outcome {
     let (mut lemmas, mut refinements) = (Vec::new(), 0);
     loop {
         let abstraction = abstracted(system, &kept);
+        let left_out = kept.iter().filter(|&&kept| !kept).count();
+        context.set_promise(if 10 * left_out < kept.len() {
+            PROMISE_WHEN_NEARLY_WHOLE
+        } else {
+            1.0
+        });
         let mut search =
             Search::on(&abstraction, context, Signals::Latches, Generalisation::Thorough)?;
         search.frames.inherit(&lemmas);

@@ -23,6 +23,7 @@ mod window;
 
 pub(crate) use driver::check;
 pub(crate) use event::{Event, Observer, Reason, Statistics};
+pub(crate) use portfolio::resident_bytes;
 pub(crate) use reach::{dead_end, diameter};
 pub(crate) use settings::Settings;
 pub use settings::{Engine, Pushing};

@@ -70,6 +70,8 @@ pub(crate) struct Settings {
     pub(crate) proofs: bool,
     /// The bytes that the engines should keep within together, by retiring the largest.
     pub(crate) memory: Option<u64>,
+    /// The bytes that the process held before the engines started.
+    pub(crate) memory_of_others: u64,
     /// Give up after about this much work on a property that stays open.
     pub(crate) patience: Option<u64>,
 }
@@ -87,6 +89,7 @@ impl Default for Settings {
             plugs: crate::pqe::Plugs::Repairs,
             proofs: false,
             memory: None,
+            memory_of_others: 0,
             patience: None,
         }
     }

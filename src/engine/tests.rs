@@ -5,10 +5,10 @@ use std::sync::Mutex;
 use super::portfolio::{Board, Context, Finish, Outcome, Race, Verdict, worker};
 use super::{
     Engine, Event, Pushing, Reason, Settings, bounded, check, dead_end, diameter, ic3, induction,
-    localise, proveprop, random, star,
+    localise, proveprop, random, resident_bytes, star,
 };
 use crate::certify::{check_certificate, replay, shared_by_position};
-use crate::circuit::oracle::{random_system, search};
+use crate::circuit::oracle::{product, random_system, search};
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::pqe::Plugs;
 use crate::sat::{Cancel, Effort};
@@ -282,6 +282,30 @@ fn a_bad_signal_that_only_the_second_rewriting_folds_is_proved_by_every_engine()
     }
 }
 
+/// One register takes the product in every step, the other only after the operands have changed.
+#[test]
+fn induction_proves_a_gated_multiplier_by_cases() {
+    let mut system = System::default();
+    let load = system.add_input();
+    let mut register =
+        |width| -> Vec<Lit> { (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect() };
+    let [operands, plain, gated, loaded] = [32, 32, 32, 1].map(&mut register);
+    let result = product(&mut system.aig, &operands[..16], &operands[16..]);
+    system.latches[96].next = load;
+    for bit in 0..32 {
+        let data = system.add_input();
+        system.latches[bit].next = system.aig.mux(load, data, operands[bit]);
+        system.latches[32 + bit].next = result[bit];
+        system.latches[64 + bit].next = system.aig.mux(loaded[0], result[bit], gated[bit]);
+    }
+    system.bads.push(!system.aig.all_equal(&plain, &gated));
+    let settings = Settings { simplify: false, ..Settings::default() };
+    assert_eq!(
+        decide(&system, induction::prove, &settings, 1 << 28),
+        Some(Ok(Reason::Induction(2)))
+    );
+}
+
 #[test]
 fn a_dead_end_is_found_at_its_step() {
     let mut system = System::default();
@@ -292,16 +316,17 @@ fn a_dead_end_is_found_at_its_step() {
     assert_eq!(dead_end(&system, 100, &Cancel::new()), None);
 }
 
-#[test]
-fn a_worker_that_panics_is_dropped_and_the_others_go_on() {
+/// Races a faulty worker against one that waits until it is dropped, and returns the warnings.
+fn warnings_beside(faulty: fn(&Context) -> Outcome, settings: &Settings) -> Vec<String> {
     let system = Simplified::cone(&random_system(1), &[FIRST], false).system;
-    let warnings = Mutex::new(Vec::new());
+    let (warnings, board) = (Mutex::new(Vec::new()), &Board::default());
     let listener = |progress| {
         if let super::portfolio::Progress::Warning(text) = progress {
             warnings.lock().unwrap().push(text);
+            board.raise_safe_steps(1);
         }
     };
-    let (settings, board) = (&Settings::default(), &Board::default());
+
     let race = Race {
         system: &system,
         bad: system.bads[0],
@@ -312,10 +337,39 @@ fn a_worker_that_panics_is_dropped_and_the_others_go_on() {
         listener: &listener,
         errand: None,
     };
-    let workers = [
-        worker(Engine::Bmc, 1.0, |_| panic!("broken")),
-        worker(Engine::Ic3, 1.0, ic3::over_latches),
-    ];
+    let patient = |context: &Context| {
+        while context.board.safe_steps() == 0 {
+            context.effort.spend(1_000)?;
+        }
+        ic3::over_latches(context)
+    };
+    let workers = [worker(Engine::Bmc, 1.0, faulty), worker(Engine::Ic3, 1.0, patient)];
     assert!(matches!(race.run(&workers, |engine, _| engine), Finish::Answered(Engine::Ic3)));
-    assert_eq!(warnings.into_inner().unwrap(), ["bmc was dropped: broken"]);
+    warnings.into_inner().unwrap()
+}
+
+#[test]
+fn a_worker_that_panics_is_dropped_and_the_others_go_on() {
+    assert_eq!(
+        warnings_beside(|_| panic!("broken"), &Settings::default()),
+        ["bmc was dropped: broken"]
+    );
+}
+
+#[test]
+fn a_worker_that_grows_without_saying_so_is_dropped_and_the_others_go_on() {
+    let hoard = |context: &Context| {
+        let mut blocks = Vec::new();
+        for _ in 0..1_000 {
+            blocks.push(std::hint::black_box(vec![1u8; 1 << 20]));
+            context.effort.spend(50_000)?;
+        }
+        panic!("nothing stopped it")
+    };
+    let settings = Settings {
+        memory: Some(100 << 20),
+        memory_of_others: resident_bytes(),
+        ..Settings::default()
+    };
+    assert_eq!(warnings_beside(hoard, &settings), ["bmc was dropped: it ran out of memory"]);
 }

@@ -16,27 +16,15 @@ pub(super) fn with_constant_resets(old: &System) -> (Pass, Proof, Vec<Lit>) {
     for latch in &old.latches {
         let lit = system.add_latch(function(latch).map(|_| Lit::FALSE).or(latch.reset));
         match function(latch) {
-            Some(reset) => stored[latch.lit.index()] = Some((lit, reset)),
+            Some(_) => stored[latch.lit.index()] = Some(lit),
             None => map.set(latch.lit, lit),
         }
     }
     let first = system.add_latch(Some(Lit::TRUE));
-
-    let mut pending: Vec<Lit> = old.state().collect();
-    while let Some(lit) = pending.pop() {
-        if map.get(lit).is_some() {
-            continue;
-        }
-        let reads =
-            stored[lit.index()].map(|(_, reset)| [reset; 2]).or(old.aig.operands(lit.node()));
-        let [a, b] = reads.expect("inputs and other latches have their images");
-        match (map.get(a), map.get(b), stored[lit.index()]) {
-            (None, ..) => pending.extend([lit, a]),
-            (_, None, _) => pending.extend([lit, b]),
-            (Some(reset), _, Some((later, _))) => {
-                map.set(lit.positive(), system.aig.mux(first, reset, later))
-            }
-            (Some(a), Some(b), None) => map.set(lit.positive(), system.aig.and(a, b)),
+    for (lit, reset) in old.resets_in_order() {
+        if let Some(later) = stored[lit.index()] {
+            let reset = map.copy(&old.aig, &mut system.aig, reset);
+            map.set(lit, system.aig.mux(first, reset, later));
         }
     }
     let next = map.copy_all(&old.aig, &mut system.aig, old.next_state());

@@ -13,7 +13,7 @@ use proveprop::{Engine, Error, Model, Options, Outcome, Report, Shard, Verdict};
 use super::args::{self, BudgetArgs, GeneralArgs, LimitArgs, SearchArgs};
 use super::status::{Failure, Status};
 use super::supervise::{Job, Watch, supervise};
-use super::{export, output};
+use super::{export, machine, output};
 use files::FileArgs;
 use session::Session;
 
@@ -105,6 +105,9 @@ impl Check {
     fn decide(&self, watch: &Watch) -> Result<(), Failure> {
         let model = Model::read(&self.args.model, &self.args.limits.limits())?;
         let mut options = self.options.clone();
+        options.memory = options
+            .memory
+            .map(|bytes| bytes.saturating_sub(machine::memory_in_use()).max(bytes / 8));
         options.properties = args::properties(&model, &self.args.property)?;
         options.resume = self.args.resume.as_ref().map(Report::read).transpose()?;
         self.refuse_to_lose_verdicts(&options)?;

@@ -79,15 +79,8 @@ impl Context<'_> {
     /// memory is needed for the others.
     pub(in crate::engine) fn progress(&self, doing: String, bytes: u64) -> Result<(), Stopped> {
         (self.race.listener)(Progress::Activity(self.engine, doing));
-        if self.scheduler.note_progress(self.seat, bytes, self.settings.memory.unwrap_or(u64::MAX))
-        {
-            return Ok(());
-        }
-        (self.race.listener)(Progress::Warning(format!(
-            "{} was dropped: it ran out of memory",
-            self.engine
-        )));
-        Err(Stopped)
+        let limit = self.settings.memory.unwrap_or(u64::MAX);
+        self.scheduler.note_progress(self.seat, bytes, limit).then_some(()).ok_or(Stopped)
     }
 
     /// Multiplies the worker's share of the time by `factor`, until it is called again.

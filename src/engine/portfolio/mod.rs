@@ -3,6 +3,7 @@
 mod board;
 mod context;
 mod lineup;
+mod memory;
 mod scheduler;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,10 +15,11 @@ pub(super) use self::context::{Answer, Context, Outcome, Progress, Verdict};
 #[cfg(test)]
 pub(super) use self::lineup::worker;
 pub(super) use self::lineup::{Worker, diameter_workers, workers};
+pub(crate) use self::memory::resident_bytes;
 use self::scheduler::Scheduler;
 use super::{Engine, Settings};
 use crate::circuit::{Lit, System};
-use crate::sat::{Cancel, Effort};
+use crate::sat::{Cancel, Effort, Stopped};
 
 /// One attempt at a system.
 pub(super) struct Race<'a> {
@@ -56,8 +58,10 @@ impl Race<'_> {
     ) -> Finish<T> {
         let mut weights: Vec<f64> = workers.iter().map(|worker| worker.weight).collect();
         weights.extend(self.errand.map(|_| weights.iter().sum::<f64>()));
+        let Settings { jobs, memory, memory_of_others, .. } = *self.settings;
+        let ceiling = memory.map(|bytes| bytes.saturating_add(memory_of_others));
         let scheduler =
-            Arc::new(Scheduler::new(&weights, self.settings.jobs.max(1), self.budget, self.cancel));
+            Arc::new(Scheduler::new(&weights, jobs.max(1), self.budget, ceiling, self.cancel));
         let (sender, answers) = mpsc::channel();
         thread::scope(|scope| {
             for (seat, worker) in workers.iter().enumerate() {
@@ -123,7 +127,13 @@ impl Race<'_> {
             seat,
         };
         let mut answer = match catch_unwind(AssertUnwindSafe(|| (worker.run)(&context))) {
-            Ok(outcome) => outcome.ok()?,
+            Ok(Ok(answer)) => answer,
+            Ok(Err(Stopped)) => {
+                if scheduler.was_dropped(seat) {
+                    self.warn(worker, "it ran out of memory");
+                }
+                return None;
+            }
             Err(panic) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
                 self.warn(

@@ -7,6 +7,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::memory::{Gauge, resident_bytes};
 use crate::sat::{Cancel, Effort};
 
 /// A slice, in units of work. The first ones are shorter, so that every worker starts soon.
@@ -35,6 +36,8 @@ struct Seat {
     used: u64,
     used_at_progress: u64,
     bytes: u64,
+    /// It must stop, because its memory is needed.
+    is_dropped: bool,
     /// The worker's work, and the clock, when it was last charged.
     charged: (u64, Instant),
 }
@@ -43,6 +46,7 @@ struct State {
     seats: Vec<Seat>,
     budget: u64,
     over: bool,
+    gauge: Option<Gauge>,
 }
 
 pub(super) struct Scheduler {
@@ -53,8 +57,15 @@ pub(super) struct Scheduler {
 }
 
 impl Scheduler {
-    /// The race is over once the workers together have used `budget`.
-    pub(super) fn new(weights: &[f64], turns: usize, budget: u64, cancel: &Cancel) -> Self {
+    /// The race is over once the workers together have used `budget`. Workers are dropped
+    /// while the process holds more bytes than `ceiling`.
+    pub(super) fn new(
+        weights: &[f64],
+        turns: usize,
+        budget: u64,
+        ceiling: Option<u64>,
+        cancel: &Cancel,
+    ) -> Self {
         let seat = |(place, &weight): (usize, &f64)| Seat {
             status: if place < turns { Status::Running } else { Status::Waiting },
             weight,
@@ -63,6 +74,7 @@ impl Scheduler {
             used: 0,
             used_at_progress: 0,
             bytes: 0,
+            is_dropped: false,
             charged: (0, Instant::now()),
         };
         Self {
@@ -70,6 +82,7 @@ impl Scheduler {
                 seats: weights.iter().enumerate().map(seat).collect(),
                 budget,
                 over: false,
+                gauge: ceiling.map(|ceiling| Gauge::new(weights.len(), resident_bytes(), ceiling)),
             }),
             wake: weights.iter().map(|_| Condvar::new()).collect(),
             turns,
@@ -103,13 +116,14 @@ impl Scheduler {
         if used >= seat.used.clamp(FIRST_SLICE, SLICE) {
             seat.charge(used, work);
             state.budget = state.budget.saturating_sub(used);
+            state.watch_memory();
             state.seats[worker].status = Status::Waiting;
             self.pass_turn(&mut state);
         }
         if state.budget == 0 || self.cancel.is_cancelled() {
             self.end(&mut state);
         }
-        state.seats[worker].status == Status::Running && !state.over
+        state.seats[worker].status == Status::Running && state.wants(worker)
             || self.await_turn(state, worker)
     }
 
@@ -119,8 +133,13 @@ impl Scheduler {
         let seats = &mut self.lock().seats;
         seats[worker].used_at_progress = seats[worker].used;
         seats[worker].bytes = bytes;
-        seats.iter().map(|seat| seat.bytes).sum::<u64>() <= limit
-            || seats.iter().any(|seat| seat.bytes > bytes)
+        seats[worker].is_dropped |= seats.iter().map(|seat| seat.bytes).sum::<u64>() > limit
+            && seats.iter().all(|seat| seat.bytes <= bytes);
+        !seats[worker].is_dropped
+    }
+
+    pub(super) fn was_dropped(&self, worker: usize) -> bool {
+        self.lock().seats[worker].is_dropped
     }
 
     pub(super) fn set_promise(&self, worker: usize, promise: f64) {
@@ -172,7 +191,26 @@ impl Scheduler {
         let mut state =
             self.wake[worker].wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner);
         state.seats[worker].charged.1 = Instant::now();
-        !state.over
+        state.wants(worker)
+    }
+}
+
+impl State {
+    fn wants(&self, worker: usize) -> bool {
+        !self.over && !self.seats[worker].is_dropped
+    }
+
+    fn watch_memory(&mut self) {
+        let Self { seats, gauge: Some(gauge), .. } = self else { return };
+        let those = |test: fn(&Seat) -> bool| -> Vec<usize> {
+            (0..seats.len()).filter(|&worker| test(&seats[worker])).collect()
+        };
+        let running = those(|seat| seat.status == Status::Running);
+        let live = those(|seat| seat.status != Status::Done && !seat.is_dropped);
+        if let Some(largest) = gauge.note(resident_bytes(), &running, &live) {
+            // It has the next turn, in which it frees what it holds.
+            (seats[largest].is_dropped, seats[largest].share) = (true, f64::NEG_INFINITY);
+        }
     }
 }
 
