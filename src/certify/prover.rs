@@ -116,11 +116,17 @@ impl Prover {
     /// Whether the facts allow all these literals to be true.
     fn is_possible(&mut self, lits: &[Lit]) -> Result<bool, Stopped> {
         let effort = self.formula.effort().clone();
+        self.formula.prepare(lits);
+        self.formula.pay()?;
+        // Even a trivial query costs the solver a look at every variable.
+        let overhead = 4 * self.formula.variables() as u64;
         let mut budget = FIRST_BUDGET;
         loop {
             let (for_solver, for_cases) =
                 if self.favours_cases { (budget / 20, 4 * budget) } else { (budget, budget / 2) };
-            if let Some(answer) = effort.within(for_solver, || self.formula.solve(lits))? {
+            if let Some(answer) =
+                effort.within(for_solver + overhead, || self.formula.solve(lits))?
+            {
                 self.favours_cases &= budget == FIRST_BUDGET;
                 return Ok(answer);
             }

@@ -2,14 +2,14 @@
 
 use std::sync::Mutex;
 
-use super::portfolio::{Board, Context, Finish, Outcome, Race, Verdict, worker};
+use super::portfolio::{Answer, Board, Context, Finish, Outcome, Race, Verdict, extra, worker};
 use super::{
-    Engine, Event, Pushing, Reason, Settings, bounded, check, dead_end, diameter, ic3, induction,
-    localise, proveprop, random, resident_bytes, star,
+    Engine, Event, Pushing, Reason, Settings, Statistics, bounded, check, dead_end, diameter, ic3,
+    induction, localise, proveprop, random, resident_bytes, star,
 };
 use crate::certify::{check_certificate, replay, shared_by_position};
 use crate::circuit::oracle::{product, random_system, search};
-use crate::circuit::{Lit, Proof, PropertyId, System};
+use crate::circuit::{Lit, Proof, PropertyId, System, Trace};
 use crate::pqe::Plugs;
 use crate::sat::{Cancel, Effort};
 use crate::simplify::Simplified;
@@ -372,4 +372,29 @@ fn a_worker_that_grows_without_saying_so_is_dropped_and_the_others_go_on() {
         ..Settings::default()
     };
     assert_eq!(warnings_beside(hoard, &settings), ["bmc was dropped: it ran out of memory"]);
+}
+
+#[test]
+fn a_dropped_worker_stops_inside_a_budget_and_an_endless_search_ends_with_it() {
+    let system = Simplified::cone(&random_system(1), &[FIRST], false).system;
+    let oversized = |context: &Context| {
+        context.effort.spend(0)?;
+        context.effort.within(1, || context.progress(String::new(), u64::MAX))?;
+        Ok(Answer::fails(Trace { start: Vec::new(), inputs: Vec::new() }, Statistics::new()))
+    };
+    let endless = |context: &Context| loop {
+        context.effort.spend(1_000)?;
+    };
+    let race = Race {
+        system: &system,
+        bad: system.bads[0],
+        settings: &Settings { memory: Some(1 << 40), ..Settings::default() },
+        board: &Board::default(),
+        budget: 1 << 30,
+        cancel: &Cancel::new(),
+        listener: &drop,
+        errand: None,
+    };
+    let workers = [worker(Engine::Ic3, 1.0, oversized), extra(Engine::Sim, 1.0, endless)];
+    assert!(matches!(race.run(&workers, |engine, _| engine), Finish::Over));
 }

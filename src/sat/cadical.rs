@@ -31,9 +31,27 @@ fn out_of_memory<T>(error: impl std::fmt::Display) -> T {
 }
 
 impl Cadical {
-    /// Leaves out the stable phases of the search, which mostly serve to find solutions.
-    pub(super) fn favour_refutations(&mut self) {
-        self.solver.set_option("stabilize", 0).expect("CaDiCaL has this option");
+    /// A solver without the stable phases of the search, which mostly serve to find solutions.
+    pub(super) fn for_refutation(effort: &Effort) -> Self {
+        Self::with_options(&[("stabilize", 0)], effort)
+    }
+
+    fn with_options(options: &[(&str, i32)], effort: &Effort) -> Self {
+        let mut solver = CaDiCaL::default();
+        // Its guesses at an easy solution walk the whole formula, before every one of many calls.
+        for &(name, value) in [("lucky", 0)].iter().chain(options) {
+            solver.set_option(name, value).expect("CaDiCaL has this option");
+        }
+        let work_per_poll = Rc::new(Cell::new(0));
+        let (meter, work) = (effort.clone(), Rc::clone(&work_per_poll));
+        solver.attach_terminator(move || match meter.spend(work.get()) {
+            Ok(()) => ControlSignal::Continue,
+            Err(Stopped) => ControlSignal::Terminate,
+        });
+        let (effort, core, buffer) = (effort.clone(), Vec::new(), Vec::new());
+        let mut this = Self { solver, effort, variables: 1, work_per_poll, core, buffer };
+        this.add_clause(&[Lit::TRUE]);
+        this
     }
 }
 
@@ -50,19 +68,7 @@ impl Sink for Cadical {
 
 impl Solver for Cadical {
     fn new(effort: &Effort) -> Self {
-        let mut solver = CaDiCaL::default();
-        // Its guesses at an easy solution walk the whole formula, before every one of many calls.
-        solver.set_option("lucky", 0).expect("CaDiCaL has this option");
-        let work_per_poll = Rc::new(Cell::new(0));
-        let (meter, work) = (effort.clone(), Rc::clone(&work_per_poll));
-        solver.attach_terminator(move || match meter.spend(work.get()) {
-            Ok(()) => ControlSignal::Continue,
-            Err(Stopped) => ControlSignal::Terminate,
-        });
-        let (effort, core, buffer) = (effort.clone(), Vec::new(), Vec::new());
-        let mut this = Self { solver, effort, variables: 1, work_per_poll, core, buffer };
-        this.add_clause(&[Lit::TRUE]);
-        this
+        Self::with_options(&[], effort)
     }
 
     fn add_clause(&mut self, clause: &[Lit]) {

@@ -82,6 +82,12 @@ impl Effort {
         if meter.stopped.get() || spent > meter.limit.get() { Err(Stopped) } else { Ok(()) }
     }
 
+    /// Stops the work for good, so that no budget takes this for its own end.
+    pub(crate) fn stop(&self) -> Stopped {
+        self.0.stopped.set(true);
+        Stopped
+    }
+
     /// Runs `task` with a budget. `Ok(None)` means that this budget ran out, and no outer one.
     pub(crate) fn within<T>(
         &self,

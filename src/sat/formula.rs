@@ -24,9 +24,7 @@ pub(crate) struct Formula<S = Cadical> {
 impl Formula {
     /// A formula whose hard queries are expected to have no solution.
     pub(crate) fn for_refutation(effort: &Effort) -> Self {
-        let mut formula = Self::new(effort);
-        formula.solver.favour_refutations();
-        formula
+        Self { solver: Cadical::for_refutation(effort), ..Self::new(effort) }
     }
 }
 

@@ -64,7 +64,7 @@ impl Context<'_> {
         }
         if step >= self.depth() {
             self.scheduler.finish();
-            return Err(Stopped);
+            return Err(self.effort.stop());
         }
         Ok(())
     }
@@ -80,7 +80,10 @@ impl Context<'_> {
     pub(in crate::engine) fn progress(&self, doing: String, bytes: u64) -> Result<(), Stopped> {
         (self.race.listener)(Progress::Activity(self.engine, doing));
         let limit = self.settings.memory.unwrap_or(u64::MAX);
-        self.scheduler.note_progress(self.seat, bytes, limit).then_some(()).ok_or(Stopped)
+        self.scheduler
+            .note_progress(self.seat, bytes, limit)
+            .then_some(())
+            .ok_or_else(|| self.effort.stop())
     }
 
     /// Multiplies the worker's share of the time by `factor`, until it is called again.

@@ -1,5 +1,6 @@
 //! Which workers make up each engine, and their shares of the time.
 
+use super::scheduler::Share;
 use super::{Context, Outcome};
 use crate::circuit::System;
 use crate::engine::{
@@ -11,7 +12,7 @@ use crate::engine::{
 pub(in crate::engine) struct Worker {
     /// The engine that its answer is credited to.
     pub(super) engine: Engine,
-    pub(super) weight: f64,
+    pub(super) share: Share,
     pub(super) run: fn(&Context) -> Outcome,
 }
 
@@ -20,7 +21,16 @@ pub(in crate::engine) fn worker(
     weight: f64,
     run: fn(&Context) -> Outcome,
 ) -> Worker {
-    Worker { engine, weight, run }
+    Worker { engine, share: Share { weight, is_extra: false }, run }
+}
+
+/// A worker that stays small, and can search for ever without settling anything.
+pub(in crate::engine) fn extra(
+    engine: Engine,
+    weight: f64,
+    run: fn(&Context) -> Outcome,
+) -> Worker {
+    Worker { engine, share: Share { weight, is_extra: true }, run }
 }
 
 /// The workers of the chosen engine, those that settle easy cases soonest first.
@@ -29,17 +39,17 @@ pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Wo
     match settings.engine {
         // Without state every engine would ask the same one question.
         Auto if system.latches.is_empty() => {
-            vec![worker(Kind, 1.0, induction::prove), worker(Sim, 0.1, random::simulate)]
+            vec![worker(Kind, 1.0, induction::prove), extra(Sim, 0.1, random::simulate)]
         }
         Auto => vec![
             worker(Bmc, 3.0, bounded::search),
             worker(Ic3, 6.0, ic3::over_latches),
             worker(Kind, 3.0, induction::prove),
             worker(ProvePropStar, 1.0, star::with_sequences),
-            worker(Sim, 0.3, random::simulate),
+            extra(Sim, 0.3, random::simulate),
             worker(Ic3, 3.0, localise::ic3_on_abstraction),
             worker(Ic3, 1.5, ic3::over_internal_signals),
-            worker(ProveProp, 0.4, proveprop::dive),
+            extra(ProveProp, 0.4, proveprop::dive),
             worker(ProveProp, 1.2, proveprop::explore),
             worker(ProveProp, 0.2, pushing(settings)),
         ],
@@ -49,7 +59,7 @@ pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Wo
         ProveProp => vec![
             worker(ProveProp, 2.0, pushing(settings)),
             worker(ProveProp, 3.0, bounded::search),
-            worker(ProveProp, 2.0, proveprop::dive),
+            extra(ProveProp, 2.0, proveprop::dive),
             worker(ProveProp, 2.0, proveprop::explore),
         ],
         ProvePropStar => vec![
@@ -59,7 +69,7 @@ pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Wo
         Ic3 => vec![worker(Ic3, 1.0, ic3::over_latches)],
         Kind => vec![worker(Kind, 1.0, bounded::search), worker(Kind, 1.0, induction::prove)],
         Bmc => vec![worker(Bmc, 1.0, bounded::search)],
-        Sim => vec![worker(Sim, 1.0, random::simulate)],
+        Sim => vec![extra(Sim, 1.0, random::simulate)],
     }
 }
 

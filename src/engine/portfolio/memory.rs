@@ -16,9 +16,18 @@ pub(super) struct Gauge {
     grown: Vec<i64>,
 }
 
+/// The allocator may keep what a dropped worker frees, so only further growth costs another one.
+fn a_little_above(size: u64) -> u64 {
+    size + size / 64
+}
+
 impl Gauge {
     pub(super) fn new(workers: usize, size: u64, ceiling: u64) -> Self {
-        Self { ceiling, last_size: size, grown: vec![0; workers] }
+        Self {
+            ceiling: ceiling.max(a_little_above(size)),
+            last_size: size,
+            grown: vec![0; workers],
+        }
     }
 
     /// Notes the size of the process. If that is too much, returns the largest of the `live`
@@ -29,8 +38,7 @@ impl Gauge {
         if size <= self.ceiling || live.len() < 2 {
             return None;
         }
-        // The allocator may keep what the worker frees. Only further growth costs another one.
-        self.ceiling = size + size / 64;
+        self.ceiling = a_little_above(size);
         live.iter().copied().max_by_key(|&worker| self.grown[worker])
     }
 }

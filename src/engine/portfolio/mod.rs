@@ -12,11 +12,11 @@ use std::thread;
 
 pub(super) use self::board::Board;
 pub(super) use self::context::{Answer, Context, Outcome, Progress, Verdict};
-#[cfg(test)]
-pub(super) use self::lineup::worker;
 pub(super) use self::lineup::{Worker, diameter_workers, workers};
+#[cfg(test)]
+pub(super) use self::lineup::{extra, worker};
 pub(crate) use self::memory::resident_bytes;
-use self::scheduler::Scheduler;
+use self::scheduler::{Scheduler, Share};
 use super::{Engine, Settings};
 use crate::circuit::{Lit, System};
 use crate::sat::{Cancel, Effort, Stopped};
@@ -56,12 +56,13 @@ impl Race<'_> {
         workers: &[Worker],
         accept: impl FnOnce(Engine, Answer) -> T,
     ) -> Finish<T> {
-        let mut weights: Vec<f64> = workers.iter().map(|worker| worker.weight).collect();
-        weights.extend(self.errand.map(|_| weights.iter().sum::<f64>()));
+        let mut shares: Vec<Share> = workers.iter().map(|worker| worker.share).collect();
+        let weight = shares.iter().map(|share| share.weight).sum();
+        shares.extend(self.errand.map(|_| Share { weight, is_extra: true }));
         let Settings { jobs, memory, memory_of_others, .. } = *self.settings;
         let ceiling = memory.map(|bytes| bytes.saturating_add(memory_of_others));
         let scheduler =
-            Arc::new(Scheduler::new(&weights, jobs.max(1), self.budget, ceiling, self.cancel));
+            Arc::new(Scheduler::new(&shares, jobs.max(1), self.budget, ceiling, self.cancel));
         let (sender, answers) = mpsc::channel();
         thread::scope(|scope| {
             for (seat, worker) in workers.iter().enumerate() {

@@ -26,13 +26,22 @@ enum Status {
     Done,
 }
 
+/// A worker's standing in the race.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub(super) weight: f64,
+    /// It is not dropped when the process grows, and does not go on alone once others have been.
+    pub(super) is_extra: bool,
+}
+
 struct Seat {
     status: Status,
     weight: f64,
+    is_extra: bool,
     /// What the worker itself says its weight should be multiplied by at present.
     promise: f64,
     /// Time used, divided by the weight.
-    share: f64,
+    served: f64,
     used: u64,
     used_at_progress: u64,
     bytes: u64,
@@ -60,17 +69,18 @@ impl Scheduler {
     /// The race is over once the workers together have used `budget`. Workers are dropped
     /// while the process holds more bytes than `ceiling`.
     pub(super) fn new(
-        weights: &[f64],
+        shares: &[Share],
         turns: usize,
         budget: u64,
         ceiling: Option<u64>,
         cancel: &Cancel,
     ) -> Self {
-        let seat = |(place, &weight): (usize, &f64)| Seat {
+        let seat = |(place, &Share { weight, is_extra }): (usize, &Share)| Seat {
             status: if place < turns { Status::Running } else { Status::Waiting },
             weight,
+            is_extra,
             promise: 1.0,
-            share: 0.0,
+            served: 0.0,
             used: 0,
             used_at_progress: 0,
             bytes: 0,
@@ -79,12 +89,12 @@ impl Scheduler {
         };
         Self {
             state: Mutex::new(State {
-                seats: weights.iter().enumerate().map(seat).collect(),
+                seats: shares.iter().enumerate().map(seat).collect(),
                 budget,
                 over: false,
-                gauge: ceiling.map(|ceiling| Gauge::new(weights.len(), resident_bytes(), ceiling)),
+                gauge: ceiling.map(|ceiling| Gauge::new(shares.len(), resident_bytes(), ceiling)),
             }),
-            wake: weights.iter().map(|_| Condvar::new()).collect(),
+            wake: shares.iter().map(|_| Condvar::new()).collect(),
             turns,
             cancel: cancel.clone(),
         }
@@ -152,6 +162,11 @@ impl Scheduler {
         if std::mem::replace(&mut state.seats[worker].status, Status::Done) == Status::Running {
             self.pass_turn(&mut state);
         }
+        if state.seats.iter().any(|seat| seat.is_dropped)
+            && !state.seats.iter().any(Seat::is_needed)
+        {
+            self.end(&mut state);
+        }
     }
 
     /// Ends the race, and says whether this call is the one that did.
@@ -179,7 +194,8 @@ impl Scheduler {
     fn pass_turn(&self, state: &mut State) {
         let waiting =
             state.seats.iter_mut().enumerate().filter(|(_, seat)| seat.status == Status::Waiting);
-        if let Some((worker, seat)) = waiting.min_by(|(_, a), (_, b)| a.share.total_cmp(&b.share)) {
+        if let Some((worker, seat)) = waiting.min_by(|(_, a), (_, b)| a.served.total_cmp(&b.served))
+        {
             seat.status = Status::Running;
             self.wake[worker].notify_one();
         }
@@ -206,21 +222,25 @@ impl State {
             (0..seats.len()).filter(|&worker| test(&seats[worker])).collect()
         };
         let running = those(|seat| seat.status == Status::Running);
-        let live = those(|seat| seat.status != Status::Done && !seat.is_dropped);
+        let live = those(|seat| seat.is_needed() && !seat.is_dropped);
         if let Some(largest) = gauge.note(resident_bytes(), &running, &live) {
             // It has the next turn, in which it frees what it holds.
-            (seats[largest].is_dropped, seats[largest].share) = (true, f64::NEG_INFINITY);
+            (seats[largest].is_dropped, seats[largest].served) = (true, f64::NEG_INFINITY);
         }
     }
 }
 
 impl Seat {
+    fn is_needed(&self) -> bool {
+        self.status != Status::Done && !self.is_extra
+    }
+
     fn charge(&mut self, used: u64, work: u64) {
         self.used += used;
         let idle = self.used - self.used_at_progress;
         let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
         let heaviness = 1.0 + (self.bytes as f64 / HEAVY_BYTES).powi(3);
-        self.share += used as f64 * stalling * heaviness / (self.weight * self.promise);
+        self.served += used as f64 * stalling * heaviness / (self.weight * self.promise);
         self.charged = (work, Instant::now());
     }
 }
