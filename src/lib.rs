@@ -10,7 +10,6 @@ mod circuit;
 mod cnf;
 mod engine;
 mod error;
-
 mod format;
 mod model;
 pub mod pqe;

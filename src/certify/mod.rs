@@ -1,4 +1,5 @@
-//! Replays traces and checks proofs on the model as it was read. Shares no code with the engines.
+//! Replays traces and checks proofs on the model as it was read. Shares only the graph and the SAT
+//! layer with the engines.
 
 mod certificate;
 mod flaw;

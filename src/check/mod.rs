@@ -37,7 +37,8 @@ const DEAD_END_HORIZON: usize = 4096;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Progress<'a> {
-    /// The check has begun. The report holds what is known so far, which is then told piece by piece.
+    /// The check has begun. The report holds what is known so far, which is then told piece by
+    /// piece.
     Started(&'a Report),
     /// A property has its final verdict.
     #[non_exhaustive]

@@ -15,7 +15,8 @@ const NO_GATES: [Node; 2] = [Node::new(0); 2];
 pub(crate) struct Aig {
     operands: Vec<[Lit; 2]>,
     /// For each node, the first gates whose later operand it is; node 0 marks a free place. Most
-    /// gates are found here, close to what was just built, where a large hash table would miss the cache.
+    /// gates are found here, close to what was just built, where a large hash table would miss the
+    /// cache.
     near: Vec<[Node; 2]>,
     /// The gates for which `near` had no room.
     far: HashTable<Node>,

@@ -22,7 +22,7 @@ pub(super) struct SearchArgs {
     /// The seed of every random choice; with --jobs 1, a run repeats exactly
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Do not simplify the model first
+    /// Simplify no further than the cone of influence, hashing and local rewriting
     #[arg(long)]
     no_simplify: bool,
     /// How ProveProp pushes clauses to later steps

@@ -68,7 +68,7 @@ pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped>
 
 impl<'a> Search<'a> {
     pub(super) fn new(context: &'a Context<'a>, signals: Signals) -> Result<Self, Stopped> {
-        // The two differ in this as well, since each way solves models that the other does not.
+        // Each way to generalise solves models that the other does not, so the workers differ.
         let generalisation = match signals {
             Signals::Latches => Generalisation::Thorough,
             Signals::Internal => Generalisation::Adaptive,

@@ -89,7 +89,8 @@ pub(super) fn prove(context: &Context) -> Outcome {
 }
 
 impl StepCase<'_> {
-    /// Adds a step before all others in which `holds` is true, and requires the new invariants in all.
+    /// Adds a step before all others in which `holds` is true, and requires the new invariants in
+    /// all.
     fn add_frame(&mut self, holds: Lit, invariants: Vec<Vec<Lit>>) -> Result<(), Stopped> {
         let Self { system, formula, frames, .. } = self;
         formula.effort().spend(6 * system.aig.len() as u64)?;

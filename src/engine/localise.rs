@@ -1,4 +1,5 @@
-//! IC3 on a localisation abstraction: most latches are free inputs, and most constraints are left out.
+//! IC3 on a localisation abstraction: most latches are free inputs, and most constraints are left
+//! out.
 //!
 //! The abstraction can do all that the system can, so its lemmas are the system's too. When it has
 //! a failing trace, the system is asked for one of the same length. If there is none, the latches

@@ -62,7 +62,7 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     /// Decide every property, instead of stopping at the first failure.
     pub(crate) keep_going: bool,
-    /// Run the passes beyond the cone of influence.
+    /// Run ternary simulation, correspondence and sweeping.
     pub(crate) simplify: bool,
     pub(crate) pushing: Pushing,
     pub(crate) plugs: crate::pqe::Plugs,

@@ -88,7 +88,8 @@ pub struct PropertyReport {
     /// The diameter at which a proof by ProveProp or ProveProp* closed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diameter: Option<usize>,
-    /// Whether its proof was checked by code that shares nothing with the engines.
+    /// Whether its proof was checked by code that shares only the graph and the SAT layer with the
+    /// engines.
     #[serde(default)]
     pub certified: bool,
     /// Whether the verdict was taken over from an earlier report.

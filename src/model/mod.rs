@@ -125,4 +125,20 @@ impl Model {
             Design::Words(btor2) => btor2.justice_count,
         }
     }
+
+    /// The given indices, rising and each once, or those of all properties if none is given.
+    pub(crate) fn select(&self, properties: &[usize]) -> Result<Vec<usize>, Error> {
+        let count = self.property_count();
+        let mut selected = properties.to_vec();
+        selected.sort_unstable();
+        selected.dedup();
+        match selected.last() {
+            None => Ok((0..count).collect()),
+            Some(&index) if index < count => Ok(selected),
+            Some(index) => Err(Error::request(format!(
+                "{} has no property {index}: it has {count}, numbered from 0",
+                self.name()
+            ))),
+        }
+    }
 }

@@ -48,7 +48,8 @@ pub(super) fn find(
 fn grant_most(checker: &mut Side, required: &[Lit], mut wishes: Vec<Lit>) -> Result<(), Stopped> {
     let mut rounds = 0;
     while !checker.formula.solve(&[required, &wishes].concat())? {
-        // At first a core loses only its last wish; later all of them, so that the search ends soon.
+        // At first a core loses only its last wish; later all of them, so that the search ends
+        // soon.
         let in_core = |wish: &Lit| checker.formula.needed(*wish) && !required.contains(wish);
         let last = wishes.iter().rposition(in_core).expect("what is required has a solution");
         wishes.remove(last);

@@ -17,7 +17,8 @@ pub(crate) struct Formula<S = Cadical> {
     /// The variables whose encoding has been charged as work.
     paid: usize,
     solutions: u32,
-    /// For each node, the number of the last solution that gave it a value, doubled, plus the value.
+    /// For each node, the number of the last solution that gave it a value, doubled, plus the
+    /// value.
     values: RefCell<Vec<u32>>,
 }
 

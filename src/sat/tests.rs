@@ -1,4 +1,5 @@
-//! Both solvers and both encodings against truth tables, and against each other where those are too large.
+//! Both solvers and both encodings against truth tables, and against each other where those are too
+//! large.
 
 use fastrand::Rng;
 

@@ -1,7 +1,7 @@
 //! All that a running check shows and saves.
 //!
-//! The session keeps its own copy of the verdicts, so it can give the answer at any moment, whatever
-//! the check is doing. It does so once, and is silent from then on.
+//! The session keeps its own copy of the verdicts, so it can give the answer at any moment,
+//! whatever the check is doing. It does so once, and is silent from then on.
 
 use std::collections::BTreeSet;
 use std::io::Read;

@@ -43,7 +43,8 @@ enum Action {
     Status,
     /// Print `export` lines that make SymbiYosys run proveprop in place of its other solvers
     Env {
-        /// Options for every run: --engine, --timeout, --memory, --jobs, --seed, --certify
+        /// Options for every run: --engine, --timeout, --memory, --jobs, --seed, --certify and the
+        /// --max- limits
         #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "OPTIONS")]
         options: Vec<String>,
     },

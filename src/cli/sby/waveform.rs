@@ -126,7 +126,8 @@ impl<'a> Sheet<'a> {
         declarations
     }
 
-    /// Gives `emit` each change in the order of time. A closing edge gives the last step its length.
+    /// Gives `emit` each change in the order of time. A closing edge gives the last step its
+    /// length.
     fn changes<E>(&self, mut emit: impl FnMut(Change) -> Result<(), E>) -> Result<(), E> {
         let rows = || (1..).zip(&self.rows);
         let level = |edge, active: bool| if (edge == Edge::Posedge) == active { "1" } else { "0" };

@@ -155,7 +155,8 @@ impl Driver<'_> {
         Ok(())
     }
 
-    /// A shortest failing trace if that comes cheaply, for the engines that include bounded checking.
+    /// A shortest failing trace if that comes cheaply, for the engines that include bounded
+    /// checking.
     fn shortened(&self, part: &Part, trace: Trace) -> Trace {
         let system = &part.simplified.system;
         let failures = first_failures(system, &trace);

@@ -1,8 +1,8 @@
 //! Takes many properties through simplification and the races, and reports each verdict.
 //!
 //! Properties with overlapping cones form a group, which is simplified once. Each round tries every
-//! cluster of like cones as a whole and then in parts, within a budget that grows from round to round, so that no
-//! hard property starves the others. The last open property has no budget.
+//! cluster of like cones as a whole and then in parts, within a budget that grows from round to
+//! round, so that no hard property starves the others. The last open property has no budget.
 
 mod attempt;
 mod groups;

@@ -43,7 +43,6 @@ impl Frames<'_> {
     ) -> Result<usize, Stopped> {
         let detours = match (self.style.generalisation, difficulty) {
             (Generalisation::Thorough, _) => Detours { count: 3, queries: 1 },
-
             (_, ..10) => NO_DETOURS,
             (_, ..40) => Detours { count: difficulty / 10 + 1, queries: 1 },
             _ => Detours { count: 5, queries: 5 + 2 * (difficulty - 40).isqrt().isqrt() },

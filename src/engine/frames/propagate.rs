@@ -36,7 +36,8 @@ impl Frames<'_> {
         Ok(None)
     }
 
-    /// Raises the lemmas of one level by one. A lemma is not tried while its spoiler is in the frame.
+    /// Raises the lemmas of one level by one. A lemma is not tried while its spoiler is in the
+    /// frame.
     fn raise_lemmas(&mut self, level: usize) -> Result<(), Stopped> {
         let frame = &mut self.levels[level];
         let (mut spoilers, excluded) =
@@ -96,7 +97,8 @@ impl Frames<'_> {
             .collect()
     }
 
-    /// Starts from the lemmas of a system that has these latches or fewer, and can do all that this one can.
+    /// Starts from the lemmas of a system that has these latches or fewer, and can do all that this
+    /// one can.
     pub(crate) fn inherit(&mut self, lemmas: &[Vec<Vec<Lit>>]) {
         self.levels.resize_with(lemmas.len().max(2) - 1, Level::default);
         for (level, clauses) in lemmas.iter().enumerate() {

@@ -2,7 +2,7 @@
 //!
 //! Each worker is a thread that runs only while it holds one of the turns. When its slice is over,
 //! the turn goes to whoever has had the least for its weight. With one turn, slices are counted in
-//! work and only one thread ever runs, so the whole race repeats exactly.
+//! work and only one thread ever runs, so the whole race repeats exactly, unless memory runs short.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -115,7 +115,8 @@ impl Scheduler {
         Effort::polling(move |work| scheduler.may_go_on(worker, work))
     }
 
-    /// Called as the worker works, and blocks while others have their turn. False if the race is over.
+    /// Called as the worker works, and blocks while others have their turn. False if the race is
+    /// over.
     fn may_go_on(&self, worker: usize, work: u64) -> bool {
         let mut state = self.lock();
         let seat = &mut state.seats[worker];

@@ -287,7 +287,8 @@ impl<'a> Diver<'a> {
         pack(&self.simulation.lane(self.system.inputs.iter().copied(), lane as u32))
     }
 
-    /// The lanes that lead to a new value of the dive's group, and roughly how many values those are.
+    /// The lanes that lead to a new value of the dive's group, and roughly how many values those
+    /// are.
     fn novel_lanes(&self, dive: &Dive, allowed: u64) -> (u64, u32) {
         let (mut lanes, mut values) = (0, 0u64);
         for lane in lanes_of(allowed) {

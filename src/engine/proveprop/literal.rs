@@ -72,7 +72,8 @@ pub(in crate::engine) fn push_literally(context: &Context) -> Outcome {
     if cut_short || context.depth() < 2 {
         return context.safe_before(context.depth()).and(Err(Stopped));
     }
-    // The figure cannot tell 0 from 1, and its clauses are no certificate: the fast path gives both.
+    // The figure cannot tell 0 from 1, and its clauses are no certificate: the fast path gives
+    // both.
     let mut levels = Levels::new(context.system, Lit::TRUE, context.settings, &context.effort);
     if diameter == 1 && levels.push()?.is_none() {
         diameter = 0;
@@ -146,7 +147,8 @@ impl<'a> Figure<'a> {
         }
     }
 
-    /// Takes `clause` of level n out of ∃[I_0 ∧ C ∧ H_1 ∧ ... ∧ H_n ∧ T^(n+1)], which gives H_(n+1).
+    /// Takes `clause` of level n out of ∃[I_0 ∧ C ∧ H_1 ∧ ... ∧ H_n ∧ T^(n+1)], which gives
+    /// H_(n+1).
     fn take_out(&mut self, clause: &Clause, n: usize) -> Result<Vec<Clause>, Stopped> {
         self.clauses_pushed += 1;
         let (system, pending) = (&self.stuttering, &self.pending);

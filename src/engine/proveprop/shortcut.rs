@@ -105,7 +105,8 @@ impl Plugger for Shortener<'_> {
 }
 
 impl Shortener<'_> {
-    /// Builds the shortcut's copy of the circuit, which hashing shares with the long trace where it can.
+    /// Builds the shortcut's copy of the circuit, which hashing shares with the long trace where it
+    /// can.
     fn add(
         &mut self,
         proposer: &mut Side,

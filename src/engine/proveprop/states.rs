@@ -39,7 +39,8 @@ pub(super) fn broadcast(
     });
 }
 
-/// Writes the signals' values in each of the 64 lanes into `states`, one packed state after another.
+/// Writes the signals' values in each of the 64 lanes into `states`, one packed state after
+/// another.
 pub(super) fn gather(simulation: &Simulation, signals: &[Lit], states: &mut Vec<u64>) {
     let words = words_for(signals.len());
     states.resize(64 * words, 0);

@@ -80,8 +80,8 @@ impl Window {
         Ok(None)
     }
 
-    /// Inputs that lead from `state` to one that `is_new` accepts, going by the given latches alone.
-    /// It does not accept the states of `known`.
+    /// Inputs that lead from `state` to one that `is_new` accepts, going by the given latches
+    /// alone. It does not accept the states of `known`.
     pub(super) fn escape<'s>(
         &mut self,
         state: &[u64],

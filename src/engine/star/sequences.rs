@@ -1,10 +1,10 @@
 //! ProveProp* with input sequences as exclusions.
 //!
 //! A counterexample from the expanded initial states has a sequence of inputs. If that fails from a
-//! real initial state too, the failure is real. If not, every state from which it fails is excluded:
-//! a circuit over the state, such as "register 3 has a wrong check word", which would take
-//! exponentially many clauses. A counterexample is found one step longer than a known one, as a
-//! step from the expanded states into an exclusion. When there is none, their diameter is 0.
+//! real initial state too, the failure is real. If not, every state from which it fails is
+//! excluded: a circuit over the state, such as "register 3 has a wrong check word", which would
+//! take exponentially many clauses. A counterexample is found one step longer than a known one, as
+//! a step from the expanded states into an exclusion. When there is none, their diameter is 0.
 
 use std::collections::VecDeque;
 

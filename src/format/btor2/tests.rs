@@ -1,4 +1,5 @@
-//! The reader against the format's reference parser, and the operators against SMT-LIB's edge cases.
+//! The reader against the format's reference parser, and the operators against SMT-LIB's edge
+//! cases.
 
 use std::collections::BTreeMap;
 

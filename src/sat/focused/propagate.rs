@@ -20,10 +20,10 @@ impl Focused {
         let (arena, lists, values, variables) =
             (&mut arena[..], &mut lists[..], &mut values[..], &mut variables[..]);
         let (mut next, mut visited, mut conflict) = (self.propagated, 0, None);
-        // SAFETY: every literal of a clause or of the trail was looked up in `values`, with a bounds
-        // check, when it was inserted or assigned, and `lists` and `variables` grow with `values`.
-        // Every watch names a header in the arena that is followed by its two or more literals.
-        // A replacement is not false, so its list is not the one being read.
+        // SAFETY: every literal of a clause or of the trail was looked up in `values`, with a
+        // bounds check, when it was inserted or assigned, and `lists` and `variables` grow with
+        // `values`. Every watch names a header in the arena that is followed by its two or more
+        // literals. A replacement is not false, so its list is not the one being read.
         unsafe {
             while let (Some(&lit), None) = (trail.get(next), conflict) {
                 next += 1;

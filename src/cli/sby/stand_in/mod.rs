@@ -41,7 +41,8 @@ struct Event {
     step: Option<usize>,
 }
 
-/// Prints the variables from which SymbiYosys takes its solvers. It pastes them into shell commands.
+/// Prints the variables from which SymbiYosys takes its solvers. It pastes them into shell
+/// commands.
 pub(super) fn print_exports(options: &[String]) -> Result<Status, Failure> {
     request::check_options(options)?;
     let own = own_path()?;
