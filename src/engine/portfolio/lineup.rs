@@ -44,13 +44,13 @@ pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Wo
         Auto => vec![
             worker(Bmc, 3.0, bounded::search),
             worker(Ic3, 6.0, ic3::over_latches),
+            worker(ProveProp, 1.2, proveprop::explore),
             worker(Kind, 3.0, induction::prove),
             worker(ProvePropStar, 1.0, star::with_sequences),
             extra(Sim, 0.3, random::simulate),
             worker(Ic3, 3.0, localise::ic3_on_abstraction),
             worker(Ic3, 1.5, ic3::over_internal_signals),
             extra(ProveProp, 0.4, proveprop::dive),
-            worker(ProveProp, 1.2, proveprop::explore),
             worker(ProveProp, 0.2, pushing(settings)),
         ],
         ProveProp if settings.pushing == Pushing::Literal => {

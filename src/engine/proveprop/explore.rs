@@ -17,6 +17,9 @@ const FEW_INPUTS: usize = 9;
 /// While levels have stopped growing and the states are still few, the search gets this many times
 /// its usual share.
 const PROMISE: f64 = 4.0;
+/// It gets more still until it has done this much work, which closes most small controllers.
+const EARLY_WORK: u64 = 20_000_000;
+const EARLY_PROMISE: f64 = 16.0;
 const PROMISING_STATES: usize = 400_000;
 const REMEMBERED_ROUNDS: usize = 64;
 const MOST_BYTES: u64 = 250 << 20;
@@ -81,10 +84,11 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
         if level > reported + reported / 64 || level >= context.depth() {
             reported = level;
             let is_steady = explorer.seen.len() - level_end <= (level_end - level_start) * 9 / 8;
-            context.set_promise(if is_steady && level_end < PROMISING_STATES {
-                PROMISE
-            } else {
-                1.0
+            let is_promising = is_steady && level_end < PROMISING_STATES;
+            context.set_promise(match context.effort.spent() {
+                _ if !is_promising => 1.0,
+                ..EARLY_WORK => EARLY_PROMISE,
+                _ => PROMISE,
             });
             context.diameter_at_least(level);
             context.safe_before(level)?;
