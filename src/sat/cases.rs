@@ -56,7 +56,7 @@ pub(super) fn by_cases(
                 let case = Rc::new(case);
                 pending.extend([!select, select].map(|lit| (Rc::clone(&case), lit, splits + 1)));
             }
-            None if case.is_satisfiable(effort)? => return Ok(true),
+            None if case.solve(effort)? => return Ok(true),
             None => {}
         }
     }
@@ -161,7 +161,7 @@ impl Case {
         (most >= least_readers).then(|| Node::new(index).lit())
     }
 
-    fn is_satisfiable(self, effort: &Effort) -> Result<bool, Stopped> {
+    fn solve(self, effort: &Effort) -> Result<bool, Stopped> {
         let mut formula: Formula<Cadical> = Formula::over(self.aig, effort);
         let conjuncts = [self.goals, self.facts].concat();
         formula.prepare(&conjuncts);
