@@ -39,7 +39,6 @@ pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answe
         let step = bounded.step;
         let statistics = || Statistics::from([("steps-unrolled", step as u64 + 1)]);
         let bad = bounded.signal(context.bad)?;
-
         if step >= context.board.safe_steps() {
             if bounded.formula.solve(&[bad])? {
                 let traces = bounded.harvest(context)?;

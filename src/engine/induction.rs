@@ -89,8 +89,7 @@ pub(super) fn prove(context: &Context) -> Outcome {
 }
 
 impl StepCase<'_> {
-    /// Adds a step before all others in which `holds` is true, and requires the new invariants in
-    /// all.
+    /// Adds an earliest step, in which `holds` is true. The new invariants hold in every step.
     fn add_frame(&mut self, holds: Lit, invariants: Vec<Vec<Lit>>) -> Result<(), Stopped> {
         let Self { system, formula, frames, .. } = self;
         formula.effort().spend(6 * system.aig.len() as u64)?;
