@@ -9,6 +9,8 @@ use crate::sat::Stopped;
 /// The frames of one worker, and what it has taken from the board.
 pub(super) struct Search<'a> {
     pub(super) frames: Frames<'a>,
+    /// The memory that the worker holds apart from the frames.
+    pub(super) other_bytes: u64,
     context: &'a Context<'a>,
     adopted: usize,
 }
@@ -92,6 +94,7 @@ impl<'a> Search<'a> {
         };
         Ok(Self {
             frames: Frames::new(system, context.bad, style, &context.effort)?,
+            other_bytes: 0,
             context,
             adopted: 0,
         })
@@ -104,13 +107,14 @@ impl<'a> Search<'a> {
             let top = self.frames.top();
             self.context.safe_before(top)?;
             let lemmas = self.frames.statistics()["lemmas"];
-            self.context.progress(format!("frame {top}, {lemmas} lemmas"), self.frames.bytes())?;
+            let bytes = self.frames.bytes() + self.other_bytes;
+            self.context.progress(format!("frame {top}, {lemmas} lemmas"), bytes)?;
         }
         Ok(round)
     }
 
     fn advance(&mut self) -> Result<Round, Stopped> {
-        let Self { frames, context, adopted } = self;
+        let Self { frames, context, adopted, .. } = self;
         for clause in context.board.invariants_after(*adopted) {
             frames.adopt_invariant(&clause);
             *adopted += 1;

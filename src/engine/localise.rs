@@ -50,6 +50,7 @@ pub(super) fn ic3_on_abstraction(context: &Context) -> Outcome {
         let mut search =
             Search::on(&abstraction, context, Signals::Latches, Generalisation::Thorough)?;
         search.frames.inherit(&lemmas);
+        search.other_bytes = switched.formula.bytes();
         let statistics = |search: &Search| {
             let mut statistics = search.frames.statistics();
             statistics.extend([
