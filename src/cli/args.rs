@@ -145,9 +145,10 @@ pub(super) fn properties(model: &Model, requests: &[String]) -> Result<Vec<usize
     Ok(indices)
 }
 
-/// The end of a message that suggests the nearest of the known words, if there is any.
+/// The end of a message that suggests the nearest of the known words, if any is near.
 pub(super) fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
     let likeness = |other: &&str| strsim::jaro_winkler(word, other);
-    let nearest = known.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let near = known.filter(|other| likeness(other) > 0.7);
+    let nearest = near.max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     nearest.map_or_else(String::new, |nearest| format!("; did you mean `{nearest}`?"))
 }

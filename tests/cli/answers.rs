@@ -92,6 +92,7 @@ fn bad_input_and_bad_arguments_print_no_answer() {
     folder.run("diameter absent.aag").ends(1).prints("").says("absent.aag");
     folder.run("check m.aag --max-gates 3").ends(1).prints("").says("--max-gates");
     folder.run("check m.aag --property not7").ends(2).prints("").says("did you mean `not_7`");
+    folder.run("check m.aag --property full").ends(2).says("no property named `full`\n");
     for arguments in
         ["-p 1", "-j 0", "--timeout=-1", "--timeout nan", "--memory 100", "--shard 0/2"]
     {
