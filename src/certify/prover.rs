@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::merges::Merges;
 use crate::circuit::{Aig, Lit, Shape};
-use crate::sat::{Effort, Formula, Stopped, is_satisfiable_by_cases};
+use crate::sat::{Effort, Formula, Grain, Stopped, is_satisfiable_by_cases};
 
 /// The work of the solver's first turn at a conjunct.
 const FIRST_BUDGET: u64 = 10_000_000;
@@ -106,7 +106,7 @@ impl Prover {
         let aig = &mut self.formula.aig;
         let denials: Vec<Lit> = equations.iter().map(|&[a, b]| aig.xor(a, b)).collect();
         let denial = aig.any(denials);
-        let proved = self.by_cases(&[denial], budget)? == Some(false);
+        let proved = self.by_cases(&[denial], Grain::Fine, budget)? == Some(false);
         if proved {
             equations.into_iter().for_each(|equation| self.record(equation));
         }
@@ -130,8 +130,13 @@ impl Prover {
                 self.favours_cases &= budget == FIRST_BUDGET;
                 return Ok(answer);
             }
-            if let Some(answer) = self.by_cases(lits, for_cases)? {
+            if let Some(answer) = self.by_cases(lits, Grain::Fine, for_cases)? {
                 self.favours_cases = true;
+                return Ok(answer);
+            }
+            if budget > FIRST_BUDGET
+                && let Some(answer) = self.by_cases(lits, Grain::Coarse, for_cases / 2)?
+            {
                 return Ok(answer);
             }
             budget = (3 * budget).min(u64::MAX / 4);
@@ -139,11 +144,16 @@ impl Prover {
     }
 
     /// Like `is_possible`, or `None` if the budget runs out.
-    fn by_cases(&mut self, lits: &[Lit], budget: u64) -> Result<Option<bool>, Stopped> {
+    fn by_cases(
+        &mut self,
+        lits: &[Lit],
+        grain: Grain,
+        budget: u64,
+    ) -> Result<Option<bool>, Stopped> {
         let Self { formula, equations, .. } = self;
         let facts: Vec<Lit> = equations.iter().map(|&[a, b]| formula.aig.equal(a, b)).collect();
         let effort = formula.effort();
-        effort.within(budget, || is_satisfiable_by_cases(&formula.aig, lits, &facts, effort))
+        effort.within(budget, || is_satisfiable_by_cases(&formula.aig, lits, &facts, grain, effort))
     }
 
     /// Two rewritten literals that are equal exactly when `lit` is true.

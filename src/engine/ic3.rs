@@ -51,21 +51,15 @@ pub(super) fn proved(context: &Context, clauses: Vec<Vec<Lit>>, statistics: Stat
 }
 
 /// An invariant for properties that another argument, which has no certificate, has proved.
-pub(super) fn proof(context: &Context) -> Result<Result<Proof, String>, Stopped> {
-    let budget = 1_000_000_000 + 10 * context.effort.spent();
-    let search = || {
-        let mut search = Search::new(context, Signals::Latches)?;
-        loop {
-            match search.advance()? {
-                Round::Fails(_) => panic!("IC3 refutes a property that was proved"),
-                Round::Closed(clauses) => return Ok(Proof::of_clauses(context.system, &clauses)),
-                Round::Open => {}
-            }
+pub(super) fn proof(context: &Context) -> Result<Proof, Stopped> {
+    let mut search = Search::new(context, Signals::Latches)?;
+    loop {
+        match search.advance()? {
+            Round::Fails(_) => panic!("IC3 refutes a property that was proved"),
+            Round::Closed(clauses) => return Ok(Proof::of_clauses(context.system, &clauses)),
+            Round::Open => {}
         }
-    };
-    let why =
-        "induction with simple paths has no certificate, and IC3 found no invariant in its place";
-    Ok(context.effort.within(budget, search)?.ok_or_else(|| why.to_owned()))
+    }
 }
 
 impl<'a> Search<'a> {

@@ -4,10 +4,12 @@
 //! are required to differ only once a solution has shown them equal. Invariants that other engines
 //! have shared are assumed in every step.
 
-use super::portfolio::{Context, Outcome};
-use super::{Reason, Statistics, bounded, ic3, window};
+use super::portfolio::{Context, Outcome, Verdict};
+use super::{Reason, Statistics, bounded, ic3, star, window};
 use crate::circuit::{Aig, Lit, Proof, Substitution, System};
-use crate::sat::{Effort, Focused, Formula, Start, Stopped, Unrolling, is_satisfiable_by_cases};
+use crate::sat::{
+    Effort, Focused, Formula, Grain, Start, Stopped, Unrolling, is_satisfiable_by_cases,
+};
 
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
@@ -82,10 +84,24 @@ pub(super) fn prove(context: &Context) -> Outcome {
     let statistics =
         Statistics::from([("induction-steps", k as u64), ("distinct-pairs", case.distinctions)]);
     context.holds(Reason::Induction(k), statistics, || match needs_simple_paths {
-        // No polynomial witness circuit is known for simple paths, so a second proof is sought.
-        true => ic3::proof(context),
+        true => second_proof(context),
         false => Ok(Ok(case.proof(context.bad, k))),
     })
+}
+
+/// No polynomial witness circuit is known for simple paths, so other engines are asked for one.
+/// Sequences go first, because they give up at once on a design that does not suit them.
+fn second_proof(context: &Context) -> Result<Result<Proof, String>, Stopped> {
+    let budget = 1_000_000_000 + 10 * context.effort.spent();
+    let answer = context.effort.within(budget / 4, || star::with_sequences(context))?;
+    match answer.map(|answer| answer.verdict) {
+        Some(Verdict::Holds(_, Some(Ok(proof)))) => return Ok(Ok(proof)),
+        Some(Verdict::Fails(_)) => panic!("ProveProp* refutes a property that was proved"),
+        _ => {}
+    }
+    let why =
+        "induction with simple paths has no certificate, and no invariant was found in its place";
+    Ok(context.effort.within(budget, || ic3::proof(context))?.ok_or_else(|| why.to_owned()))
 }
 
 impl StepCase<'_> {
@@ -194,7 +210,7 @@ impl StepCase<'_> {
         }
         let (earlier, last) = bads.split_at(bads.len() - 1);
         facts.extend(earlier.iter().map(|&bad| !bad));
-        is_satisfiable_by_cases(&aig, last, &facts, effort)
+        is_satisfiable_by_cases(&aig, last, &facts, Grain::Fine, effort)
     }
 
     fn proof(&self, bad: Lit, k: usize) -> Proof {

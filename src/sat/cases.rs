@@ -15,6 +15,15 @@ const MOST_SPLITS_IN_A_ROW: usize = 64;
 /// The work of copying one node.
 const NODE_WORK: u64 = 5;
 
+/// How far a query is split before the solver gets its cases.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Grain {
+    /// On every signal that steers a word. Arithmetic needs this.
+    Fine,
+    /// Only on those that steer about as much as the widest. Control logic has too many others.
+    Coarse,
+}
+
 /// A conjunction, in a graph with little else.
 struct Case {
     aig: Aig,
@@ -35,16 +44,18 @@ pub(crate) fn is_satisfiable_by_cases(
     aig: &Aig,
     goals: &[Lit],
     facts: &[Lit],
+    grain: Grain,
     effort: &Effort,
 ) -> Result<bool, Stopped> {
-    by_cases(aig, goals, facts, LEAST_READERS, effort)
+    by_cases(aig, goals, facts, grain, LEAST_READERS, effort)
 }
 
 pub(super) fn by_cases(
     aig: &Aig,
     goals: &[Lit],
     facts: &[Lit],
-    least_readers: u32,
+    grain: Grain,
+    mut least_readers: u32,
     effort: &Effort,
 ) -> Result<bool, Stopped> {
     let Some(whole) = Case::new(aig, goals, facts, effort)? else { return Ok(false) };
@@ -52,7 +63,10 @@ pub(super) fn by_cases(
     while let Some((outer, condition, splits)) = pending.pop() {
         let Some(case) = outer.assuming(condition, effort)? else { continue };
         match case.select(least_readers).filter(|_| splits < MOST_SPLITS_IN_A_ROW) {
-            Some(select) => {
+            Some((select, readers)) => {
+                if let Grain::Coarse = grain {
+                    least_readers = least_readers.max(readers / 4);
+                }
                 let case = Rc::new(case);
                 pending.extend([!select, select].map(|lit| (Rc::clone(&case), lit, splits + 1)));
             }
@@ -149,8 +163,8 @@ impl Case {
         Ok(smallest)
     }
 
-    /// The signal that most gates of the goals read, or that guards most facts.
-    fn select(&self, least_readers: u32) -> Option<Lit> {
+    /// The signal that most gates of the goals read, or that guards most facts, and how many.
+    fn select(&self, least_readers: u32) -> Option<(Lit, u32)> {
         let mut counted = self.aig.cone(self.goals.iter().copied());
         self.facts.iter().for_each(|fact| counted[fact.index()] = true);
         let mut readers = vec![0; self.aig.len()];
@@ -158,7 +172,7 @@ impl Case {
             operands.iter().for_each(|operand| readers[operand.index()] += 1);
         }
         let (index, &most) = readers.iter().enumerate().max_by_key(|&(_, &count)| count)?;
-        (most >= least_readers).then(|| Node::new(index).lit())
+        (most >= least_readers).then(|| (Node::new(index).lit(), most))
     }
 
     fn solve(self, effort: &Effort) -> Result<bool, Stopped> {

@@ -13,7 +13,7 @@ mod tests;
 mod unroll;
 
 pub(crate) use cadical::Cadical;
-pub(crate) use cases::is_satisfiable_by_cases;
+pub(crate) use cases::{Grain, is_satisfiable_by_cases};
 pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};

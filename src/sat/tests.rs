@@ -3,9 +3,9 @@
 
 use fastrand::Rng;
 
-use super::cases::by_cases;
+use super::cases::{by_cases, is_satisfiable_by_cases};
 use super::{
-    Cadical, Cancel, Care, Effort, Focused, Formula, Sink, Solver, Stopped, encode_compactly,
+    Cadical, Cancel, Care, Effort, Focused, Formula, Grain, Sink, Solver, Stopped, encode_compactly,
 };
 use crate::circuit::oracle::{evaluate, pick, random_gates};
 use crate::circuit::{Aig, Lit};
@@ -113,11 +113,37 @@ fn cases_answer_as_truth_tables_do() {
         random.shuffle(&mut lits);
         let expected = is_satisfiable(&aig, &signals, &[], &lits);
         let (goals, facts) = lits.split_at(random.usize(..=lits.len()));
-        let answer = by_cases(&aig, goals, facts, random.u32(1..5), &unlimited());
-        assert_eq!(answer, Ok(expected), "seed {seed}");
+        for grain in [Grain::Fine, Grain::Coarse] {
+            let answer = by_cases(&aig, goals, facts, grain, random.u32(1..5), &unlimited());
+            assert_eq!(answer, Ok(expected), "seed {seed}, {grain:?}");
+        }
         satisfiable += usize::from(expected);
     }
     assert!((300..1200).contains(&satisfiable), "{satisfiable}");
+}
+
+/// Four pigeons in three holes, beside one wide select and thirty narrow ones that do not matter.
+#[test]
+fn coarse_cases_leave_narrow_selects_to_the_solver() {
+    let mut aig = Aig::default();
+    let pigeons: Vec<Vec<Lit>> = (0..4).map(|_| aig.leaves(3)).collect();
+    let mut goals: Vec<Lit> = pigeons.iter().map(|holes| aig.any(holes.clone())).collect();
+    for (place, pigeon) in pigeons.iter().enumerate() {
+        for other in &pigeons[..place] {
+            goals.extend(pigeon.iter().zip(other).map(|(&a, &b)| !aig.and(a, b)));
+        }
+    }
+    for width in [200].into_iter().chain([16; 30]) {
+        let (select, left, right) = (aig.leaf(), aig.leaves(width), aig.leaves(width));
+        let word: Vec<Lit> =
+            left.iter().zip(&right).map(|(&a, &b)| aig.mux(select, a, b)).collect();
+        goals.push(aig.any(word));
+    }
+    let answer = |grain| {
+        let effort = unlimited();
+        effort.within(20_000_000, || is_satisfiable_by_cases(&aig, &goals, &[], grain, &effort))
+    };
+    assert_eq!([Grain::Fine, Grain::Coarse].map(answer), [Ok(None), Ok(Some(false))]);
 }
 
 /// Random 3-SAT at the threshold, which takes enough conflicts to restart and to drop clauses.

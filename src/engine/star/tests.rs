@@ -9,7 +9,7 @@ use crate::certify::{check_certificate, replay, shared_by_position};
 use crate::circuit::oracle::{pick, random_gates};
 use crate::circuit::{Aig, Lit, PropertyId, Simulation, System};
 use crate::engine::portfolio::{Board, Context, Finish, Outcome, Race, Verdict, worker};
-use crate::engine::{Engine, Settings, Statistics};
+use crate::engine::{Engine, Settings, Statistics, induction};
 use crate::sat::{Cancel, Effort};
 
 const FIRST: PropertyId = PropertyId(0);
@@ -185,6 +185,12 @@ fn a_queue_whose_entries_start_unknown_uses_both_kinds() {
     let statistics = decide(&queue(false), mixed_alone).unwrap();
     assert_eq!(statistics["sequence-exclusions"], 4);
     assert!(statistics["clause-exclusions"] >= 4, "{statistics:?}");
+}
+
+#[test]
+fn sequences_certify_what_induction_proves_with_simple_paths() {
+    let statistics = decide(&queue(false), induction::prove).unwrap();
+    assert!(statistics["distinct-pairs"] > 0, "{statistics:?}");
 }
 
 #[test]
