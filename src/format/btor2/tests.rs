@@ -2,8 +2,8 @@
 //! cases.
 
 use std::collections::BTreeMap;
+use std::process::Command;
 
-use btor2tools::{Btor2Line, Btor2Parser, Btor2SortContent};
 use fastrand::Rng;
 use num_bigint::{BigInt, BigUint};
 
@@ -39,6 +39,31 @@ fn operator_model(seed: u64) -> Text {
     text
 }
 
+/// A line as `catbtor` prints it from what the reference parser has read.
+struct Line<'a> {
+    id: i64,
+    keyword: &'a str,
+    /// The sort, the operands and the indices, where the line has them.
+    numbers: Vec<i64>,
+    /// The kind of a sort, or the digits of a constant.
+    text: Option<&'a str>,
+    symbol: Option<&'a str>,
+}
+
+impl<'a> Line<'a> {
+    fn new(printed: &'a str) -> Self {
+        let mut words = Vec::from_iter(printed.split(' '));
+        let (id, keyword) = (words.remove(0).parse().unwrap(), words.remove(0));
+        let text = match keyword {
+            "sort" => Some(words.remove(0)),
+            "const" | "constd" | "consth" => Some(words.remove(1)),
+            _ => None,
+        };
+        let numbers = Vec::from_iter(words.iter().map_while(|word| word.parse().ok()));
+        Self { id, keyword, text, symbol: words.get(numbers.len()).copied(), numbers }
+    }
+}
+
 /// Our model, and what each id of the reference parser has become in it.
 struct Comparison {
     model: Btor2,
@@ -58,44 +83,43 @@ impl Comparison {
         }
     }
 
-    fn assert_line(&mut self, line: &Btor2Line, bads: &mut usize) {
-        let keyword = line.name().to_str().unwrap();
-        let symbol = line.symbol().map(|symbol| symbol.to_str().unwrap());
+    fn assert_line(&mut self, line: &Line, bads: &mut usize) {
+        let Line { keyword, symbol, ref numbers, .. } = *line;
         match keyword {
             "sort" => {
-                let sort = match line.sort().content() {
-                    Btor2SortContent::Bitvec { width } => Sort::Bits(width as usize),
-                    Btor2SortContent::Array { index, element } => Sort::Array {
-                        index: self.sorts[&index].width(),
-                        element: self.sorts[&element].width(),
-                    },
+                let width = |place: usize| self.sorts[&numbers[place]].width();
+                let sort = match line.text.unwrap() {
+                    "bitvec" => Sort::Bits(numbers[0] as usize),
+                    _ => Sort::Array { index: width(0), element: width(1) },
                 };
-                self.sorts.insert(line.id(), sort);
+                self.sorts.insert(line.id, sort);
             }
             "init" | "next" => {
-                let state = self.model.state(self.nodes[&line.args()[0]]).unwrap();
+                let state = self.model.state(self.nodes[&numbers[1]]).unwrap();
                 let value = if keyword == "init" { state.init } else { state.next };
-                self.assert_operands(value, &line.args()[1..]);
+                self.assert_operands(value, &numbers[2..]);
             }
-            "constraint" => self.assert_operands([self.model.constraints[0].node], line.args()),
+            "constraint" => self.assert_operands([self.model.constraints[0].node], numbers),
             "bad" => {
-                self.assert_operands([self.model.bads[*bads].node], line.args());
+                self.assert_operands([self.model.bads[*bads].node], numbers);
                 assert_eq!(self.model.bads[*bads].symbol.as_deref(), symbol);
                 *bads += 1;
             }
-            _ => self.assert_node(line, keyword, symbol),
+            _ => self.assert_node(line),
         }
     }
 
-    fn assert_node(&mut self, line: &Btor2Line, keyword: &str, symbol: Option<&str>) {
-        let on_line = self.model.ids().filter(|&id| self.model[id].line == line.lineno() as usize);
+    fn assert_node(&mut self, line: &Line) {
+        let Line { keyword, symbol, ref numbers, .. } = *line;
+        // The samples use the number of a line as its id.
+        let on_line = self.model.ids().filter(|&id| self.model[id].line == line.id as usize);
         let id = on_line.last().unwrap();
-        self.nodes.insert(line.id(), id);
+        self.nodes.insert(line.id, id);
         let node = &self.model[id];
-        assert_eq!((node.sort, node.symbol.as_deref()), (self.sorts[&line.sort().id()], symbol));
+        assert_eq!((node.sort, node.symbol.as_deref()), (self.sorts[&numbers[0]], symbol));
         let (name, op) = match &node.op {
             Op::Constant(value) => {
-                let digits = || line.constant().unwrap().to_bytes();
+                let digits = || line.text.unwrap().as_bytes();
                 let expected = match keyword {
                     "const" => BigInt::parse_bytes(digits(), 2).unwrap(),
                     "constd" => BigInt::parse_bytes(digits(), 10).unwrap(),
@@ -114,14 +138,17 @@ impl Comparison {
             op => (format!("{op:?}").split('(').take(1).collect(), op),
         };
         assert_eq!(name.to_lowercase(), keyword);
-        // The bindings make a slice from a null pointer for a node without operands.
-        if op.operands().next().is_some() {
-            self.assert_operands(op.operands(), line.args());
-        }
+        let indices = match keyword {
+            "slice" => 2,
+            "sext" | "uext" => 1,
+            _ => 0,
+        };
+        self.assert_operands(op.operands(), &numbers[1..numbers.len() - indices]);
     }
 }
 
 #[test]
+#[ignore = "needs catbtor on PATH, which scripts/test sets up"]
 fn btor2tools_reads_the_same_model() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut compared = 0;
@@ -131,21 +158,19 @@ fn btor2tools_reads_the_same_model() {
             continue;
         }
         std::fs::write(&file, &text.text).unwrap();
-        let mut parser = Btor2Parser::new();
-        let lines = match parser.read_lines(&file) {
-            Ok(lines) => lines,
-            // It allows less in an `init` than we do.
-            Err(error)
-                if ["init", "constant as second"].iter().any(|s| error.to_string().contains(s)) =>
-            {
-                continue;
-            }
-            Err(error) => panic!("{error} in\n{}", text.text),
-        };
+        let output = Command::new("catbtor").arg(file.path()).output().expect("catbtor on PATH");
+        let [printed, error] = [output.stdout, output.stderr].map(String::from_utf8);
+        let (printed, error) = (printed.unwrap(), error.unwrap());
+        // It allows less in an `init` than we do.
+        if ["init", "constant as second"].iter().any(|cause| error.contains(cause)) {
+            continue;
+        }
+        assert!(output.status.success(), "{error} in\n{}", text.text);
+        assert_eq!(printed.lines().count(), text.text.lines().count());
         let mut comparison =
             Comparison { model: text.model(), sorts: BTreeMap::new(), nodes: BTreeMap::new() };
         let mut bads = 0;
-        lines.for_each(|line| comparison.assert_line(&line, &mut bads));
+        printed.lines().for_each(|line| comparison.assert_line(&Line::new(line), &mut bads));
         assert_eq!(bads, comparison.model.bads.len());
         compared += 1;
     }
