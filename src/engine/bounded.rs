@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::portfolio::{Answer, Context, Outcome, Verdict};
 use super::{Reason, Statistics, window};
 use crate::circuit::{Lit, Simulation, System, Trace};
-use crate::sat::{Effort, Formula, Start, Stopped, Unrolling};
+use crate::sat::{Cadical, Effort, Focused, Formula, Solver, Start, Stopped, Unrolling};
 
 /// The least work spent on further failures, once one has been found.
 const HARVEST_BUDGET: u64 = 10_000_000;
@@ -18,8 +18,8 @@ const HARVEST_BUDGET: u64 = 10_000_000;
 const IDLE_STEPS: usize = 16;
 
 /// An unrolling from the initial states, checked step by step.
-pub(super) struct Bounded<'a> {
-    formula: Formula,
+struct Bounded<'a, S> {
+    formula: Formula<S>,
     unrolling: Unrolling<'a>,
     /// The first step that has not been passed.
     step: usize,
@@ -34,7 +34,7 @@ pub(super) fn search(context: &Context) -> Outcome {
 
 /// The answer that steps 0 to `end - 1` give, or `None` if they are merely safe.
 pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
-    let mut bounded = Bounded::new(context.system, &context.effort);
+    let mut bounded = Bounded::<Cadical>::new(context.system, &context.effort);
     while context.bad != Lit::FALSE && context.board.safe_steps() < end {
         let step = bounded.step;
         let statistics = || Statistics::from([("steps-unrolled", step as u64 + 1)]);
@@ -69,14 +69,15 @@ pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answe
     Ok(None)
 }
 
-/// A shortest trace in which `bad` becomes true in one of the given steps.
+/// A shortest trace in which `bad` becomes true in one of the given steps. Callers give this a
+/// small budget, so it uses the solver that is quick on easy queries.
 pub(super) fn first_failure(
     system: &System,
     bad: Lit,
     steps: std::ops::Range<usize>,
     effort: &Effort,
 ) -> Result<Option<Trace>, Stopped> {
-    let mut bounded = Bounded::new(system, effort);
+    let mut bounded = Bounded::<Focused>::new(system, effort);
     for step in 0..steps.end {
         let bad = bounded.signal(bad)?;
         if step >= steps.start && bounded.formula.solve(&[bad])? {
@@ -93,7 +94,7 @@ pub(super) fn first_dead_end(
     end: usize,
     effort: &Effort,
 ) -> Result<Option<usize>, Stopped> {
-    let mut bounded = Bounded::new(system, effort);
+    let mut bounded = Bounded::<Cadical>::new(system, effort);
     let mut alive = vec![Lit::TRUE];
     // Doubling finds a step that is too far, and bisection then finds the first.
     let (mut reached, mut too_far) = (0, None);
@@ -141,7 +142,7 @@ fn loops(system: &System, trace: &Trace) -> bool {
     })
 }
 
-impl<'a> Bounded<'a> {
+impl<'a, S: Solver> Bounded<'a, S> {
     fn new(system: &'a System, effort: &Effort) -> Self {
         Self {
             formula: Formula::new(effort),

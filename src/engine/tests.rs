@@ -2,7 +2,9 @@
 
 use std::sync::Mutex;
 
-use super::portfolio::{Answer, Board, Context, Finish, Outcome, Race, Verdict, extra, worker};
+use super::portfolio::{
+    Answer, Board, Context, Finish, Outcome, Race, Verdict, extra, worker, workers,
+};
 use super::{
     Engine, Event, Pushing, Reason, Settings, Statistics, bounded, check, dead_end, diameter, ic3,
     induction, localise, proveprop, random, resident_bytes, star,
@@ -249,6 +251,26 @@ fn repairs_find_the_diameter_of_a_register_file() {
 
 /// Dropping the step that arms it would reach the same state, but the constraint forbids that.
 #[test]
+fn shortening_finds_the_earliest_failure() {
+    let effort = Effort::until(&Cancel::new());
+    let mut failing = 0;
+    for seed in 0..250 {
+        let system = random_system(seed);
+        let cone = Simplified::cone(&system, &[FIRST], false);
+        let earliest = search(&system).failures[0];
+        let steps = 0..earliest.unwrap_or(0) + 4;
+        let trace =
+            bounded::first_failure(&cone.system, cone.system.bads[0], steps, &effort).unwrap();
+        assert_eq!(trace.as_ref().map(|trace| trace.inputs.len() - 1), earliest, "seed {seed}");
+        if let Some(trace) = trace {
+            assert_eq!(replay(&system, &cone.original_trace(&system, &trace), FIRST), Ok(()));
+            failing += 1;
+        }
+    }
+    assert!((50..200).contains(&failing), "the models are a mix");
+}
+
+#[test]
 fn a_shortcut_must_obey_the_constraints() {
     let mut system = System::default();
     let (arm, fire) = (system.add_input(), system.add_input());
@@ -346,6 +368,20 @@ fn warnings_beside(faulty: fn(&Context) -> Outcome, settings: &Settings) -> Vec<
     let workers = [worker(Engine::Bmc, 1.0, faulty), worker(Engine::Ic3, 1.0, patient)];
     assert!(matches!(race.run(&workers, |engine, _| engine), Finish::Answered(Engine::Ic3)));
     warnings.into_inner().unwrap()
+}
+
+#[test]
+fn the_last_winner_starts_first_and_brings_no_worker_into_a_named_engine() {
+    let system = (0..).map(random_system).find(|system| !system.latches.is_empty()).unwrap();
+    let order = |engine, last_winner| -> Vec<Engine> {
+        let settings = Settings { engine, ..Settings::default() };
+        workers(&settings, &system, last_winner).iter().map(|worker| worker.engine).collect()
+    };
+    let mut others = order(Engine::Auto, None);
+    assert_ne!(others[0], Engine::Kind);
+    others.retain(|&engine| engine != Engine::Kind);
+    assert_eq!(order(Engine::Auto, Some(Engine::Kind)), [vec![Engine::Kind], others].concat());
+    assert_eq!(order(Engine::Ic3, Some(Engine::Kind)), [Engine::Ic3]);
 }
 
 #[test]

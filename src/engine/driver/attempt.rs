@@ -73,7 +73,9 @@ impl Driver<'_> {
                 listener: &listener,
                 errand,
             };
-            let finish = race.run(&portfolio::workers(settings, race.system), |engine, answer| {
+            let workers = portfolio::workers(settings, race.system, self.last_winner);
+            let finish = race.run(&workers, |engine, answer| {
+                self.last_winner = Some(engine);
                 self.accept(group, &part, engine, answer)
             });
             for &place in &places {

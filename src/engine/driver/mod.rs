@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 use self::groups::Group;
 use self::knowledge::Knowledge;
-use super::{Event, Observer, Settings};
+use super::{Engine, Event, Observer, Settings};
 use crate::circuit::{Lit, PropertyId, System};
 use crate::sat::{Cancel, Effort, Stopped};
 use crate::simplify::Simplified;
@@ -34,6 +34,7 @@ struct Driver<'a> {
     knowledge: Knowledge,
     /// How many properties are still open, in all groups.
     open: usize,
+    last_winner: Option<Engine>,
 }
 
 /// Decides the properties, and tells the observer as it goes. Returns when all are decided or
@@ -58,6 +59,7 @@ pub(crate) fn check(
         effort,
         knowledge,
         open: properties.len(),
+        last_winner: None,
     };
     // Stopping early is no error: whatever was found has been reported.
     driver.decide_all(properties).ok();

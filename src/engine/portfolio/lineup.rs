@@ -11,7 +11,7 @@ use crate::engine::{
 #[derive(Clone, Copy)]
 pub(in crate::engine) struct Worker {
     /// The engine that its answer is credited to.
-    pub(super) engine: Engine,
+    pub(in crate::engine) engine: Engine,
     pub(super) share: Share,
     pub(super) run: fn(&Context) -> Outcome,
 }
@@ -33,8 +33,22 @@ pub(in crate::engine) fn extra(
     Worker { engine, share: Share { weight, is_extra: true }, run }
 }
 
-/// The workers of the chosen engine, those that settle easy cases soonest first.
-pub(in crate::engine) fn workers(settings: &Settings, system: &System) -> Vec<Worker> {
+/// The workers of the chosen engine, in the order in which they start. The engine that won the
+/// last race leads, because the properties of one design tend to be alike.
+pub(in crate::engine) fn workers(
+    settings: &Settings,
+    system: &System,
+    last_winner: Option<Engine>,
+) -> Vec<Worker> {
+    let mut workers = usual_workers(settings, system);
+    if let Some(place) = workers.iter().position(|worker| Some(worker.engine) == last_winner) {
+        workers[..=place].rotate_right(1);
+    }
+    workers
+}
+
+/// Those that settle easy cases soonest come first.
+fn usual_workers(settings: &Settings, system: &System) -> Vec<Worker> {
     use Engine::{Auto, Bmc, Ic3, Kind, ProveProp, ProvePropStar, Sim};
     match settings.engine {
         // Without state every engine would ask the same one question.
