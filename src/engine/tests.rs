@@ -249,7 +249,6 @@ fn repairs_find_the_diameter_of_a_register_file() {
     assert_eq!(diameter(&system, None, &Settings::default(), &Cancel::new(), &drop), Some(2));
 }
 
-/// Dropping the step that arms it would reach the same state, but the constraint forbids that.
 #[test]
 fn shortening_finds_the_earliest_failure() {
     let effort = Effort::until(&Cancel::new());
@@ -270,6 +269,7 @@ fn shortening_finds_the_earliest_failure() {
     assert!((50..200).contains(&failing), "the models are a mix");
 }
 
+/// Dropping the step that arms it would reach the same state, but the constraint forbids that.
 #[test]
 fn a_shortcut_must_obey_the_constraints() {
     let mut system = System::default();
