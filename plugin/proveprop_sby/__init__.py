@@ -1,6 +1,7 @@
 """The `proveprop` engine of SymbiYosys.
 
-`loader` and `hooks` add the engine to a running SymbiYosys. For each engine line, `engine` runs
-`proveprop check` on a model from `models`, and `ledger` turns its verdicts into SymbiYosys's
-statuses. `replay` turns each witness into a waveform and the other trace files.
+`loader` and `hooks` add the engine to a running SymbiYosys. For each engine line, `model` has the
+binary make a model of the design, and `census` accounts for the design's statements in it. `engine`
+runs `proveprop check` on it, `ledger` turns the verdicts into SymbiYosys's statuses, and `replay`
+has each witness turned into a waveform and the other trace files.
 """

@@ -9,11 +9,13 @@ from __future__ import annotations
 import itertools
 from pathlib import Path
 
-from . import threads
+from sby_core import SbyTask
+
+from . import census, threads
 from .events import EventFile, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
-from .models import Model
+from .model import Model
 from .process import Process
 
 _LEAST_SECONDS = 1.0
@@ -22,14 +24,19 @@ _SHARE_OF_THE_CHECK = 0.1
 _MOST_PROPERTIES = 4000
 
 
-def full_proof(line: EngineLine) -> str:
+def all_assertions(task: SbyTask) -> str:
+    """What a proof of every property of the model is a proof of."""
+    return "all safety assertions" if census.liveness(task) else "all assertions"
+
+
+def full_proof(task: SbyTask, line: EngineLine) -> str:
     """The line for a bounded check in which every assertion was proved."""
-    return f"this bounded pass is a full proof: all assertions hold at any depth{line.from_step}."
+    return f"this bounded pass is a full proof: {all_assertions(task)} hold {line.reach}."
 
 
 def unreachable(goal: Property, line: EngineLine) -> str:
     """The line for a cover statement that was proved never to be met."""
-    return f"{goal} is unreachable at any depth{line.from_step}."
+    return f"{goal} is unreachable {line.reach}."
 
 
 def look_beyond_depth(
@@ -44,8 +51,7 @@ def look_beyond_depth(
     task = ledger.task
     seconds = max(_LEAST_SECONDS, _SHARE_OF_THE_CHECK * elapsed)
     cannot_prove = {"bmc", "sim"}.intersection(line.values("--engine"))
-    # A settings file may name outputs, which a second run would overwrite.
-    if cannot_prove or line.has("--config") or hasattr(task, "autotune"):
+    if cannot_prove or hasattr(task, "autotune"):
         return
 
     file = f"{ledger.label}/events_beyond_depth.jsonl"
@@ -62,7 +68,7 @@ def look_beyond_depth(
             for subject in proved:
                 ledger.announce(unreachable(subject, line))
         elif whole and len(proved) == len(bounded):
-            ledger.announce(full_proof(line))
+            ledger.announce(full_proof(task, line))
         for verdict in verdicts:
             if verdict.verdict == "fails":
                 subject = bounded[verdict.index]

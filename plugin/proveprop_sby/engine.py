@@ -1,24 +1,27 @@
 """Runs one `proveprop` line of a task, and gives the task its status.
 
-PASS needs a verdict for every property of the model and the closing event, so an engine that is
-stopped or dies at any point can only leave UNKNOWN or ERROR.
+PASS needs the census, a verdict for every property of the model and the closing event, so an engine
+that is stopped or dies at any point can only leave UNKNOWN or ERROR.
 """
 
 from __future__ import annotations
 
+import functools
 import re
 import time
 from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import models, threads, trace
-from .beyond import full_proof, look_beyond_depth, unreachable
+from . import census, model, settings, threads
+from .beyond import all_assertions, full_proof, look_beyond_depth, unreachable
 from .events import ANSWERS, End, EventFile, Progress, Verdict
-from .ledger import Ledger, Property
+from .ledger import Ledger
 from .line import EngineLine
+from .model import Model
 from .process import Process
 from .replay import Replayer
+from .stock import Stock
 
 _NOT_NEEDED = {
     "aigsmt": "traces are replayed without an SMT solver",
@@ -35,54 +38,62 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
     ledger.log(" ".join(words))
     task.makedirs(f"{task.workdir}/{ledger.label}")
     try:
-        Engine(ledger, EngineLine(words[1:], task.opt_skip)).start()
+        written = EngineLine(words[1:], task.opt_skip)
+        _check_task(ledger)
+        # The script may still make a settings file.
+        line = functools.cache(lambda: settings.apply(ledger, written))
+        model.make(ledger, line, lambda made: Engine(ledger, line(), made).start())
     except (OSError, ValueError) as error:
         task.error(f"{ledger.label}: {error}")
+
+
+def _check_task(ledger: Ledger) -> None:
+    """Refuses what the engine cannot do, and names the options that mean nothing to it."""
+    task = ledger.task
+    if task.opt_mode == "live":
+        raise ValueError(
+            "proveprop does not support mode live: it checks safety properties and cover "
+            "statements, not liveness. Use mode prove, bmc or cover, or `aiger suprove`."
+        )
+    for option, reason in _NOT_NEEDED.items():
+        if option in task.options:
+            ledger.log(f"Option {option} has no effect on this engine: {reason}.")
+    if task.opt_mode == "prove" and "depth" in task.options:
+        ledger.log("Option depth does not limit this engine in mode prove.")
 
 
 class Engine:
     """One run of `proveprop check`, from the model to the status."""
 
-    def __init__(self, ledger: Ledger, line: EngineLine) -> None:
-        self.ledger, self.line, self.task = ledger, line, ledger.task
-        if self.task.opt_mode == "live":
-            raise ValueError(
-                "proveprop does not support mode live: it checks safety properties and cover "
-                "statements, not liveness. Use mode prove, bmc or cover, or `aiger suprove`."
-            )
+    def __init__(self, ledger: Ledger, line: EngineLine, made: Model) -> None:
+        self.ledger, self.line, self.task, self.model = ledger, line, ledger.task, made
         self.cover = self.task.opt_mode == "cover"
         if line.has("--cover") and not self.cover:
             raise ValueError("--cover needs `mode cover` under [options]")
         self.depth = None if self.task.opt_mode == "prove" else self.task.opt_depth
-        self.model = models.to_check(self.task.opt_mode, line.btor)
         self.events_file = (line.values("--events") or [f"{ledger.label}/events.jsonl"])[-1]
         if self.events_file == "-":
             raise ValueError(
                 "--events needs a file here, since SymbiYosys shows no standard output"
             )
         self.events = EventFile(Path(self.task.workdir, self.events_file))
-        self.replayer = Replayer(ledger, self.model, line)
-        self.properties: list[Property] = []
+        self.replayer = Replayer(ledger, made, line)
+        self.stock = Stock(ledger, line, made.is_btor)
+        self.properties = made.properties
         self.verdicts: dict[int, Verdict] = {}
         self.end: End | None = None
         self.started = time.monotonic()
 
     def start(self) -> None:
-        for option, reason in _NOT_NEEDED.items():
-            if option in self.task.options:
-                self.ledger.log(f"Option {option} has no effect on this engine: {reason}.")
-        if self.depth is None and "depth" in self.task.options:
-            self.ledger.log("Option depth does not limit this engine in mode prove.")
-        if self.line.skip > (self.task.opt_skip or 0):
-            self.ledger.warn(f"--skip leaves steps 0 to {self.line.skip - 1} unchecked.")
-        for reading in self.task.model("base"):
-            reading.register_exit_callback(self._mention_quantifiers)
+        self._tell_what_is_left_out()
+        self.stock.put(self.model.stem)
+        arguments = self._arguments()
         logfile = Path(self.task.workdir, self.ledger.label, "logfile.txt")
         process = Process(
             self.task,
             self.ledger.label,
-            self.task.model(self.model.name),
-            self._arguments,
+            [],
+            lambda: arguments,
             self._on_exit,
             statuses=ANSWERS,
             on_poll=self._take_events,
@@ -90,14 +101,16 @@ class Engine:
         )
         process.output_callback = lambda line: None if _SAID_ALREADY.match(line) else line
 
-    def _mention_quantifiers(self, _status: int) -> None:
-        if self.task.design.forall:
-            self.ledger.log("$allconst and $allseq fit neither AIGER nor BTOR2: they need smtbmc.")
+    def _tell_what_is_left_out(self) -> None:
+        if self.line.skip:
+            self.ledger.warn(f"skip leaves steps 0 to {self.line.skip - 1} unchecked.")
+        for one in [] if self.cover else census.liveness(self.task):
+            self.ledger.warn(
+                f"the liveness assertion {one.hdlname} at {one.location} is not checked: "
+                "that needs mode live."
+            )
 
     def _arguments(self) -> list[str]:
-        self.started = time.monotonic()
-        names = trace.read_map(Path(self.task.workdir, self.model.map_file))
-        self.properties = self.ledger.properties(trace.property_paths(names))
         chosen = [index for name in self.line.values("--property") for index in self._find(name)]
         if not self.properties:
             return ["--version"]
@@ -114,11 +127,9 @@ class Engine:
 
     def _find(self, name: str) -> list[int]:
         """The positions in the model of the properties that `--property NAME` means."""
-        found = [
-            index
-            for index, subject in enumerate(self.properties)
-            if name == str(index) or subject.is_called(name)
-        ]
+        found = [index for index, one in enumerate(self.properties) if one.is_called(name)]
+        numbered = range(len(self.properties))
+        found = found or [index for index in numbered if name in (str(index), f"b{index}")]
         if not found:
             some = ", ".join(subject.statement.hdlname for subject in self.properties[:10])
             raise ValueError(f"--property {name}: no such property. The design has: {some}")
@@ -150,7 +161,8 @@ class Engine:
                 self.ledger.announce(unreachable(subject, self.line))
             else:
                 how = ": ".join(filter(None, (verdict.engine, verdict.reason)))
-                self.ledger.log(f"Proved {subject}{self.line.from_step} (by {how}).")
+                reach = f" {self.line.reach}" if self.line.skip else ""
+                self.ledger.log(f"Proved {subject}{reach} (by {how}).")
             self.ledger.set_status(subject, unmet)
         elif self._is_settled(verdict):
             if self.cover:
@@ -184,6 +196,9 @@ class Engine:
         self._warn_of_dead_end()
         if failed or self.replayer.spoiled:
             self._conclude("FAIL")
+        elif self.replayer.in_doubt:
+            self.ledger.announce("assertions and appended steps cannot be checked on every trace.")
+            self._conclude("UNKNOWN")
         elif len(settled) == len(self.properties):
             self._conclude("PASS")
         elif self.end is not None and self.end.stopped:
@@ -191,6 +206,9 @@ class Engine:
             self._conclude("UNKNOWN")
         else:
             self._conclude_partly(settled)
+        if all(verdict.verdict == "holds" for verdict in self.verdicts.values()):
+            for file in self.line.values("--certificate")[-1:]:
+                self.stock.find_certificate(file)
         vacuous = self.end is not None and self.end.dead_end is not None
         if not vacuous and (self.cover or not failed):
             self._tell_of_proofs(settled)
@@ -203,9 +221,9 @@ class Engine:
             elapsed = time.monotonic() - self.started
             look_beyond_depth(self.ledger, self.model, self.line, bounded, whole, elapsed)
         elif whole and self.depth is None:
-            self.ledger.announce(f"all assertions are proved at any depth{self.line.from_step}.")
+            self.ledger.announce(f"{all_assertions(self.task)} are proved {self.line.reach}.")
         elif whole and not self.cover:
-            self.ledger.announce(full_proof(self.line))
+            self.ledger.announce(full_proof(self.task, self.line))
 
     def _conclude_partly(self, settled: list[Verdict]) -> None:
         """Ends a run in which the engine line left out some properties or some steps."""
@@ -222,6 +240,7 @@ class Engine:
             self.task.summary.set_engine_status(self.ledger.engine_index, "PASS")
             self.task.status_db.set_task_status("PASS")
             self.task.status = "PASS"
+            self._keep_status()
 
     def _warn_of_dead_end(self) -> None:
         step = None if self.end is None else self.end.dead_end
@@ -240,6 +259,12 @@ class Engine:
         self.task.summary.set_engine_status(self.ledger.engine_index, status)
         if status != "UNKNOWN":
             self.task.update_status(status)
+            self._keep_status()
             self.task.terminate()
         elif self.task.status == "UNKNOWN":
             self.task.update_status(status)
+
+    def _keep_status(self) -> None:
+        """What still runs is no reason to cancel the task, unless it waits for other engines."""
+        if not (self.task.opt_wait and len(self.task.engine_list()) > 1):
+            self.task.cancelledby = []

@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 from sby_core import SbyProc, SbyTask
 
-from . import engine, junit, models, process
+from . import census, engine, junit, process
 
 NAME = "proveprop"
 
@@ -22,6 +22,8 @@ Engines = list[tuple[int, list[str]]]
 
 # The engine lines of each task that uses proveprop, as they were written.
 _engines: dict[SbyTask, Engines] = {}
+# The tasks whose models `--autotune` shares among its candidates.
+_tuned: set[SbyTask] = set()
 
 
 def attach() -> None:
@@ -30,6 +32,7 @@ def attach() -> None:
     _wrap(SbyTask, "make_model", _make_model)
     _wrap(SbyTask, "print_junit_result", _print_junit_result)
     _wrap(SbyProc, "__init__", _create_process)
+    _wrap(SbyProc, "terminate", _terminate_process)
     _wrap(import_module("sby_autotune").SbyAutotune, "build_candidates", _build_candidates)
     for mode in ("bmc", "prove", "cover", "live"):
         _wrap(import_module(f"sby_mode_{mode}"), "run", _run_mode)
@@ -82,12 +85,22 @@ def _run_mode(original: Callable[[SbyTask], None], task: SbyTask) -> None:
 
 
 def _make_model(original: Callable[..., list[SbyProc]], task: SbyTask, name: str) -> list[SbyProc]:
-    if name in models.SCRIPTS:
-        return models.make(task, name)
     procs = original(task, name)
-    if name == "btor" and task in _engines:
-        models.widen_btor_script(task)
+    if name == "prep" and (task in _engines or task in _tuned):
+        census.keep_twins(task)
     return procs
+
+
+def _terminate_process(original: Callable[..., None], proc: SbyProc, force: bool = False) -> None:
+    """Gives back the job slot of an ended process, or its place in the queue for one.
+
+    SymbiYosys does not always, and then the processes that write our traces never start.
+    """
+    original(proc, force)
+    if proc.terminated and proc.job_lease is not None and proc.task in _engines:
+        proc.job_lease.done()
+        proc.job_lease = None
+        proc.task.taskloop.poll_now = True
 
 
 def _print_junit_result(
@@ -122,7 +135,8 @@ def _build_candidates(original: Callable[[Any], None], autotune: Any) -> None:
     if config.mode == "live" or config.forall or config.presat or autotune.task.opt_smtc:
         autotune.log('disabling engine "proveprop": no liveness, forall, presat or smtc')
     else:
+        _tuned.add(autotune.task)
+        autotune.candidate(NAME)
         if not config.mem:
-            autotune.candidate(NAME)
-        autotune.candidate(NAME, "--btor")
+            autotune.candidate(NAME, "--aiger")
     original(autotune)

@@ -9,8 +9,6 @@ from dataclasses import dataclass, field
 from sby_core import SbyTask
 from sby_design import SbyProperty, pretty_path
 
-from .trace import NamePath
-
 
 class _Step(int):
     """A step that is true even if it is 0, which SymbiYosys would take for no step."""
@@ -21,9 +19,9 @@ class _Step(int):
 
 @dataclass(frozen=True)
 class Property:
-    """A bad signal of a model, and the statement of the design that it stands for."""
+    """A statement of the design, and its position among those that the binary found."""
 
-    path: NamePath
+    position: int
     statement: SbyProperty = field(compare=False)
 
     @property
@@ -37,7 +35,7 @@ class Property:
 
     def is_called(self, name: str) -> bool:
         """Whether this is its name, with or without the top module, or its `file:line`."""
-        if name in (self.statement.hdlname, pretty_path(self.path).rstrip()):
+        if name in (self.statement.hdlname, pretty_path(self.statement.path[1:]).rstrip()):
             return True
         return name in re.findall(r"([^|]*:\d+)\.\d+-", self.statement.location)
 
@@ -50,17 +48,6 @@ class Ledger:
         self.engine_index = engine_index
         self.label = f"engine_{engine_index}"
         task.precise_prop_status = True
-
-    def properties(self, paths: Sequence[NamePath]) -> list[Property]:
-        """The statements behind the assertion cells of a flattened model."""
-        known = dict(self.task.design.properties_by_path)
-        for path, statement in self.task.design.properties_by_path.items():
-            # With `witrename off`, an unlabelled statement has no path in a flattened design.
-            known.setdefault(("$flatten" + ".".join(path),), statement)
-        for path in paths:
-            if path not in known:
-                raise ValueError(f"the design has no statement {pretty_path(path)}")
-        return [Property(path, known[path]) for path in paths]
 
     def log(self, message: str) -> None:
         self.task.log_prefix(self.label, message)

@@ -1,4 +1,4 @@
-"""An engine line: `proveprop [--btor] [any options of proveprop check]`.
+"""An engine line: `proveprop [--aiger | --btor] [any options of proveprop check]`.
 
 Only the options that change what a verdict means for the task are looked at. The binary judges all.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+_FORMS = ("--aiger", "--btor")
 _OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--proof")
 _SHORT_FLAGS = {"k": "--keep-going", "q": "--quiet", "v": "--verbose"}
 _SHORT_OPTIONS = {"d": "--depth", "e": "--engine", "j": "--jobs", "p": "--property"}
@@ -28,15 +29,27 @@ class EngineLine:
     """The words after `proveprop`."""
 
     def __init__(self, words: Sequence[str], skip: int | None) -> None:
-        self.btor = "--btor" in words
-        self._words = [part for word in words if word != "--btor" for part in _spelled_out(word)]
+        forms = {word for word in words if word in _FORMS}
+        if len(forms) > 1:
+            raise ValueError("--aiger and --btor rule each other out")
+        # The option that forces a kind of model.
+        self.form = forms.pop() if forms else None
+        self._words = [part for word in words if word not in _FORMS for part in _spelled_out(word)]
         # The first step that counts: the line's own, or else the task's.
-        self.skip = int([str(skip or 0), *self.values("--skip")][-1])
+        first = [str(skip or 0), *self.values("--skip")][-1]
+        if not first.isdecimal():
+            raise ValueError(f"--skip needs a number of steps, not `{first}`")
+        self.skip = int(first)
 
     @property
-    def from_step(self) -> str:
-        """Words that limit a claim to the steps that count."""
-        return f" from step {self.skip} on" if self.skip else ""
+    def reach(self) -> str:
+        """The steps of which a proof speaks."""
+        return f"from step {self.skip} on" if self.skip else "at any depth"
+
+    def changed(self, *, first: Sequence[str] = (), less: Sequence[str] = ()) -> EngineLine:
+        """The line with more words before its own, and without some options."""
+        form = [self.form] if self.form else []
+        return EngineLine([*form, *first, *self.without(*less)], self.skip)
 
     def has(self, option: str) -> bool:
         return option in self._words

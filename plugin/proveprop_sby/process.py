@@ -9,6 +9,7 @@ import shlex
 import signal
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TextIO
 
 from sby_core import SbyProc, SbyTask, all_procs_running
@@ -56,9 +57,8 @@ class Process(SbyProc):
         try:
             if not self.cmdline and not self.terminated and all(dep.finished for dep in self.deps):
                 command = shlex.join([tools.binary(), *self.arguments()])
-                folder = shlex.quote(os.path.join(".", self.task.workdir))
                 # Answers are read from files, and only the lines for people are logged.
-                self.cmdline = f"cd {folder} && {command} >/dev/null"
+                self.cmdline = f"cd {_folder(self.task)} && {command} >/dev/null"
             super().poll(True)
         except (OSError, ValueError) as error:
             self.task.error(f"{self.info}: {error}")
@@ -68,9 +68,21 @@ class Process(SbyProc):
         self.on_poll()
 
 
+def yosys(task: SbyTask, label: str, stem: str, script: Sequence[str]) -> SbyProc:
+    """A run of Yosys in the task's folder, whose script and log start with `stem`."""
+    Path(task.workdir, f"{stem}.ys").write_text("\n".join([*script, ""]), encoding="utf-8")
+    command = f"cd {_folder(task)} && {task.exe_paths['yosys']} -ql {stem}.log {stem}.ys"
+    task.taskloop.poll_now = True
+    return SbyProc(task, label, [], command)
+
+
+def _folder(task: SbyTask) -> str:
+    return shlex.quote(os.path.join(".", task.workdir))
+
+
 def end_all() -> None:
     """Ends our processes when SymbiYosys exits: on a signal, it spares those it would wait for."""
     for proc in all_procs_running:
-        if isinstance(proc, Process) or proc.info.startswith("proveprop"):
+        if isinstance(proc, Process) or proc.info.endswith(".sim"):
             with contextlib.suppress(OSError):
                 os.killpg(proc.p.pid, signal.SIGTERM)

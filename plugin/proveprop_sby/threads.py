@@ -14,7 +14,7 @@ def options(task: SbyTask, line: EngineLine) -> list[str]:
     make = os.environ.get("MAKEFLAGS", "")
     client = task.taskloop.jobclient
     # The binary can itself ask a job server that has a name.
-    if line.has("--jobs") or line.has("--config") or "--jobserver-auth=fifo:" in make:
+    if line.has("--jobs") or "--jobserver-auth=fifo:" in make:
         return []
     # Autotuning runs an engine on each core, and an unnamed job server does not reach the binary.
     if client is None or "--jobserver-" in make:

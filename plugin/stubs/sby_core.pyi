@@ -8,6 +8,9 @@ from sby_design import SbyDesign, SbyProperty
 
 all_procs_running: list[SbyProc]
 
+class SbyJobLease:
+    def done(self) -> None: ...
+
 class SbyProc:
     task: SbyTask
     info: str
@@ -17,6 +20,7 @@ class SbyProc:
     finished: bool
     terminated: bool
     wait: bool
+    job_lease: SbyJobLease | None
     checkretcode: bool
     retcodes: list[int]
     output_callback: Callable[[str], str | None] | None
@@ -77,6 +81,8 @@ class SbyTask:
     workdir: str
     status: str
     options: dict[str, str]
+    models: dict[str, list[SbyProc]]
+    cancelledby: list[str]
     exe_paths: dict[str, str]
     design: SbyDesign
     summary: SbySummary
@@ -96,8 +102,8 @@ class SbyTask:
     opt_fst: bool
     opt_cycle_width: int
     opt_tbtop: str | None
-    opt_aigsyms: bool
-    opt_aigvmap: bool
+    opt_wait: bool
+    opt_cover_assert: bool
     def engine_list(self) -> list[tuple[int, list[str]]]: ...
     def model(self, model_name: str) -> list[SbyProc]: ...
     def makedirs(self, path: str) -> None: ...

@@ -1,9 +1,12 @@
 # The parts of SymbiYosys's `sby_design` that the plugin uses, for the type checker.
 
+from collections.abc import Iterator
+
 def pretty_path(path: tuple[str, ...]) -> str: ...
 
 class SbyProperty:
     name: str
+    path: tuple[str, ...]
     location: str
     hierarchy: str
     status: str
@@ -13,9 +16,8 @@ class SbyProperty:
     def hdlname(self) -> str: ...
 
 class SbyModule:
+    def __iter__(self) -> Iterator[SbyProperty]: ...
     def get_property_list(self) -> list[SbyProperty]: ...
 
 class SbyDesign:
-    forall: bool
     hierarchy: SbyModule
-    properties_by_path: dict[tuple[str, ...], SbyProperty]

@@ -15,8 +15,18 @@ use super::args::suggestion;
 use super::status::Failure;
 
 /// Parses the arguments. Bad ones, `--help` and `--version` end the process here.
-pub(super) fn parse(mut argv: Vec<OsString>) -> Result<Cli, Failure> {
-    let mut root = Cli::command();
+pub(super) fn parse(argv: Vec<OsString>) -> Result<Cli, Failure> {
+    let (matches, _) = expand(argv)?;
+    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+}
+
+/// The options that the settings file adds to the arguments.
+pub(super) fn from_settings(argv: Vec<OsString>) -> Result<Vec<String>, Failure> {
+    expand(argv).map(|(_, added)| added)
+}
+
+fn expand(mut argv: Vec<OsString>) -> Result<(ArgMatches, Vec<String>), Failure> {
+    let (mut root, mut added) = (Cli::command(), Vec::new());
     let mut matches = root.try_get_matches_from_mut(&argv).unwrap_or_else(|error| error.exit());
     if let Some((name, given)) = matches.subcommand()
         && let Ok(Some(path)) = given.try_get_one::<PathBuf>("config")
@@ -35,12 +45,13 @@ pub(super) fn parse(mut argv: Vec<OsString>) -> Result<Cli, Failure> {
             seen.push(option.get_id());
             if !is_overruled(&command, option, &given) {
                 // Right after the command's name, where the later options override it.
-                argv.splice(2..2, words.into_iter().map(OsString::from));
+                argv.splice(2..2, words.iter().map(OsString::from));
+                added.extend(words);
                 matches = root.try_get_matches_from_mut(&argv).map_err(|e| refuse(headline(&e)))?;
             }
         }
     }
-    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+    Ok((matches, added))
 }
 
 /// The option that a setting stands for, and the words that would give it on the command line.

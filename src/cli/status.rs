@@ -34,6 +34,8 @@ impl From<Verdict> for Status {
 pub(crate) enum Failure {
     #[error(transparent)]
     Library(#[from] proveprop::Error),
+    #[error(transparent)]
+    Rtl(#[from] crate::rtl::Error),
     #[error("{}: cannot write: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
     /// Bad input or a fault of the surroundings, with the whole message.

@@ -5,17 +5,17 @@
 
 mod install;
 mod launch;
+mod model;
 mod package;
 mod reader;
-mod simulate;
 mod stand_in;
-mod waveform;
+mod trace;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::config;
 use super::status::{Failure, Status};
+use super::{config, output};
 
 /// The arguments of `proveprop sby`.
 #[derive(Debug, clap::Args)]
@@ -61,9 +61,18 @@ enum Action {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Simulate a trace as the engine's plan says
+    /// Print the options that the settings file adds to these arguments of `check`, as JSON
+    #[command(hide = true, disable_help_flag = true)]
+    Settings {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+    /// Write the model of a design that SymbiYosys has prepared
     #[command(hide = true)]
-    Simulate { plan: PathBuf },
+    Model(model::ModelArgs),
+    /// Write the files of a trace, as the engine's plan says
+    #[command(hide = true)]
+    Trace { plan: PathBuf },
 }
 
 /// Becomes SymbiYosys, with the engine added. Returns only if that fails.
@@ -83,11 +92,23 @@ pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
         }
         Action::Check { arguments } => {
             reader::end_with_reader();
-            let command = ["proveprop".into(), "check".into()];
-            config::parse(command.into_iter().chain(arguments).collect()).and_then(super::run)
+            config::parse(check_command(arguments)).and_then(super::run)
         }
-        Action::Simulate { plan } => simulate::run(&plan),
+        Action::Settings { arguments } => {
+            let words = config::from_settings(check_command(arguments))?;
+            output::print(serde_json::Value::from(words).to_string())?;
+            Ok(Status::DONE)
+        }
+        Action::Model(args) => model::run(&args),
+        Action::Trace { plan } => {
+            reader::end_with_reader();
+            trace::run(&plan)
+        }
     }
+}
+
+fn check_command(arguments: Vec<OsString>) -> Vec<OsString> {
+    ["proveprop".into(), "check".into()].into_iter().chain(arguments).collect()
 }
 
 /// The absolute path of this binary.

@@ -20,6 +20,7 @@ macro_rules! modules {
 const MODULES: &[(&str, &str)] = &modules![
     "__init__",
     "beyond",
+    "census",
     "compatibility",
     "engine",
     "events",
@@ -28,17 +29,14 @@ const MODULES: &[(&str, &str)] = &modules![
     "ledger",
     "line",
     "loader",
-    "models",
-    "netlist",
+    "model",
     "process",
     "replay",
-    "replay_model",
+    "settings",
+    "stock",
     "threads",
     "tools",
-    "trace",
-    "trace_files",
-    "verilog_bench",
-    "waveform",
+    "yosys_sim",
 ];
 
 /// The file in which the engine finds the path of this binary.

@@ -23,6 +23,14 @@ impl Default for Outcome {
     }
 }
 
+impl Outcome {
+    /// Whether SymbiYosys would make a PASS of it.
+    pub(super) fn passes(&self, request: &Request) -> bool {
+        let needed = if request.every_property { self.properties } else { 0 };
+        !self.gave_up && self.witnesses.len() == needed
+    }
+}
+
 /// The standard output and the exit status. Giving up within a bound is an error, because there
 /// every protocol's word for "unknown" means that the bound was reached.
 pub(super) fn in_protocol(

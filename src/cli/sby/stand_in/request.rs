@@ -21,7 +21,7 @@ const OPTIONS: [&str; 8] = [
 const FLAGS: [&str; 1] = ["--certify"];
 
 /// What SymbiYosys asks.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Request {
     pub(super) tool: Tool,
     pub(super) model: PathBuf,
@@ -29,8 +29,8 @@ pub(super) struct Request {
     pub(super) bound: Option<usize>,
     /// Whether each property needs its own witness, as in cover mode.
     pub(super) every_property: bool,
-    first_step: usize,
-    options: Vec<String>,
+    pub(super) first_step: usize,
+    pub(super) options: Vec<String>,
 }
 
 type Words<'a> = std::slice::Iter<'a, String>;

@@ -9,30 +9,25 @@ use fst_writer::{
     FstFileType, FstHeaderWriter, FstInfo, FstScopeType, FstSignalType, FstVarDirection, FstVarType,
 };
 use proveprop::Signal;
-use serde::Deserialize;
 
-/// The width of `proveprop.step`, the first variable, which numbers the steps.
+use super::Trace;
+use crate::rtl::design::{Edge, dotted, is_public};
+
+/// The variables that number the steps come first: `smt_step`, as `smtbmc` calls it, and ours.
+const STEP_COUNTERS: usize = 2;
 const STEP_COUNTER_WIDTH: usize = 32;
 const WRITER: &str = concat!("proveprop ", env!("CARGO_PKG_VERSION"));
 
-/// The edge on which a clock takes a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Edge {
-    Posedge,
-    Negedge,
-}
-
 /// One line of a waveform viewer.
-pub(super) struct Row<'a> {
-    pub(super) scopes: Vec<String>,
-    pub(super) name: String,
-    pub(super) clock: Option<Edge>,
-    pub(super) signal: &'a Signal,
+struct Row<'a> {
+    scopes: Vec<String>,
+    name: String,
+    clock: Option<Edge>,
+    signal: &'a Signal,
 }
 
 /// All the rows, with those of one scope together.
-pub(super) struct Sheet<'a> {
+pub(crate) struct Sheet<'a> {
     rows: Vec<Row<'a>>,
     steps: usize,
     period: u64,
@@ -50,17 +45,59 @@ enum Change<'a> {
     Value(usize, &'a str),
 }
 
-impl<'a> Sheet<'a> {
-    pub(super) fn new(mut rows: Vec<Row<'a>>, steps: usize, period: u64) -> Self {
+impl Trace<'_> {
+    /// Every named wire and the memories' words, with a step of this length.
+    pub(crate) fn sheet(&self, period: u64) -> Sheet<'_> {
+        let (replay, design) = (&self.replay, self.replay.design);
+        let row = |path: &[String], suffix: &str, clock, signal| {
+            let mut scopes = display(&design.instances[0].module, path);
+            let name = scopes.pop().unwrap_or_default() + suffix;
+            Row { scopes, name, clock, signal }
+        };
+        let mut rows = Vec::new();
+        for wire in &design.wires {
+            let clock = design.edge_of(wire.bits[0]).filter(|_| wire.bits.len() == 1);
+            rows.extend(replay.signal(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
+        }
+        for memory in design.memories.iter().filter(|memory| is_public(&memory.path)) {
+            let digits = memory.index_width.div_ceil(4);
+            for (cell, signal) in replay.cells(memory) {
+                let lowest = memory.offset.max(0);
+                let address = lowest + (cell as i64 - lowest).rem_euclid(memory.cells() as i64);
+                let suffix = format!("<{address:0digits$x}>");
+                rows.push(row(&memory.path, &suffix, None, signal));
+            }
+        }
         rows.sort_by(|a, b| (&a.scopes, &a.name).cmp(&(&b.scopes, &b.name)));
-        Self { rows, steps, period }
+        Sheet { rows, steps: self.steps(), period }
     }
+}
 
-    pub(super) fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
+/// Scopes and a name. Viewers take square brackets for a bit range, so they become `<>`.
+fn display(top: &str, path: &[String]) -> Vec<String> {
+    let mut parts = vec![top.to_owned()];
+    for name in path.chunks(1).map(dotted) {
+        // A dot follows the name of a generate block.
+        match name.split('.').any(str::is_empty) {
+            true => parts.push(name),
+            false => parts.extend(name.split('.').map(str::to_owned)),
+        }
+    }
+    let escaped = |part: String| {
+        let escape = if part.starts_with('$') || part.contains(':') { "\\" } else { "" };
+        format!("{escape}{}", part.replace('[', "<").replace(']', ">"))
+    };
+    parts.into_iter().map(escaped).collect()
+}
+
+impl Sheet<'_> {
+    pub(crate) fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut vcd = vcd::Writer::new(out);
         vcd.version(WRITER)?;
         vcd.timescale(1, vcd::TimescaleUnit::NS)?;
-        let mut codes = Vec::new();
+        // The crate declares nothing outside a scope, and never counts up to this code.
+        let mut codes = vec![vcd::IdCode::from(u32::MAX)];
+        writeln!(vcd.writer(), "$var integer {STEP_COUNTER_WIDTH} {} smt_step $end", codes[0])?;
         for declaration in self.declarations() {
             match declaration {
                 Declaration::Enter(scope) => vcd.add_module(scope)?,
@@ -77,7 +114,7 @@ impl<'a> Sheet<'a> {
         })
     }
 
-    pub(super) fn write_fst(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write_fst(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(&self.fst().map_err(io::Error::other)?)
     }
 
@@ -89,8 +126,9 @@ impl<'a> Sheet<'a> {
             date: String::new(),
             file_type: FstFileType::Verilog,
         })?;
-        let mut ids = Vec::new();
-        for declaration in self.declarations() {
+        let (mut ids, smt_step) =
+            (Vec::new(), Declaration::Variable("smt_step", STEP_COUNTER_WIDTH));
+        for declaration in [smt_step].into_iter().chain(self.declarations()) {
             match declaration {
                 Declaration::Enter(scope) => header.scope(scope, "", FstScopeType::Module)?,
                 Declaration::Leave => header.up_scope()?,
@@ -126,21 +164,20 @@ impl<'a> Sheet<'a> {
         declarations
     }
 
-    /// Gives `emit` each change in the order of time. A closing edge gives the last step its
-    /// length.
+    /// Gives `emit` every value of every step, changed or not: scripts that read `smtbmc`'s
+    /// waveforms count on that. A closing edge gives the last step its length.
     fn changes<E>(&self, mut emit: impl FnMut(Change) -> Result<(), E>) -> Result<(), E> {
-        let rows = || (1..).zip(&self.rows);
+        let rows = || (STEP_COUNTERS..).zip(&self.rows);
         let level = |edge, active: bool| if (edge == Edge::Posedge) == active { "1" } else { "0" };
         for step in 0..=self.steps {
             let time = step as u64 * self.period;
             emit(Change::Time(time))?;
-            emit(Change::Value(0, &format!("{step:0STEP_COUNTER_WIDTH$b}")))?;
+            let number = format!("{step:0STEP_COUNTER_WIDTH$b}");
+            (0..STEP_COUNTERS).try_for_each(|counter| emit(Change::Value(counter, &number)))?;
             for (variable, Row { clock, signal, .. }) in rows() {
                 if let Some(edge) = *clock {
                     emit(Change::Value(variable, level(edge, true)))?;
-                } else if step < self.steps
-                    && (step == 0 || signal.value(step) != signal.value(step - 1))
-                {
+                } else if step < self.steps {
                     emit(Change::Value(variable, signal.value(step)))?;
                 }
             }

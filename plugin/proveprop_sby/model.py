@@ -1,0 +1,87 @@
+"""The model of one engine line, which the binary writes from the design that SymbiYosys prepared.
+
+Yosys runs again only for a design with cells that `smtbmc` lacks too, such as `$pow`.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from sby_core import SbyProc
+
+from . import census
+from .ledger import Ledger, Property
+from .line import EngineLine
+from .process import Process, yosys
+
+_PREPARED = "model/design_prep.il"
+
+# These options name files whose format is the model's, and so AIGER for a plain line. That holds
+# while the memories have no more bits than this: as many as AIGER can take, or as cost nothing.
+_AIGER_UP_TO = {
+    "--certificate": 1 << 20,
+    "--witness": 1 << 20,
+    "--report": 1 << 12,
+    "--resume": 1 << 12,
+    "--events": 1 << 12,
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """Paths are relative to the task's folder."""
+
+    design: str
+    stem: str
+    is_btor: bool
+    # All statements of the design, and those that are the model's properties.
+    statements: list[Property]
+    properties: list[Property]
+
+    @property
+    def file(self) -> str:
+        return self.stem + (".btor" if self.is_btor else ".aig")
+
+
+def make(
+    ledger: Ledger, read_line: Callable[[], EngineLine], then: Callable[[Model], None]
+) -> None:
+    """Makes the model once the design is prepared, and passes it on."""
+    task, stem = ledger.task, f"{ledger.label}/model"
+
+    def write(design: str, after: list[SbyProc]) -> None:
+        def arguments() -> list[str]:
+            words = ["plugin", "model", design, stem, *_form(read_line())]
+            return words + ["--cover"] * (task.opt_mode == "cover") + ["--mapped"] * is_mapped
+
+        def on_exit(_status: int) -> None:
+            found = json.loads(Path(task.workdir, f"{stem}.json").read_bytes())
+            if "unmapped" in found:
+                mapped = f"{ledger.label}/design.il"
+                cells = " ".join(f"t:{kind}" for kind in found["unmapped"])
+                script = [f"read_rtlil {design}", f"techmap {cells}", f"write_rtlil {mapped}"]
+                mapping = yosys(task, f"{ledger.label}.techmap", f"{ledger.label}/design", script)
+                mapping.checkretcode = True
+                return write(mapped, [mapping])
+            for warning in found["warnings"]:
+                ledger.warn(warning)
+            statements = census.take(task, found["statements"])
+            properties = [statements[position] for position in found["properties"]]
+            then(Model(design, stem, found["form"] == "btor", statements, properties))
+
+        is_mapped = design != _PREPARED
+        Process(task, f"{ledger.label}.model", after, arguments, on_exit)
+
+    write(_PREPARED, task.model("prep"))
+
+
+def _form(line: EngineLine) -> list[str]:
+    """Words and memories stay what they are, unless the line needs AIGER."""
+    limits = [bits for option, bits in _AIGER_UP_TO.items() if line.has(option)]
+    if line.form == "--btor" or not (limits or line.form):
+        return []
+    return [f"--aiger-up-to={sys.maxsize if line.form else max(limits)}"]

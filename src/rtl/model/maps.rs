@@ -1,0 +1,89 @@
+//! The map files `.ywa` and `.ywb`, with which `yosys-witness` reads a model's witnesses.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::{Form, Model, Variable};
+use crate::rtl::design::netlist::Bit;
+use crate::rtl::design::{Design, NamePath};
+
+/// The wire under which a witness gives each bit, and the bit's position in it.
+struct Names<'a>(&'a Design, FxHashMap<Bit, (&'a NamePath, usize)>);
+
+impl Model {
+    pub(crate) fn map(&self, design: &Design) -> Value {
+        let names = Names::new(design);
+        let properties = self.properties.iter().map(|&at| &design.statements[at].path);
+        let mut map = match self.form {
+            Form::Btor => json!({
+                "version": "Yosys Witness BTOR map",
+                "inputs": Vec::from_iter(self.inputs.iter().map(|input| names.chunks(input))),
+                "states": Vec::from_iter(
+                    self.states.iter().map(|state| state.as_ref().map(|state| names.chunks(state)))
+                ),
+            }),
+            Form::Aiger => self.aiger_map(&names),
+        };
+        map["generator"] = "proveprop".into();
+        map["clocks"] = design.clock_ports();
+        map["asserts"] = json!(Vec::from_iter(properties));
+        map
+    }
+
+    fn aiger_map(&self, names: &Names) -> Value {
+        let (mut inputs, mut inits, mut count) = (Vec::new(), Vec::new(), 0);
+        for variable in &self.inputs {
+            let list =
+                if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
+            for name in names.of(variable) {
+                let entry = |(path, at)| json!({"path": path, "offset": at, "input": count});
+                list.extend(name.map(entry));
+                count += 1;
+            }
+        }
+        json!({
+            "version": "Yosys Witness Aiger map",
+            "latch_count": self.latches,
+            "input_count": count,
+            "inputs": inputs,
+            "seqs": [],
+            "inits": inits,
+        })
+    }
+}
+
+impl<'a> Names<'a> {
+    fn new(design: &'a Design) -> Self {
+        let ports = design.inputs_of(0).map(|wire| (&wire.path, 0, &wire.bits));
+        let labels = design.labels.iter();
+        let labels = labels.map(|l| (&design.wires[l.part.wire].path, l.part.bits.start, &l.bits));
+        let mut names = FxHashMap::default();
+        for (path, start, bits) in ports.chain(labels) {
+            for (at, &bit) in (start..).zip(bits) {
+                names.entry(design.netlist.resolve(bit)).or_insert((path, at));
+            }
+        }
+        Self(design, names)
+    }
+
+    fn of(&self, variable: &Variable) -> Vec<Option<(NamePath, usize)>> {
+        let node = variable.node();
+        let name = |at: usize| match (self.0.memory_at(node), variable) {
+            (Some(memory), &Variable::First { cell, .. }) => Some((memory.witness_path(cell)?, at)),
+            _ => self.1.get(&Bit::Of(node, at as u32)).map(|&(path, at)| (path.clone(), at)),
+        };
+        variable.bits(self.0).map(name).collect()
+    }
+
+    /// What a `.ywb` file says of a variable: nothing, unless all of it has a name.
+    fn chunks(&self, variable: &Variable) -> Value {
+        if let Some(memory) = self.0.memory_at(variable.node()) {
+            return json!({"path": memory.path, "width": memory.width, "size": memory.size});
+        }
+        let Some(bits) = self.of(variable).into_iter().collect::<Option<Vec<_>>>() else {
+            return Value::Null;
+        };
+        let runs = bits.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1);
+        runs.map(|run| json!({"path": run[0].0, "offset": run[0].1, "width": run.len()})).collect()
+    }
+}
