@@ -1,0 +1,1 @@
+"""Random Verilog designs, on which proveprop must agree with `smtbmc` and with a simulator."""
