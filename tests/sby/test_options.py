@@ -146,7 +146,7 @@ def test_autotune_ranks_proveprop(bench):
     bench.write(FAILS_AT_5, "mode bmc", "expect fail")
     log = bench.finish(bench.start("--autotune", "job.sby")).log
     ranking = log[log.index("finished engines:") :]
-    assert ": proveprop (" in ranking and ": proveprop --btor (" in ranking
+    assert ": proveprop (" in ranking and ": proveprop --aiger (" in ranking
     assert ranking.count("status=FAIL") == 2
 
 

@@ -147,7 +147,7 @@ impl Design {
     }
 
     pub(crate) fn parse(file: &str, text: &str) -> Result<Self> {
-        let mut design = flatten::flatten(file, &rtlil::read(file, text)?)?;
+        let mut design = flatten::flatten(file, &rtlil::Text::new(file, text).modules()?)?;
         loops::open(&mut design);
         design.find_clocks();
         Ok(design)
