@@ -128,6 +128,9 @@ def _fill(scope: Scope, modules: list[Module], levels: int) -> None:
         for _ in range(scope.random.randint(1, 2 + (len(subjects) == 2)))
         for check in statements.checks(scope, subject)
     ]
+    # With few statements the whole task may pass, or hang on those of an inner module alone.
+    if scope.is_top and scope.chance(0.12):
+        written = scope.random.sample(written, 0 if modules else 1)
     if scope.chance(0.3):
         written.append(statements.assumption(scope))
     scope.items += [Item((), statement, is_root=True) for statement in written]

@@ -19,7 +19,7 @@ _MISNAMED_MEMORY = re.compile(r'(?m)^(; yosys-smt2-witness )(\{"path": \["\$mem.
 def _with_own_name(note: re.Match[str]) -> str:
     """Without `memory_collect`, `write_smt2` calls a memory after a port. Either name is right."""
     memory = json.loads(note[2])
-    renamed = {**memory, "path": ["\\" + memory["smtname"]]}
+    renamed = {**memory, "path": ["\\" + memory["smtname"].removeprefix("/")]}
     return f"{note[0]}\n{note[1]}{json.dumps(renamed)}"
 
 
