@@ -9,8 +9,10 @@ from harness import (
     BEYOND_THAT,
     BOTH_FORMATS,
     FAILS_AT_5,
+    OLDER_SBY,
     OUT_OF_REACH,
     SAFE,
+    SCRIPT,
     counter,
     read_vcd,
     wait_for,
@@ -182,3 +184,34 @@ def test_nothing_is_left_when_symbiyosys_is_ended(bench, end):
     bench.finish(process)
     wait_for(lambda: not bench.processes("check"))
     assert not list(bench.temporary.iterdir())
+
+
+@both_formats
+def test_yosys_sim_writes_the_waveform_of_steps_that_break_an_assumption(native, engine):
+    options = ("mode bmc", "depth 3", "append 2", "append_assume off", "vcd_sim on", "fst on")
+    result = native.run(ALTERNATES, *options, engines=engine).expect("FAIL")
+    assert "proveprop" not in result.file("trace.vcd").read_text()
+    assert result.waveform()["top.count"][:5] == [0, 1, 2, 3, 4]
+    assert result.file("trace.fst").stat().st_size > 0
+
+
+@pytest.mark.parametrize("is_older", [False, True])
+def test_two_lines_share_one_job_slot(native, is_older):
+    if is_older:
+        native.copy_sby(OLDER_SBY)
+    engines = "\n".join(BOTH_FORMATS)
+    result = native.run(FAILS_AT_5, "mode bmc", engines=engines, flags=("-j", "1")).expect("FAIL")
+    assert list(result.folder.glob("engine_?/trace.vcd"))
+
+
+def test_a_task_that_has_passed_is_not_cancelled(native):
+    """The other task ends while the engine looks past the depth."""
+    native.provide("grep", "sleep", "sh")
+    wait = "until grep -qs 'engine: PASS' ../../job_first/logfile.txt; do sleep 0.01; done"
+    script = f"{SCRIPT}\nsecond: exec -- sh wait.sh"
+    options = ("first: mode bmc", "second: mode prep", "[cancelledby]", "first: second")
+    engines = "first: proveprop"
+    native.write(OUT_OF_REACH, *options, engines=engines, script=script, files={"wait.sh": wait})
+    job = native.folder / "job.sby"
+    job.write_text("[tasks]\nfirst\nsecond\n" + job.read_text())
+    native.finish(native.start("-j", "2", "job.sby"), "job_first").expect("PASS")

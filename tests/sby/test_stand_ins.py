@@ -111,3 +111,37 @@ def test_a_killed_stand_in_is_no_pass_and_leaves_no_process(untouched, engine):
     os.kill(untouched.processes("stand-in")[0], signal.SIGKILL)
     untouched.finish(process).expect("ERROR")
     wait_for(lambda: not untouched.processes("check"))
+
+
+KEPT = """(* keep_hierarchy *) module watcher(input a); always @* inner: {}; endmodule
+module top(input a); watcher watch(a); always @* {}; endmodule"""
+OVERLAP = """module top(input [1:0] s);
+  reg [1:0] y;
+  always @* (* parallel_case *) case (1'b1) s[0]: y = 1; s[1]: y = 2; default: y = 0; endcase
+  always @* assert (y == s);
+endmodule"""
+
+
+@pytest.mark.parametrize(
+    ("design", "mode", "engine", "cause"),
+    [
+        (KEPT.format("assert (a)", "assert (a || !a)"), "prove", "btor rIC3", "fails in step 0"),
+        (KEPT.format("assert (a)", "assume (a)"), "bmc", "btor btormc", "statement watch.inner"),
+        (
+            KEPT.format("cover (a && !a)", "cover (a)"),
+            "cover",
+            "btor btormc",
+            "1 of the design's 2",
+        ),
+        (OVERLAP, "prove", "aiger suprove", "fails in step 0"),
+    ],
+    ids=["hidden failure", "missing assertion", "missing goal", "overlapping arms"],
+)
+def test_a_model_that_is_not_the_design_does_not_pass(untouched, design, mode, engine, cause):
+    result = untouched.run(design, f"mode {mode}", engines=engine).expect("ERROR")
+    assert cause in (result.folder / "proveprop-error.txt").read_text()
+
+
+def test_an_assumption_that_the_model_lacks_brings_no_false_failure(untouched):
+    design = KEPT.format("assume (a)", "assert (a)")
+    untouched.run(design, "mode bmc", engines="btor btormc").expect("ERROR")

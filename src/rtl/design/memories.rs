@@ -168,6 +168,7 @@ impl Flattener<'_> {
             visible: visible[0],
             indices: reads.iter().chain(&writes).map(index).collect(),
             is_read: !reads.is_empty(),
+            is_collected: cell.port("RD_DATA").is_some(),
         });
     }
 }

@@ -109,7 +109,10 @@ pub(crate) struct Memory {
     pub(crate) visible: Bit,
     /// The cell that each port selects.
     pub(crate) indices: Vec<Word>,
+    /// Whether `smtbmc` has it at all.
     pub(crate) is_read: bool,
+    /// Whether it is one cell. If not, `smtbmc` calls it after a port in witnesses.
+    is_collected: bool,
 }
 
 #[derive(Debug, Default)]
@@ -235,7 +238,7 @@ impl Memory {
 
     /// The name of a cell in a Yosys witness. `smtbmc` knows none beyond the number of words.
     pub(crate) fn witness_path(&self, cell: usize) -> Option<NamePath> {
-        let is_known = cell < self.size && self.is_read && is_public(&self.path);
+        let is_known = cell < self.size && self.is_read && self.is_collected && is_public(&self.path);
         is_known.then(|| [self.path.as_slice(), &[format!("\\[{cell}]")]].concat())
     }
 

@@ -1,0 +1,195 @@
+"""A design means what it means to `smtbmc`, with either Yosys and in either model."""
+
+import pytest
+from harness import BOTH_FORMATS, SCRIPT
+
+both_formats = pytest.mark.parametrize("engine", BOTH_FORMATS)
+UNPREPARED = "read -formal top.sv\nhierarchy -top top\nproc"
+
+SEVEN_BITS = "module top(input [2:0] at, input [6:0] word); always @* {}; endmodule"
+OVERLAPPING_ARMS = """module top(input [1:0] request);
+  reg [2:0] grant;
+  always @* (* parallel_case *) casez (request)
+    2'b?1: grant = 1;
+    2'b1?: grant = 4;
+    default: grant = 0;
+  endcase
+  always @* if (&request) assert ({});
+endmodule"""
+SIX_WORDS = """module top(input clk, input [2:0] from, to);
+  reg [1:0] words [0:5];
+  initial for (int i = 0; i < 6; i++) words[i] = 0;
+  always @(posedge clk) if (to < 6) words[to] <= 1;
+  always @* {};
+endmodule"""
+KEPT = """(* keep_hierarchy *) module watcher(input [1:0] seen); always @* {}; endmodule
+module top(input clk, input up);
+  reg [1:0] count = 0;
+  always @(posedge clk) count <= count + up;
+  watcher watch(count);
+  always @* {};
+endmodule"""
+RIPPLE = """module cells(input [3:0] carry_in, a, output [3:0] carry_out);
+  assign carry_out = carry_in ^ a;
+endmodule
+module top(input [3:0] a);
+  wire [3:0] parity;
+  cells all({{parity[2:0], 1'b0}}, a, parity);
+  always @* assert ({});
+endmodule"""
+BUS = """module driver(input on, input [1:0] value, output [1:0] bus);
+  assign bus = on ? value : 2'bzz;
+endmodule
+module top(input which, input [1:0] a, b);
+  wire [1:0] bus;
+  driver first(which, a, bus), second(!which, b, bus);
+  always @* assert ({});
+endmodule"""
+
+# The mode, the design, and the status.
+CASES = {
+    "a select outside a vector is not 1": (
+        "bmc", SEVEN_BITS.format("if (&word) assert (word[at])"), "FAIL"),
+    "a select outside a vector is 0": (
+        "prove", SEVEN_BITS.format("if (&at) assert (!word[at])"), "PASS"),
+    "a select that stays inside is no error": ("prove", """module top(input clk);
+        reg [1:0] at = 0; reg [2:0] ring = 1;
+        always @(posedge clk) {at, ring} <= {at == 2 ? 2'd0 : at + 2'd1, ring[1:0], ring[2]};
+        always @* assert (ring[at]); endmodule""", "PASS"),
+    "overlapping arms are not joined": ("bmc", OVERLAPPING_ARMS.format("grant == 5"), "FAIL"),
+    "one of overlapping arms wins": (
+        "bmc", OVERLAPPING_ARMS.format("grant == 1 || grant == 4"), "PASS"),
+    "division by zero gives ones": (
+        "bmc", SEVEN_BITS.format("if (!at) assert (&(word / at) && word % at == word)"), "PASS"),
+    "a read past the last word is free": ("bmc", SIX_WORDS.format("assert (words[from] < 2)"), "FAIL"),
+    "the other words are not": (
+        "bmc", SIX_WORDS.format("if (from < 6) assert (words[from] < 2)"), "PASS"),
+    "a memory of one word": ("bmc", """module top(input clk, input [1:0] data);
+        (* nomem2reg *) reg [1:0] only [0:0]; initial only[0] = 0;
+        always @(posedge clk) only[0] <= data;
+        always @* assert (only[0] != 3); endmodule""", "FAIL"),
+    "an assertion in a kept module": (
+        "bmc", KEPT.format("assert (seen != 3)", "assert (up || !up)"), "FAIL"),
+    "an assertion in a kept module, without a bound": (
+        "prove", KEPT.format("assert (seen != 3)", "assert (count <= 3)"), "FAIL"),
+    "an assumption in a kept module": (
+        "prove", KEPT.format("assume (seen < 2)", "assert (count != 3)"), "PASS"),
+    "a goal in a kept module": ("cover", KEPT.format("cover (seen == 3)", "assume (up)"), "PASS"),
+    "a dead goal in a kept module": (
+        "cover", KEPT.format("cover (seen == 3)", "assume (!up)"), "FAIL"),
+    "a loop through words is computed": ("bmc", RIPPLE.format("parity[3] == ^a"), "PASS"),
+    "a loop through words is not vacuous": ("bmc", RIPPLE.format("parity != 9"), "FAIL"),
+    "a bus has its driver's value": ("bmc", BUS.format("bus == (which ? a : b)"), "PASS"),
+    "a bus leaves its drivers free": ("bmc", BUS.format("a == b"), "FAIL"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_status(either, case):
+    """With `wait`, engines that disagree would stop SymbiYosys."""
+    mode, design, status = CASES[case]
+    either.provide("z3")
+    lines = [*BOTH_FORMATS, "smtbmc z3"]
+    result = either.run(design, f"mode {mode}", "depth 6", "wait on", engines="\n".join(lines))
+    for index, line in enumerate(lines):
+        returned = f"engine_{index} ({line}) returned {status}"
+        assert returned.lower() in result.expect(status).summary.lower()
+    if status == "FAIL" and mode != "cover":
+        assert all((result.folder / f"engine_{index}/trace.vcd").exists() for index in (0, 1))
+
+
+@both_formats
+def test_z_in_a_constant(either, engine):
+    design = "module top(input clk, input [3:0] op); always @(posedge clk) cover (op == 4'b1??0);"
+    either.run(f"{design} endmodule", "mode cover", engines=engine, script=UNPREPARED).expect(
+        "PASS"
+    )
+
+
+@both_formats
+def test_a_port_of_no_bits(either, engine):
+    netlist = r"""attribute \top 1
+    module \top
+      wire width 0 input 1 \nothing
+      wire input 2 \a
+      wire \any
+      cell $reduce_or $any
+        parameter \A_SIGNED 0
+        parameter \A_WIDTH 1
+        parameter \Y_WIDTH 1
+        connect \A { \nothing \a }
+        connect \Y \any
+      end
+      cell $assert \some
+        connect \A \any
+        connect \EN 1'1
+      end
+    end"""
+    result = either.run(netlist, "mode bmc", engines=engine, script="read_rtlil top.sv")
+    assert result.expect("FAIL").waveform()["top.a"][-1] == 0
+    assert "nothing" not in result.file("trace_tb.v").read_text()
+
+
+@both_formats
+@pytest.mark.parametrize("script", [SCRIPT, UNPREPARED], ids=["collected", "uncollected"])
+def test_first_values_are_at_the_sources_addresses(either, engine, script):
+    design = """module top(input [2:0] at);
+      reg [2:0] same [1:4];
+      initial for (int i = 1; i <= 4; i++) same[i] = i;
+      always @* if (at >= 1 && at <= 4) assert (same[at] == at);
+    endmodule"""
+    result = either.run(design, "mode prove", engines=engine, script=script).expect("PASS")
+    assert "smtbmc gives its initial values to other words" in result.summary
+
+
+@both_formats
+def test_a_logical_shift_brings_in_zeros_however_wide_the_distance(native, engine):
+    design = """module top(input signed [3:0] a, input [7:0] distance);
+      wire signed [3:0] shifted = a >> distance;
+      always @* if (distance == 1) assert (!shifted[3]);
+    endmodule"""
+    native.run(design, "mode prove", engines=engine).expect("PASS")
+
+
+@both_formats
+@pytest.mark.parametrize("passes", ["alumacc", "techmap; opt", "techmap; abc -g all", "opt -full"])
+@pytest.mark.parametrize("skip_prep", ["off", "on"])
+def test_a_design_equals_what_yosys_makes_of_it(native, engine, passes, skip_prep):
+    design = """module unit(input clk, clear, load, input signed [3:0] a, b, output [15:0] y);
+      reg [3:0] p = 5, q = 0, r = 9;
+      always @(posedge clk) begin
+        if (clear) p <= 3; else if (load) p <= a * b + r;
+        if (!load) q <= a < b ? a >>> b[1:0] : a - b;
+        if (load) r <= clear ? 4'd6 : ~(a & b) | p ^ q;
+      end
+      assign y = {p, q, r, a + b};
+    endmodule
+    module top(input clk, clear, load, input [3:0] a, b);
+      wire [15:0] before_passes, after_passes;
+      unit one(clk, clear, load, a, b, before_passes);
+      changed two(clk, clear, load, a, b, after_passes);
+      always @* assert (before_passes == after_passes);
+    endmodule"""
+    script = ["read_verilog -formal -sv top.sv", "proc", "copy unit changed", "select changed"]
+    script += [passes, "select -clear", "hierarchy -top top", "chformal -lower"]
+    options = ("mode bmc", "depth 4", f"skip_prep {skip_prep}")
+    native.run(design, *options, engines=engine, script="\n".join(script)).expect("PASS")
+
+
+def test_a_true_loop_is_an_error_that_names_it(native):
+    design = """module top(input a);
+      wire ring = a ^ ring;
+      always @* assert (ring || !a);
+    endmodule"""
+    log = native.run(design, "mode bmc").expect("ERROR").log
+    assert "module top has a combinational loop through ring" in log
+
+
+def test_a_loop_across_modules_is_assumed_to_settle_with_a_warning(native):
+    design = """module invert(input a, output y); assign y = !a; endmodule
+    module top(input on);
+      wire ring;
+      invert gate(ring & on, ring);
+      always @* assert (!on);
+    endmodule"""
+    assert "assumes that it settles" in native.run(design, "mode bmc").expect("PASS").summary
