@@ -5,7 +5,8 @@
 #
 # FOLDER must be new, and all nodes must see it. It gets each shard's report and log, and
 # merged.yaml. A shard that is killed or lost runs again, from the verdicts that it had saved.
-# The exit status is that of `proveprop merge`.
+# After `scancel` nothing more is submitted. The exit status is that of `proveprop merge`, or 1 if
+# sbatch refuses the job.
 #
 # PROVEPROP names the program, ATTEMPTS (3) bounds the runs of one shard, and SBATCH_OPTIONS holds
 # more options for sbatch, such as "--partition=formal --cpus-per-task=8 --time=8:00:00".
@@ -18,13 +19,41 @@ run_shard() {
   local report=$folder/shard-$shard.yaml
   if [[ -e $report ]]; then set -- --resume "$report" "$@"; fi
   exec "$program" check "$model" --keep-going --shard "$shard/$shards" --report "$report" \
-    --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@" >/dev/null 2>>"$folder/shard-$shard.log"
+    --jobs "${SLURM_CPUS_ON_NODE:-1}" "$@" >/dev/null 2>>"$folder/shard-$shard.log"
 }
 
 # A shard that gave up at its own --timeout or --memory is not lost: it would only do so again.
 is_lost() {
   local report=$folder/shard-$1.yaml
   ! grep -qsx 'finished: true' "$report" || grep -qxE 'stopped: (signal|aborted|error)' "$report"
+}
+
+# Submits these shards and waits for them. Sets `job`, which stays empty if sbatch refuses.
+run_array() {
+  local tasks=$1 logs job_id cluster
+  shift
+  # Slurm reads % and \ in the whole path of a log, the working folder included.
+  logs=$(realpath -- "$folder")
+  if [[ $logs == *\\* ]]; then
+    # With a backslash in it, no % has a meaning, so the tasks share one log.
+    logs=${logs//\\/\\\\}/slurm.log
+  else
+    logs=${logs//%/%%}/slurm-%A-%a.log
+  fi
+  job=
+  # The status of sbatch is the worst of the tasks', and theirs are verdicts. The reports decide.
+  while IFS=';' read -r job_id cluster; do
+    [[ $job_id =~ ^[0-9]+$ ]] || continue
+    job=$job_id job_cluster=$cluster
+    echo "submitted job $job" >&2
+  done < <(sbatch --parsable --wait --job-name=proveprop --array="$tasks" --output="$logs" \
+    --open-mode=append "${sbatch_options[@]}" \
+    "$0" --as-task "$program" "$model" "$shards" "$folder" "$@")
+}
+
+was_cancelled() {
+  squeue --jobs="$job" ${job_cluster:+"--clusters=$job_cluster"} --states=all --format=%T |
+    grep -x CANCELLED >/dev/null
 }
 
 if [[ ${1:-} == --as-task ]]; then
@@ -54,9 +83,17 @@ for ((attempt = 1; attempt <= ${ATTEMPTS:-3}; attempt++)); do
   done
   [[ -n $lost ]] || break
   echo "attempt $attempt: shards $lost" >&2
-  # The status of sbatch is the worst of the tasks', and theirs are verdicts. The reports decide.
-  sbatch --wait --job-name=proveprop --array="$lost" --output="$folder/slurm-%A-%a.log" \
-    "${sbatch_options[@]}" "$0" --as-task "$program" "$model" "$shards" "$folder" "$@" >&2 || true
+  run_array "$lost" "$@"
+  if [[ -z $job ]]; then
+    # While it is empty, the folder must not stand in the way of another try.
+    rmdir -- "$folder" 2>/dev/null || true
+    echo "$0: sbatch refused the job" >&2
+    exit 1
+  fi
+  if was_cancelled; then
+    echo "job $job was cancelled, so no shard runs again" >&2
+    break
+  fi
 done
 
 exec "$program" merge "$folder"/shard-*.yaml --report "$folder/merged.yaml"
