@@ -32,7 +32,7 @@ pub(crate) fn memory_in_use() -> u64 {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
 }
 
-/// The bytes that this process can use before the system ends it, if that is known.
+/// The bytes that this process can use before the system ends or throttles it, if that is known.
 pub(crate) fn memory_available() -> Option<u64> {
     // Stacks and the unused ends of growing vectors take address space but no memory.
     let address_space = address_space_limit().map(|bytes| bytes / 10 * 7);
@@ -50,14 +50,15 @@ pub(crate) fn memory_available() -> Option<u64> {
 fn cgroup_memory_limit(mount: &Path, membership: &str) -> Option<u64> {
     let limit_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (root, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
+        let (root, files): (_, &[&str]) = match controllers {
+            // Beyond `memory.high` a process is not ended, but slowed almost to a halt.
+            "" => (mount.to_owned(), &["memory.max", "memory.high"]),
+            "memory" => (mount.join("memory"), &["memory.limit_in_bytes"]),
             _ => return None,
         };
-        let read =
-            |group| fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok();
-        Path::new(group).ancestors().filter_map(read).min()
+        let folders = Path::new(group).ancestors().map(|group| root.join(group));
+        let paths = folders.flat_map(|folder| files.iter().map(move |file| folder.join(file)));
+        paths.filter_map(|path| fs::read_to_string(path).ok()?.trim().parse().ok()).min()
     };
     membership.lines().filter_map(limit_of).min()
 }
@@ -97,9 +98,14 @@ mod tests {
         };
         write("batch/memory.max", "5000\n");
         write("batch/job/memory.max", "max\n");
+        write("batch/job/memory.high", "max\n");
+        write("batch/soft/memory.high", "3000\n");
+        write("batch/loose/memory.high", "6000\n");
         write("memory/old/memory.limit_in_bytes", "7000\n");
         let limit = |membership| cgroup_memory_limit(mount.path(), membership);
         assert_eq!(limit("0::/batch/job\n"), Some(5000));
+        assert_eq!(limit("0::/batch/soft/step\n"), Some(3000));
+        assert_eq!(limit("0::/batch/loose\n"), Some(5000));
         assert_eq!(limit("5:cpu:/batch\n4:memory:/old\n"), Some(7000));
         assert_eq!(limit("0::/elsewhere\n"), None);
     }
