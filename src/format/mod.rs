@@ -12,6 +12,7 @@ mod shard;
 mod sniff;
 pub(crate) mod text;
 mod waveform;
+mod yaml;
 
 pub use limits::Limits;
 pub use report::{ModelReport, PropertyReport, Report, Stop, Verdict};

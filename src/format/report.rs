@@ -9,7 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::text::Input;
-use super::{Format, Limits, Shard};
+use super::{Format, Limits, Shard, yaml};
 use crate::error::{Error, Place};
 
 /// The version of the layout that is written, and the newest that is read.
@@ -169,21 +169,25 @@ impl Report {
             version: u32,
         }
         let input = Input::read(path.as_ref(), &Limits::default())?;
-        let Versioned { version } = parse(&input)?;
+        let report = parse::<Self>(&input);
+        let version = match &report {
+            Ok(report) => report.version,
+            Err(_) => parse::<Versioned>(&input)?.version,
+        };
         if version > VERSION {
             let cause = format!("a report of version {version} needs a newer proveprop");
             return Err(Error::unsupported(&input.name, Place::File, cause));
         }
-        let report: Self = parse(&input)?;
+        let report = report?;
         match report.inconsistency() {
             Some(cause) => Err(input.malformed(Place::File, cause)),
             None => Ok(report),
         }
     }
 
-    /// The report as YAML.
+    /// The report as YAML, which means the same in versions 1.1 and 1.2.
     pub fn to_yaml(&self) -> String {
-        serde_yaml_ng::to_string(self).expect("a report holds only plain data")
+        yaml::to_string(self).expect("a report holds only plain data")
     }
 
     /// The report as JSON.

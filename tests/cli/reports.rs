@@ -40,6 +40,16 @@ fn odd_names_stay_text() {
 }
 
 #[test]
+fn names_that_yaml_1_1_takes_for_other_types_are_quoted() {
+    let folder = Folder::with("off", "aag 0 0 0 0 0 3\n0\n0\n0\nb0 no\nb1 12:30\nb2 top.x[1]\n");
+    folder.run("check off --report r.yaml").ends(20);
+    let text = folder.read("r.yaml");
+    for line in [r#"path: "off""#, r#"name: "no""#, r#"name: "12:30""#, "name: top.x[1]"] {
+        assert!(text.contains(&format!("\n  {line}\n")), "no {line} in {text}");
+    }
+}
+
+#[test]
 fn events_give_every_property_a_verdict_and_then_end() {
     let folder = Folder::with("m.btor2", HARD);
     let out = folder.run("check m.btor2 -e sim --events -").ends(10).out;
