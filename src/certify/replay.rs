@@ -49,16 +49,7 @@ pub enum Fault {
 /// Checks that the trace starts in an initial state, obeys the constraints in every step, and
 /// makes the property fail in its last step.
 pub(crate) fn replay(system: &System, trace: &Trace, property: PropertyId) -> Result<(), Fault> {
-    run(system, trace, property, trace.inputs.len().saturating_sub(1)).map(|_| ())
-}
-
-/// The first step in which the trace makes the property fail. Later steps are not looked at.
-pub(crate) fn first_failure(
-    system: &System,
-    trace: &Trace,
-    property: PropertyId,
-) -> Result<usize, Fault> {
-    run(system, trace, property, 0)
+    first_failure(system, trace, property, trace.inputs.len().saturating_sub(1)).map(|_| ())
 }
 
 /// Fills in a start state: an open latch takes its reset, or 0 if it has none.
@@ -83,7 +74,14 @@ pub(crate) fn complete_start(
     }
 }
 
-fn run(system: &System, trace: &Trace, property: PropertyId, from: usize) -> Result<usize, Fault> {
+/// The first step from `from` on in which the trace makes the property fail. Later steps are not
+/// looked at.
+pub(crate) fn first_failure(
+    system: &System,
+    trace: &Trace,
+    property: PropertyId,
+    from: usize,
+) -> Result<usize, Fault> {
     let &bad = system.bads.get(property.0).ok_or(Fault::NoSuchProperty(property.0))?;
     let last = trace.inputs.len().checked_sub(1).ok_or(Fault::Empty)?;
     check_length(0, trace.start.len(), system.latches.len(), "latches")?;

@@ -3,26 +3,26 @@
 //! The caller never waits for that thread to end: freeing a large solver can take seconds.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::Duration;
 
+use crate::engine::Crash;
 use crate::{Cancel, Error};
 
 const CANCEL_POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 /// Running work. Dropping it cancels the work.
 pub(super) struct Background<T> {
-    messages: Receiver<T>,
+    messages: Receiver<Result<T, Crash>>,
     own_cancel: Cancel,
-    thread: Option<JoinHandle<()>>,
 }
 
 /// Sends the work's messages. Those that nobody waits for any more are dropped.
-pub(super) struct Outbox<T>(Sender<T>);
+pub(super) struct Outbox<T>(Sender<Result<T, Crash>>);
 
 impl<T> Outbox<T> {
     pub(super) fn send(&self, message: T) {
-        self.0.send(message).ok();
+        self.0.send(Ok(message)).ok();
     }
 }
 
@@ -33,14 +33,36 @@ impl<T: Send + 'static> Background<T> {
         let (sender, messages) = mpsc::channel();
         let own_cancel = Cancel::new();
         let cancel = own_cancel.clone();
-        let thread = thread::Builder::new()
-            .spawn(move || work(&Outbox(sender), &cancel))
+        let outbox = Outbox(sender);
+        let run = move || {
+            if let Err(crash) = Crash::catch(|| work(&outbox, &cancel)) {
+                outbox.0.send(Err(crash)).ok();
+            }
+        };
+        thread::Builder::new()
+            .spawn(run)
             .map_err(|cause| Error::internal(format!("cannot start a thread: {cause}")))?;
-        Ok(Self { messages, own_cancel, thread: Some(thread) })
+        Ok(Self { messages, own_cancel })
     }
 
     /// The next message. `None` once the work has ended, or `cancel` is on and none is waiting.
-    pub(super) fn next(&mut self, cancel: &Cancel) -> Option<T> {
+    /// Work that ran out of memory ends with a warning, and work that crashed with an error.
+    pub(super) fn next(
+        &mut self,
+        cancel: &Cancel,
+        warn: impl FnOnce(&str),
+    ) -> Result<Option<T>, Error> {
+        match self.receive(cancel).transpose() {
+            Ok(message) => Ok(message),
+            Err(Crash::OutOfMemory) => {
+                warn("the engines stopped: they ran out of memory");
+                Ok(None)
+            }
+            Err(Crash::Bug(cause)) => Err(Error::internal(format!("the engines crashed: {cause}"))),
+        }
+    }
+
+    fn receive(&self, cancel: &Cancel) -> Option<Result<T, Crash>> {
         while !cancel.is_cancelled() {
             match self.messages.recv_timeout(CANCEL_POLL_INTERVAL) {
                 Err(RecvTimeoutError::Timeout) => {}
@@ -49,11 +71,6 @@ impl<T: Send + 'static> Background<T> {
         }
         self.own_cancel.cancel();
         self.messages.try_recv().ok()
-    }
-
-    /// After `next` has returned `None`: whether the work ended in a panic.
-    pub(super) fn has_panicked(&mut self) -> bool {
-        !self.own_cancel.is_cancelled() && self.thread.take().is_some_and(|t| t.join().is_err())
     }
 }
 

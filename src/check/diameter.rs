@@ -20,7 +20,8 @@ pub enum Diameter {
 /// how to search apply: `jobs`, `seed`, `memory`, `simplify`, `pushing` and `plugs`.
 ///
 /// # Errors
-/// The model has no such property, or is too large to encode.
+/// The model has no such property, or is too large to encode, or the search shows a fault of its
+/// own.
 pub fn diameter(
     model: &Model,
     options: &Options,
@@ -36,24 +37,24 @@ pub fn diameter(
     }
     let settings = options.settings();
     let mut search = Background::start(move |outbox, cancel| {
-        let at_least = |bound| outbox.send(Diameter::AtLeast(bound));
+        let at_least = |bound| outbox.send(Ok(Diameter::AtLeast(bound)));
         let system = encoding.system();
-        if let Some(found) =
-            engine::diameter(system, cone_of.as_deref(), &settings, cancel, &at_least)
-        {
-            outbox.send(Diameter::Exactly(found));
+        let found = engine::diameter(system, cone_of.as_deref(), &settings, cancel, &at_least);
+        if let Some(found) = found.transpose() {
+            outbox.send(found.map(Diameter::Exactly));
         }
     })?;
     let mut bound = 0;
-    while let Some(news) = search.next(cancel) {
-        match news {
-            Diameter::Exactly(_) => return Ok(news),
+    while let Some(news) = search.next(cancel, |text| progress(Progress::Warning(text)))? {
+        match news? {
+            Diameter::Exactly(steps) if steps < bound => {
+                let cause = format!("the diameter is found to be {steps}, and at least {bound}");
+                return Err(Error::internal(cause));
+            }
             Diameter::AtLeast(steps) => bound = bound.max(steps),
+            exact => return Ok(exact),
         }
         progress(Progress::DiameterAtLeast(bound));
-    }
-    if search.has_panicked() {
-        progress(Progress::Warning("the search stopped on an internal error"));
     }
     Ok(Diameter::AtLeast(bound))
 }

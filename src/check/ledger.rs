@@ -1,12 +1,14 @@
 //! The verdicts of a running check. Each property is closed once, and the caller is told at once.
+//!
+//! A claim that contradicts a replayed failure is an error, and the failure stands.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
+use super::resume::{refuse_foreign, replay_stored};
 use super::{Options, Progress};
 use crate::circuit::PropertyId;
 use crate::engine::{Engine, Reason, Statistics};
-use crate::format::text::Input;
 use crate::format::{ModelReport, PropertyReport, Report, Stop, Verdict};
 use crate::{Cancel, Error, Model, Witness};
 
@@ -14,6 +16,10 @@ pub(super) struct Ledger<'a> {
     report: Report,
     open: BTreeSet<usize>,
     witnesses: Vec<Witness>,
+    /// The report that is resumed.
+    earlier: Option<&'a Report>,
+    /// Its failures that lie beyond the depth: the step, by property.
+    beyond_depth: BTreeMap<usize, usize>,
     keep_going: bool,
     start: Instant,
     /// `None` until the report has all that is known at the start.
@@ -46,7 +52,7 @@ impl<'a> Ledger<'a> {
     /// Lists the properties, and closes those that need no engine.
     pub(super) fn open(
         model: &Model,
-        options: &Options,
+        options: &'a Options,
         listener: Listener<'a>,
     ) -> Result<Self, Error> {
         if options.keep_proofs && options.skip > 0 {
@@ -61,6 +67,8 @@ impl<'a> Ledger<'a> {
             report,
             open: selected.iter().copied().collect(),
             witnesses: Vec::new(),
+            earlier: options.resume.as_ref(),
+            beyond_depth: BTreeMap::new(),
             keep_going: options.decides_every_property(),
             start: Instant::now(),
             listener: None,
@@ -84,9 +92,11 @@ impl<'a> Ledger<'a> {
     fn introduce(&mut self, listener: Listener<'a>) {
         listener(Progress::Started(&self.report));
         self.report.warnings.iter().for_each(|warning| listener(Progress::Warning(warning)));
+        // Those that were taken over have the order of the properties.
+        let mut witnesses = self.witnesses.iter().peekable();
         for property in &self.report.properties {
             if !self.open.contains(&property.index) {
-                let witness = self.witnesses.iter().find(|w| w.property() == property.index);
+                let witness = witnesses.next_if(|witness| witness.property() == property.index);
                 listener(Progress::Decided { property, witness });
             }
         }
@@ -99,21 +109,28 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Takes over what an earlier report settles. Its witnesses are replayed first.
+    /// Takes over all that an earlier report settles. Its witnesses are replayed first.
     fn resume(&mut self, earlier: &Report, model: &Model, options: &Options) {
         for known in &earlier.properties {
-            if !self.open.contains(&known.index) || self.has_stopped_at_a_failure() {
+            if !self.open.contains(&known.index) {
                 continue;
             }
             let entry = PropertyReport { resumed: true, ..known.clone() };
             let proof_is_enough = !options.keep_proofs && (known.certified || !options.certify);
-            let witness = replay_stored(earlier, known, model)
-                .filter(|witness| options.depth.is_none_or(|depth| witness.step() < depth));
+            let mut witness = replay_stored(earlier, known, model);
+            let late = witness.take_if(|own| options.depth.is_some_and(|end| own.step() >= end));
+            self.beyond_depth.extend(late.map(|witness| (known.index, witness.step())));
             if witness.is_some() || known.verdict == Verdict::Holds && proof_is_enough {
                 self.record(entry, witness);
             } else {
                 self.safe_steps(PropertyId(known.index), known.steps_checked);
             }
+        }
+        if let Some((index, step)) = self.beyond_depth.first_key_value() {
+            self.warn(&format!(
+                "the earlier report has failures beyond the depth, such as that of property \
+                 b{index} at step {step}"
+            ));
         }
         if let Some(step) = earlier.dead_end {
             self.dead_end(step);
@@ -136,17 +153,45 @@ impl<'a> Ledger<'a> {
         !self.keep_going && !self.witnesses.is_empty()
     }
 
+    pub(super) fn last_failing_step(&self) -> Option<usize> {
+        self.witnesses.iter().map(Witness::step).max()
+    }
+
     /// Whether nothing more is asked for.
     pub(super) fn is_settled(&self) -> bool {
         self.open.is_empty() || self.has_stopped_at_a_failure()
     }
 
-    pub(super) fn fails(&mut self, witness: Witness, engine: Engine, statistics: &Statistics) {
-        let Some(mut entry) = self.closing(PropertyId(witness.property())) else { return };
-        entry.verdict = Verdict::Fails;
-        entry.step = Some(witness.step());
+    pub(super) fn fails(
+        &mut self,
+        witness: Witness,
+        engine: Engine,
+        statistics: &Statistics,
+    ) -> Result<(), Error> {
+        let (index, step) = (witness.property(), witness.step());
+        let Some(known) = self.report.property(index).filter(|own| own.verdict != Verdict::Fails)
+        else {
+            return Ok(());
+        };
+        let denies =
+            |entry: &PropertyReport| entry.verdict == Verdict::Holds || step < entry.steps_checked;
+        let is_denied = denies(known);
+        let mut entry = PropertyReport {
+            verdict: Verdict::Fails,
+            step: Some(step),
+            steps_checked: if is_denied { self.report.skip } else { known.steps_checked },
+            seconds: Some(self.seconds()),
+            ..without_claims(known)
+        };
         credit(&mut entry, Some(engine), statistics);
         self.record(entry, Some(witness));
+        let finding = || format!("{engine} finds that property b{index} fails in step {step}");
+        if self.stored(index).is_some_and(denies) {
+            self.warn(&format!("the earlier report is wrong: {}", finding()));
+        } else if is_denied {
+            return Err(Error::internal(format!("{}, which was found safe", finding())));
+        }
+        Ok(())
     }
 
     pub(super) fn holds(
@@ -154,8 +199,15 @@ impl<'a> Ledger<'a> {
         property: PropertyId,
         (engine, reason, statistics): (Option<Engine>, Reason, &Statistics),
         certified: bool,
-    ) {
-        let Some(mut entry) = self.closing(property) else { return };
+    ) -> Result<(), Error> {
+        let index = property.0;
+        let failure = self.report.property(index).and_then(|entry| entry.step);
+        if let Some(step) = failure.or(self.beyond_depth.get(&index).copied()) {
+            let prover = engine_name(engine);
+            let cause = format!("{prover} proves property b{index}, which fails in step {step}");
+            return Err(Error::internal(cause));
+        }
+        let Some(mut entry) = self.closing(property) else { return Ok(()) };
         entry.verdict = Verdict::Holds;
         entry.reason = Some(describe(reason));
         entry.certified = certified;
@@ -164,6 +216,29 @@ impl<'a> Ledger<'a> {
         }
         credit(&mut entry, engine, statistics);
         self.record(entry, None);
+        Ok(())
+    }
+
+    /// Forgets what this run's engines have claimed about a property, unless it fails.
+    pub(super) fn withdraw(&mut self, property: PropertyId) {
+        let Some(entry) = self.report.property(property.0) else { return };
+        if entry.verdict == Verdict::Fails {
+            return;
+        }
+        let stored = self.stored(property.0).map_or(0, |stored| stored.steps_checked);
+        let steps = stored.max(self.report.skip).min(entry.steps_checked);
+        let blank = PropertyReport { steps_checked: steps, ..without_claims(entry) };
+        if self.is_open(property) {
+            self.tell(Progress::SafeSteps { property: property.0, steps });
+            self.replace(blank);
+        } else {
+            let reason = Some("its verdict was withdrawn after an internal error".to_owned());
+            self.record(PropertyReport { reason, ..blank }, None);
+        }
+    }
+
+    fn stored(&self, index: usize) -> Option<&'a PropertyReport> {
+        self.earlier?.property(index)
     }
 
     /// Closes a property that this run cannot decide.
@@ -240,10 +315,18 @@ impl<'a> Ledger<'a> {
             self.report.witnesses.insert(entry.index, witness.to_string());
             self.witnesses.push(witness);
         }
+        self.replace(entry);
+    }
+
+    fn replace(&mut self, entry: PropertyReport) {
         if let Some(slot) = self.report.property_mut(entry.index) {
             *slot = entry;
         }
     }
+}
+
+fn without_claims(entry: &PropertyReport) -> PropertyReport {
+    PropertyReport { index: entry.index, name: entry.name.clone(), ..PropertyReport::default() }
 }
 
 fn credit(entry: &mut PropertyReport, engine: Option<Engine>, statistics: &Statistics) {
@@ -267,26 +350,4 @@ fn blank_report(model: &Model, options: &Options, selected: &[usize]) -> Report 
     (report.skip, report.shard) = (options.skip, options.shard);
     report.properties = selected.iter().map(entry).collect();
     report
-}
-
-fn refuse_foreign(earlier: &Report, present: &Report) -> Result<(), Error> {
-    let (Some(theirs), Some(ours)) = (&earlier.model, &present.model) else { return Ok(()) };
-    let cause = if theirs.sha256 != ours.sha256 {
-        format!("it is about another model ({}, SHA-256 {})", theirs.path, theirs.sha256)
-    } else if earlier.skip != present.skip {
-        format!("it skips {} steps, and this run skips {}", earlier.skip, present.skip)
-    } else {
-        return Ok(());
-    };
-    Err(Error::ForeignReport { file: ours.path.clone(), cause })
-}
-
-/// The stored witness of a property, if it does make that property fail in the stated step.
-fn replay_stored(report: &Report, property: &PropertyReport, model: &Model) -> Option<Witness> {
-    let bytes = report.witnesses.get(&property.index)?.clone().into_bytes();
-    let witnesses = model.check_witnesses(&Input { name: String::new(), bytes }).ok()?.ok()?;
-    let fits = |witness: &Witness| {
-        witness.property() == property.index && Some(witness.step()) == property.step
-    };
-    witnesses.into_iter().find(fits)
 }

@@ -11,6 +11,7 @@ mod ledger;
 mod merge;
 mod options;
 mod proofs;
+mod resume;
 mod round;
 mod skip;
 mod turns;
@@ -40,7 +41,8 @@ pub enum Progress<'a> {
     /// The check has begun. The report holds what is known so far, which is then told piece by
     /// piece.
     Started(&'a Report),
-    /// A property has its final verdict.
+    /// A property has its final verdict. Only a check that is about to end in
+    /// [`Error::Internal`] corrects one.
     #[non_exhaustive]
     Decided {
         /// What is known about it.
@@ -89,8 +91,8 @@ pub struct Outcome {
 /// have been told to stop by then, and free their memory in the background.
 ///
 /// # Errors
-/// The options do not fit the model, the model is too large to encode, or a trace or a proof of an
-/// engine did not check.
+/// The options do not fit the model, the model is too large to encode, or the engines show a fault
+/// of their own: one crashes, two contradict each other, or a trace or a proof does not check.
 pub fn check(
     model: &Model,
     options: &Options,
@@ -118,22 +120,36 @@ pub fn check(
                 }
             }
         }
-        warn_of_dead_end(encoding, options, cancel, &mut ledger);
+        warn_of_dead_end(encoding, options, cancel, &mut ledger)?;
     }
     let (report, witnesses) = ledger.close(cancel);
     Ok(Outcome { report, witnesses, model: model.clone(), encoding, proofs })
 }
 
 /// A pass is worth little if the constraints leave no trace to fail on.
-fn warn_of_dead_end(encoding: &Encoding, options: &Options, cancel: &Cancel, ledger: &mut Ledger) {
+fn warn_of_dead_end(
+    encoding: &Encoding,
+    options: &Options,
+    cancel: &Cancel,
+    ledger: &mut Ledger,
+) -> Result<(), Error> {
     let passed = ledger.has(Verdict::Holds) || ledger.has(Verdict::Bounded);
     let system = encoding.system();
     if passed && !ledger.has_stopped_at_a_failure() && !system.constraints.is_empty() {
         let steps = options.depth.unwrap_or(DEAD_END_HORIZON);
-        if let Some(step) = engine::dead_end(system, steps, cancel) {
+        let found = engine::dead_end(system, steps, cancel);
+        #[cfg(test)]
+        let found = options.planted.dead_end.or(found);
+        if let Some(step) = found {
+            if let Some(last) = ledger.last_failing_step().filter(|&last| last >= step) {
+                let cause =
+                    format!("no trace is found to reach step {step}, but one fails in step {last}");
+                return Err(Error::internal(cause));
+            }
             ledger.dead_end(step);
         }
     }
+    Ok(())
 }
 
 fn property_ids(indices: &[usize]) -> Vec<PropertyId> {

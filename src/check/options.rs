@@ -41,6 +41,8 @@ pub struct Options {
     pub pushing: Pushing,
     /// How partial quantifier elimination plugs subspaces.
     pub plugs: Plugs,
+    #[cfg(test)]
+    pub(crate) planted: crate::engine::Planted,
 }
 
 impl Default for Options {
@@ -62,6 +64,8 @@ impl Default for Options {
             simplify: true,
             pushing: Pushing::default(),
             plugs: Plugs::default(),
+            #[cfg(test)]
+            planted: crate::engine::Planted::default(),
         }
     }
 }
@@ -92,6 +96,8 @@ impl Options {
             memory: self.memory,
             memory_of_others: crate::engine::resident_bytes(),
             patience: None,
+            #[cfg(test)]
+            planted: self.planted.clone(),
         }
     }
 }

@@ -47,12 +47,7 @@ pub(super) fn run(
     let mut certifier = Certifier { system: &system, cancel, invariant: None, gap: None };
 
     while !ledger.is_settled() {
-        let Some(event) = engines.next(cancel) else {
-            if engines.has_panicked() {
-                ledger.warn("the engines stopped on an internal error");
-            }
-            break;
-        };
+        let Some(event) = engines.next(cancel, |text| ledger.warn(text))? else { break };
         match event {
             Event::Fails { property, mut trace, engine, statistics } => {
                 trace.start.truncate(encoding.system().latches.len());
@@ -62,7 +57,7 @@ pub(super) fn run(
                     return Err(Error::internal(format!("{claim} ends in step {step}, unasked")));
                 }
                 match encoding.replay(&trace, property) {
-                    Replayed::Fails(witness) => ledger.fails(witness, engine, &statistics),
+                    Replayed::Fails(witness) => ledger.fails(witness, engine, &statistics)?,
                     Replayed::Invalid(fault) => {
                         return Err(Error::internal(format!("{claim} does not replay: {fault}")));
                     }
@@ -89,9 +84,11 @@ pub(super) fn run(
                 }
                 for &property in &properties {
                     match &doubt {
-                        None => {
-                            ledger.holds(property, (engine, reason, &statistics), options.certify)
-                        }
+                        None => ledger.holds(
+                            property,
+                            (engine, reason, &statistics),
+                            options.certify,
+                        )?,
                         Some(doubt) => ledger.give_up(property, doubt),
                     }
                 }
@@ -101,6 +98,10 @@ pub(super) fn run(
             }
             Event::Activity { engine, doing } => ledger.activity(&engine_name(engine), &doing),
             Event::Warning(message) => ledger.warn(&message),
+            Event::Fault { cause, disputed } => {
+                disputed.into_iter().for_each(|property| ledger.withdraw(property));
+                return Err(Error::internal(cause));
+            }
             Event::OutOfPatience => return Ok(RoundEnd::OutOfPatience),
         }
     }

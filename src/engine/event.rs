@@ -47,6 +47,9 @@ pub(crate) enum Event {
     Activity { engine: Option<Engine>, doing: String },
     /// Something that the user should know, such as an engine that was dropped.
     Warning(String),
+    /// The engines have shown a fault of their own, which must end the check as an error. What
+    /// they have claimed about the disputed properties, a trace aside, is not to be believed.
+    Fault { cause: String, disputed: Vec<PropertyId> },
     /// The settings' patience has run out, and the check ends.
     OutOfPatience,
 }

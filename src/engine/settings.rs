@@ -74,6 +74,8 @@ pub(crate) struct Settings {
     pub(crate) memory_of_others: u64,
     /// Give up after about this much work on a property that stays open.
     pub(crate) patience: Option<u64>,
+    #[cfg(test)]
+    pub(crate) planted: super::Planted,
 }
 
 impl Default for Settings {
@@ -91,6 +93,8 @@ impl Default for Settings {
             memory: None,
             memory_of_others: 0,
             patience: None,
+            #[cfg(test)]
+            planted: super::Planted::default(),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::certify::{check_certificate, replay, shared_by_position};
 use crate::circuit::oracle::{product, random_system, search};
 use crate::circuit::{Lit, Proof, PropertyId, System, Trace};
 use crate::pqe::Plugs;
-use crate::sat::{Cancel, Effort};
+use crate::sat::{Cancel, Effort, OUT_OF_MEMORY};
 use crate::simplify::Simplified;
 
 const FIRST: PropertyId = PropertyId(0);
@@ -151,7 +151,7 @@ fn diameters_match_explicit_search() {
             let found = diameter(&system, None, &settings, &Cancel::new(), &|bound| {
                 assert!(bound <= expected)
             });
-            assert_eq!(found, Some(expected), "seed {seed}, {pushing:?}, {plugs:?}");
+            assert_eq!(found.unwrap(), Some(expected), "seed {seed}, {pushing:?}, {plugs:?}");
         }
     }
 }
@@ -191,7 +191,9 @@ fn every_property_gets_its_own_verdict_and_the_proofs_stand_together() {
                     );
                     assert_certifies(&system, &joined, &proved);
                 }
-                Event::Warning(text) => panic!("seed {seed}: {text}"),
+                Event::Warning(text) | Event::Fault { cause: text, .. } => {
+                    panic!("seed {seed}: {text}")
+                }
                 Event::SafeSteps { .. } | Event::Activity { .. } | Event::OutOfPatience => {}
             }
         }
@@ -246,7 +248,10 @@ fn repairs_find_the_diameter_of_a_register_file() {
             system.latches.last_mut().unwrap().next = system.aig.mux(chosen, bit, lit);
         }
     }
-    assert_eq!(diameter(&system, None, &Settings::default(), &Cancel::new(), &drop), Some(2));
+    assert_eq!(
+        diameter(&system, None, &Settings::default(), &Cancel::new(), &drop).unwrap(),
+        Some(2)
+    );
 }
 
 #[test]
@@ -385,10 +390,10 @@ fn the_last_winner_starts_first_and_brings_no_worker_into_a_named_engine() {
 }
 
 #[test]
-fn a_worker_that_panics_is_dropped_and_the_others_go_on() {
+fn a_worker_that_is_refused_memory_is_dropped_and_the_others_go_on() {
     assert_eq!(
-        warnings_beside(|_| panic!("broken"), &Settings::default()),
-        ["bmc was dropped: broken"]
+        warnings_beside(|_| panic!("{OUT_OF_MEMORY}"), &Settings::default()),
+        ["bmc was dropped: it ran out of memory"]
     );
 }
 

@@ -91,6 +91,15 @@ impl Model {
         &self,
         input: &Input,
     ) -> Result<Result<Vec<Witness>, Fault>, Error> {
+        self.check_witnesses_from(input, 0)
+    }
+
+    /// The same, where a failure before step `from` does not count.
+    pub(crate) fn check_witnesses_from(
+        &self,
+        input: &Input,
+        from: usize,
+    ) -> Result<Result<Vec<Witness>, Fault>, Error> {
         let mut checked = Vec::new();
         match &self.design {
             Design::Bits(model) => {
@@ -99,7 +108,7 @@ impl Model {
                     let start = certify::complete_start(&model.system, &claim.start, first);
                     let trace = Trace { start, inputs: claim.inputs };
                     checked.extend(claim.properties.into_iter().map(|property| {
-                        let step = certify::first_failure(&model.system, &trace, property)?;
+                        let step = certify::first_failure(&model.system, &trace, property, from)?;
                         let (start, inputs) = (trace.start.clone(), trace.inputs[..=step].to_vec());
                         Ok(Witness {
                             property,
@@ -111,7 +120,7 @@ impl Model {
             Design::Words(model) => {
                 for claim in btor2::witness::read(input, model)? {
                     checked.extend(claim.properties.into_iter().map(|property| {
-                        let step = words::first_failure(model, &claim.frames, property, 0)?;
+                        let step = words::first_failure(model, &claim.frames, property, from)?;
                         let run = Run::Words(model.clone(), claim.frames[..=step].to_vec());
                         Ok(Witness { property, run })
                     }));

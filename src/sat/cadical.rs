@@ -25,9 +25,12 @@ fn external(lit: Lit) -> rustsat::types::Lit {
     rustsat::types::Lit::new(lit.index() as u32, lit.is_negated())
 }
 
+/// How the message of a panic begins that is no fault of the program.
+pub(crate) const OUT_OF_MEMORY: &str = "the SAT solver ran out of memory";
+
 /// CaDiCaL fails only when memory runs out. The engine's thread unwinds, and the others go on.
 fn out_of_memory<T>(error: impl std::fmt::Display) -> T {
-    panic!("the SAT solver ran out of memory: {error}")
+    panic!("{OUT_OF_MEMORY}: {error}")
 }
 
 impl Cadical {

@@ -12,7 +12,7 @@ mod solver;
 mod tests;
 mod unroll;
 
-pub(crate) use cadical::Cadical;
+pub(crate) use cadical::{Cadical, OUT_OF_MEMORY};
 pub(crate) use cases::{Grain, is_satisfiable_by_cases};
 pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;

@@ -58,6 +58,9 @@ impl Driver<'_> {
                     observer(Event::Activity { engine: Some(engine), doing })
                 }
                 Progress::Warning(text) => observer(Event::Warning(text)),
+                Progress::Fault(cause) => {
+                    observer(Event::Fault { cause, disputed: properties.clone() })
+                }
                 Progress::DiameterAtLeast(_) => {}
             };
             let budget = budget
@@ -128,10 +131,15 @@ impl Driver<'_> {
                 self.knowledge.learn(&part.simplified, &invariants);
             }
             Verdict::Fails(traces) => {
-                let open = self.open;
                 for trace in traces {
                     let trace = self.shortened(part, trace);
-                    for (place, step) in first_failures(system, &trace) {
+                    let failures = first_failures(system, &trace);
+                    if failures.is_empty() {
+                        let cause = format!("a trace from {engine} does not fail");
+                        (self.observer)(Event::Fault { cause, disputed: Vec::new() });
+                        return Err(Stopped);
+                    }
+                    for (place, step) in failures {
                         let prefix = Trace {
                             start: trace.start.clone(),
                             inputs: trace.inputs[..=step].to_vec(),
@@ -145,12 +153,6 @@ impl Driver<'_> {
                             &statistics,
                         )?;
                     }
-                }
-                if self.open == open {
-                    (self.observer)(Event::Warning(format!(
-                        "internal error: a trace from {engine} does not fail"
-                    )));
-                    self.close(group, part.places, Status::Closed);
                 }
             }
         }

@@ -102,6 +102,8 @@ impl Driver<'_> {
         let (settings, observer, is_last) = (self.settings, self.observer, self.open == 1);
         let (before, result) = (group.simplified.clone(), OnceLock::new());
         let simplify = |effort: &Effort| {
+            #[cfg(test)]
+            settings.planted.in_simplification();
             let mut after = before.clone();
             let finished = after.simplify_thoroughly(PASS_BUDGET, settings.seed, effort).is_ok();
             observer(Event::Activity { engine: None, doing: describe(&after.system) });

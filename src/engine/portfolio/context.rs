@@ -35,6 +35,8 @@ pub(in crate::engine) enum Progress {
     DiameterAtLeast(usize),
     Activity(Engine, String),
     Warning(String),
+    /// A worker has crashed, or contradicts another. The race is over.
+    Fault(String),
 }
 
 /// One worker's view of the race.

@@ -1,12 +1,16 @@
 //! The race of several workers on one system. The first answer stops the rest.
+//!
+//! A worker that runs out of memory is dropped, and the others go on. One that crashes otherwise,
+//! or contradicts another, ends the race with a fault.
 
 mod board;
 mod context;
 mod lineup;
 mod memory;
+mod referee;
 mod scheduler;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::fmt::Display;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
@@ -16,8 +20,9 @@ pub(super) use self::lineup::{Worker, diameter_workers, workers};
 #[cfg(test)]
 pub(super) use self::lineup::{extra, worker};
 pub(crate) use self::memory::resident_bytes;
+use self::referee::Referee;
 use self::scheduler::{Scheduler, Share};
-use super::{Engine, Settings};
+use super::{Crash, Engine, Settings};
 use crate::circuit::{Lit, System};
 use crate::sat::{Cancel, Effort, Stopped};
 
@@ -45,7 +50,7 @@ pub(super) enum Finish<T> {
     Answered(T),
     /// The budget ran out, or the errand broke the race off.
     Unfinished,
-    /// Cancelled, or the depth is covered, or every worker has given up.
+    /// Cancelled, or the depth is covered, or every worker has given up, or there was a fault.
     Over,
 }
 
@@ -56,6 +61,8 @@ impl Race<'_> {
         workers: &[Worker],
         accept: impl FnOnce(Engine, Answer) -> T,
     ) -> Finish<T> {
+        #[cfg(test)]
+        let workers = self.settings.planted.instead_of(workers);
         let mut shares: Vec<Share> = workers.iter().map(|worker| worker.share).collect();
         let weight = shares.iter().map(|share| share.weight).sum();
         shares.extend(self.errand.map(|_| Share { weight, is_extra: true }));
@@ -64,11 +71,12 @@ impl Race<'_> {
         let scheduler =
             Arc::new(Scheduler::new(&shares, jobs.max(1), self.budget, ceiling, self.cancel));
         let (sender, answers) = mpsc::channel();
+        let referee = &Referee::default();
         thread::scope(|scope| {
             for (seat, worker) in workers.iter().enumerate() {
                 let (sender, shared) = (sender.clone(), &scheduler);
                 let body = move || {
-                    if let Some(answer) = self.work(worker, seat, shared)
+                    if let Some(answer) = self.work(worker, seat, shared, referee)
                         && shared.finish()
                     {
                         sender.send((worker.engine, answer)).ok();
@@ -78,13 +86,13 @@ impl Race<'_> {
                 if let Err(error) =
                     thread::Builder::new().name(worker.engine.to_string()).spawn_scoped(scope, body)
                 {
-                    self.warn(worker, &format!("its thread could not start: {error}"));
+                    self.warn(worker.engine, &format!("its thread could not start: {error}"));
                     scheduler.leave(seat);
                 }
             }
             drop(sender);
             if let Some(errand) = self.errand {
-                let body = || Self::run_errand(errand, workers.len(), &scheduler);
+                let body = || self.run_errand(errand, workers.len(), &scheduler);
                 if thread::Builder::new()
                     .name("simplify".to_owned())
                     .spawn_scoped(scope, body)
@@ -101,16 +109,23 @@ impl Race<'_> {
         })
     }
 
-    fn run_errand(errand: Errand, seat: usize, scheduler: &Arc<Scheduler>) {
-        if scheduler.enter(seat)
-            && catch_unwind(AssertUnwindSafe(|| errand(&scheduler.meter(seat)))).unwrap_or(true)
-        {
-            scheduler.exhaust();
+    fn run_errand(&self, errand: Errand, seat: usize, scheduler: &Arc<Scheduler>) {
+        if scheduler.enter(seat) {
+            let breaks_off = Crash::catch(|| errand(&scheduler.meter(seat)));
+            if breaks_off.map_err(|crash| self.crashed("simplify", crash, scheduler)) != Ok(false) {
+                scheduler.exhaust();
+            }
         }
         scheduler.leave(seat);
     }
 
-    fn work(&self, worker: &Worker, seat: usize, scheduler: &Arc<Scheduler>) -> Option<Answer> {
+    fn work(
+        &self,
+        worker: &Worker,
+        seat: usize,
+        scheduler: &Arc<Scheduler>,
+        referee: &Referee,
+    ) -> Option<Answer> {
         if !scheduler.enter(seat) {
             return None;
         }
@@ -127,31 +142,45 @@ impl Race<'_> {
             scheduler,
             seat,
         };
-        let mut answer = match catch_unwind(AssertUnwindSafe(|| (worker.run)(&context))) {
-            Ok(Ok(answer)) => answer,
-            Ok(Err(Stopped)) => {
-                if scheduler.was_dropped(seat) {
-                    self.warn(worker, "it ran out of memory");
-                }
-                return None;
-            }
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str);
-                self.warn(
-                    worker,
-                    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it panicked"),
-                );
-                return None;
+        let outcome = Crash::catch(|| (worker.run)(&context));
+        let answer = match outcome {
+            Ok(Ok(answer)) => Some(answer),
+            Ok(Err(Stopped)) if !scheduler.was_dropped(seat) => None,
+            _ => {
+                let crash = outcome.err().unwrap_or(Crash::OutOfMemory);
+                self.crashed(worker.engine, crash, scheduler);
+                None
             }
         };
+        answer.iter().for_each(|answer| referee.hear(worker.engine, &answer.verdict));
+        if let Some(cause) = referee.contradiction(board) {
+            self.fault(cause, scheduler);
+            return None;
+        }
+        let mut answer = answer?;
         if let Verdict::Fails(traces) = &mut answer.verdict {
+            if traces.is_empty() {
+                self.fault(format!("{} claims a failure with no trace", worker.engine), scheduler);
+            }
             traces.retain(|trace| trace.inputs.len() <= context.depth());
             traces.first()?;
         }
         Some(answer)
     }
 
-    fn warn(&self, worker: &Worker, cause: &str) {
-        (self.listener)(Progress::Warning(format!("{} was dropped: {cause}", worker.engine)));
+    fn crashed(&self, who: impl Display, crash: Crash, scheduler: &Scheduler) {
+        match crash {
+            Crash::OutOfMemory => self.warn(who, "it ran out of memory"),
+            Crash::Bug(cause) => self.fault(format!("{who} crashed: {cause}"), scheduler),
+        }
+    }
+
+    fn fault(&self, cause: String, scheduler: &Scheduler) {
+        (self.listener)(Progress::Fault(cause));
+        scheduler.finish();
+    }
+
+    fn warn(&self, who: impl Display, cause: &str) {
+        (self.listener)(Progress::Warning(format!("{who} was dropped: {cause}")));
     }
 }
