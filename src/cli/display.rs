@@ -53,6 +53,14 @@ impl Display {
         }
     }
 
+    /// Several lines in one write.
+    pub(super) fn notes(&self, lines: impl IntoIterator<Item = String>) {
+        let lines: Vec<String> = if self.quiet { Vec::new() } else { lines.into_iter().collect() };
+        if !lines.is_empty() {
+            self.note(&lines.join("\n"));
+        }
+    }
+
     pub(super) fn warn(&self, message: &str) {
         self.aside(|| say(format_args!("warning: {message}")));
     }

@@ -15,6 +15,7 @@ mod output;
 mod pqe;
 mod sby;
 mod status;
+mod stream;
 mod summary;
 mod supervise;
 mod verify;

@@ -7,21 +7,30 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
 use super::status::Failure;
+use super::stream::Stream;
+
+type Shared<F> = LazyLock<Mutex<Stream<F>>>;
+
+static STDOUT: Shared<io::Stdout> = LazyLock::new(|| Mutex::new(Stream::new(io::stdout())));
+static STDERR: Shared<io::Stderr> = LazyLock::new(|| Mutex::new(Stream::new(io::stderr())));
+
+fn lock<F>(stream: &Shared<F>) -> MutexGuard<'_, Stream<F>> {
+    stream.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Writes a line for people to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn say(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = lock(&STDERR).write_all(format!("{line}\n").as_bytes());
 }
 
-/// Writes to standard output, and flushes it.
+/// Writes to standard output.
 pub(crate) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    let written = stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush());
-    written.map_err(Failure::writing("standard output"))
+    lock(&STDOUT).write_all(bytes.as_ref()).map_err(Failure::writing("standard output"))
 }
 
 /// Whether `path` is `-`, the name of a standard stream.
@@ -54,11 +63,11 @@ pub(crate) fn save_with(
         buffered.flush()
     };
     let saved = Destination::of(path).and_then(|destination| match destination {
-        Destination::StandardOutput => write(&mut io::stdout().lock()),
-        Destination::Stream => write(&mut File::options().append(true).open(path)?),
+        Destination::StandardOutput => write(&mut *lock(&STDOUT)),
+        Destination::Stream => write(&mut Stream::open(path)?),
         Destination::File(target) => {
-            let mut temporary = temporary_beside(&target)?;
-            write(temporary.as_file_mut())?;
+            let temporary = temporary_beside(&target)?;
+            write(&mut Stream::new(temporary.as_file()))?;
             // Network file systems report a full disk only now.
             temporary.as_file().sync_data()?;
             if let Ok(earlier) = fs::metadata(&target) {

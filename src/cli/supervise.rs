@@ -1,8 +1,9 @@
 //! Runs a command's work under a watch on time, memory and signals.
 //!
-//! The process ends within a second of a reason to stop, whatever the work is doing. First the work
-//! is cancelled, and may end by itself. If it does not, it is given up with what is known so far.
-//! If even that hangs, say on a pipe that nobody reads, the process ends without another word.
+//! The process ends soon after a reason to stop, whatever the work is doing. First the work is
+//! cancelled, and may end by itself. If it does not, it is given up with what is known so far. That
+//! answer is saved and printed whole, however long it is, except to a [stream] that nobody reads.
+//! If even so nothing is written for a long time, the process ends without another word.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,12 +15,17 @@ use proveprop::{Cancel, Stop};
 use signal_hook::consts::{SIGABRT, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 
 use super::status::{Failure, Status};
-use super::{machine, output, summary};
+use super::{machine, output, stream, summary};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const TICK_INTERVAL: Duration = Duration::from_millis(50);
 const TIME_TO_END_BY_ITSELF: Duration = Duration::from_millis(250);
-const TIME_TO_GIVE_UP: Duration = Duration::from_millis(850);
+/// A stopped run that writes nothing for this long is taken to hang, say on a lost file server.
+const LONGEST_SILENCE: Duration = Duration::from_secs(60);
+/// The same after a thread has aborted, which may hold a lock that the answer needs.
+const LONGEST_SILENCE_AFTER_ABORT: Duration = Duration::from_secs(5);
+/// How long the supervising thread waits for the others, if it aborts itself.
+const TIME_TO_ABORT: Duration = Duration::from_millis(1700);
 /// Address space that is freed when the run must stop, so that the answer can still be written.
 const RESERVE_BYTES: usize = 8 << 20;
 
@@ -59,6 +65,11 @@ impl Watch {
         Ok(Status::GAVE_UP)
     }
 
+    fn stop(&self, reason: Stop) {
+        self.stop.get_or_init(|| (reason, Instant::now()));
+        stream::lose_patience();
+    }
+
     fn stopped_for(&self, time: Duration) -> bool {
         self.stop.get().is_some_and(|(_, since)| since.elapsed() >= time)
     }
@@ -85,28 +96,39 @@ pub(crate) fn supervise(job: impl Job, budget: Budget) -> Result<Status, Failure
     let (sender, results) = mpsc::channel();
     for task in [work, tick] {
         let (shared, sender) = (Arc::clone(&shared), sender.clone());
-        let run = move || {
-            let result = catch_unwind(AssertUnwindSafe(|| task(&shared.0, &shared.1)));
-            let crashed =
-                || Failure::Message("internal error: please report the lines above".into());
-            sender.send(result.unwrap_or_else(|_| Err(crashed())))
-        };
+        let run = move || sender.send(catch_crash(|| task(&shared.0, &shared.1)));
         thread::Builder::new().spawn(run).map_err(system_fault)?;
     }
 
     let watch = &shared.1;
     let mut reserve = std::hint::black_box(Vec::<u8>::with_capacity(RESERVE_BYTES));
-    while !watch.stopped_for(TIME_TO_GIVE_UP) {
-        if let Ok(result) = results.recv_timeout(WATCH_INTERVAL) {
-            return result;
+    let (mut written, mut last_progress) = (0, Instant::now());
+    while last_progress.elapsed() < signals.longest_silence() {
+        match results.recv_timeout(WATCH_INTERVAL) {
+            Ok(Ok(_)) if stream::has_abandoned() => {
+                output::say("warning: some output was dropped, because nobody read it");
+                break;
+            }
+            Ok(result) => return result,
+            Err(_) => {}
+        }
+        let before = std::mem::replace(&mut written, stream::bytes_written());
+        if watch.stopped().is_none() || written > before {
+            last_progress = Instant::now();
         }
         if let Some(reason) = signals.reason().or_else(|| budget.exceeded()) {
             reserve.shrink_to_fit();
-            watch.stop.get_or_init(|| (reason, Instant::now()));
+            watch.stop(reason);
             watch.cancel.cancel();
         }
     }
     Ok(Status::GAVE_UP)
+}
+
+/// Turns a panic into an error.
+pub(crate) fn catch_crash<T>(task: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    let crashed = |_| Err(Failure::Message("internal error: please report the lines above".into()));
+    catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(crashed)
 }
 
 fn work(job: &impl Job, watch: &Watch) -> Result<Status, Failure> {
@@ -120,9 +142,9 @@ fn tick(job: &impl Job, watch: &Watch) -> Result<Status, Failure> {
             Some(_) if watch.stopped_for(TIME_TO_END_BY_ITSELF) => return job.give_up(watch),
             Some(_) => {}
             None => {
-                if let Err(failure) = job.tick() {
+                if let Err(failure) = catch_crash(|| job.tick()) {
                     // The work is not cancelled, or it could end with a status that hides this.
-                    watch.stop.get_or_init(|| (Stop::Error, Instant::now()));
+                    watch.stop(Stop::Error);
                     job.give_up(watch).ok();
                     return Err(failure);
                 }
@@ -156,15 +178,25 @@ impl Signals {
 
         // Rust and C++ both abort when an allocation fails. Holding that thread back gives the
         // others time to save the verdicts and end the process.
-        let flag = Arc::clone(&aborted);
+        let (flag, supervisor) = (Arc::clone(&aborted), this_thread());
         let hold_back = move || {
             flag.store(true, Ordering::Relaxed);
-            thread::sleep(2 * TIME_TO_GIVE_UP);
+            thread::sleep(TIME_TO_ABORT);
+            while this_thread() != supervisor {
+                thread::sleep(TIME_TO_ABORT);
+            }
         };
-        // SAFETY: an atomic store and a sleep are both safe in a signal handler.
+        // SAFETY: an atomic store, a sleep and `pthread_self` are all safe in a signal handler.
         #[allow(unsafe_code)]
         unsafe { signal_hook::low_level::register(SIGABRT, hold_back) }?;
         Ok(Self { asked_to_end, aborted })
+    }
+
+    fn longest_silence(&self) -> Duration {
+        match self.reason() {
+            Some(Stop::Aborted) => LONGEST_SILENCE_AFTER_ABORT,
+            _ => LONGEST_SILENCE,
+        }
     }
 
     fn reason(&self) -> Option<Stop> {
@@ -172,5 +204,14 @@ impl Signals {
             return Some(Stop::Aborted);
         }
         self.asked_to_end.load(Ordering::Relaxed).then_some(Stop::Signal)
+    }
+}
+
+/// Unlike `thread::current`, this never allocates.
+fn this_thread() -> libc::pthread_t {
+    // SAFETY: the call has no arguments, and cannot fail.
+    #[allow(unsafe_code)]
+    unsafe {
+        libc::pthread_self()
     }
 }

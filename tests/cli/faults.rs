@@ -37,14 +37,17 @@ fn a_signal_keeps_the_verdicts_so_far() {
 }
 
 #[test]
-fn a_stopped_run_writes_its_certificate_or_says_that_it_did_not() {
-    let folder = Folder::with("m.btor2", HARD);
-    let child =
-        folder.start("check m.btor2 -k -e sim --certificate c.aig --report r.yaml --timeout 100");
-    folder.await_verdicts("r.yaml", 2);
+fn a_stopped_run_says_that_it_wrote_no_certificate() {
+    // A counter that wraps from 5 to 0 never is 7. Checking that takes the solver, which a stopped
+    // run does not start.
+    let counter = "30 sort bitvec 3\n31 zero 30\n32 state 30\n33 init 30 32 31\n34 inc 30 32
+35 constd 30 5\n36 eq 1 32 35\n37 ite 30 36 31 34\n38 next 30 32 37\n39 redand 1 32\n40 bad 39\n";
+    let folder = Folder::with("m.btor2", format!("{HARD}{counter}"));
+    let child = folder.start("check m.btor2 -k --certificate c.aig --report r.yaml --timeout 100");
+    folder.await_verdicts("r.yaml", 3);
     folder.shell(&format!("kill {}", child.id())).ends(0);
-    let has_warned = Ran::of(child).ends(10).err.contains("no certificate was written");
-    assert_eq!(folder.run("verify m.btor2 c.aig -p stays_low").status, i32::from(has_warned));
+    Ran::of(child).ends(10).says("no certificate was written");
+    assert!(!folder.path("c.aig").exists());
 }
 
 #[test]
@@ -114,7 +117,7 @@ fn an_answer_that_cannot_be_printed_is_an_error_and_stays_in_the_report() {
 fn a_link_and_a_pipe_are_written_through() {
     let folder = Folder::with_counter(&[2]);
     folder.write("target", "earlier");
-    let script = "ln -s target link; mkfifo pipe; cat pipe > copy & \
+    let script = "ln -s target link; mkfifo pipe; timeout 100 cat pipe > copy & \
                   $P check m.aag --witness link --report pipe; wait; test -L link -a -p pipe";
     folder.shell(script).ends(0).prints(&folder.read("target"));
     assert_eq!(folder.verdicts("copy"), [Fails]);
@@ -124,8 +127,8 @@ fn a_link_and_a_pipe_are_written_through() {
 fn tokens_of_a_job_server_are_borrowed_and_given_back() {
     let folder = Folder::with("m.btor2", HARD);
     let script = "mkfifo tokens; exec 3<>tokens; printf + >&3
-        MAKEFLAGS='-j2 --jobserver-auth=3,3' $P check m.btor2 -k --report r.yaml > answer &
-        until test -e r.yaml; do sleep 0.01; done
+        MAKEFLAGS='-j2 --jobserver-auth=3,3' $P check m.btor2 -k --report r.yaml --timeout 100 > answer &
+        until test -e r.yaml || ! kill -0 $!; do sleep 0.01; done
         read -t 0 <&3 && echo free || echo taken
         kill $!; wait; read -t 10 -n 1 token <&3; echo $token";
     let has_use_for_it = std::thread::available_parallelism().unwrap().get() > 1;

@@ -7,5 +7,7 @@ mod harness;
 mod library;
 mod pqe;
 mod reports;
+mod resuming;
 mod settings;
 mod shards;
+mod stopping;

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::cli::output;
 use crate::cli::status::Failure;
+use crate::cli::stream::Stream;
 
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "kebab-case")]
@@ -38,7 +39,7 @@ pub(super) enum Event<'a> {
 pub(super) enum Events {
     Off,
     StandardOutput,
-    File(PathBuf, File),
+    File(PathBuf, Stream<File>),
 }
 
 impl Events {
@@ -47,18 +48,24 @@ impl Events {
             None => Self::Off,
             Some(path) if output::is_standard_stream(path) => Self::StandardOutput,
             Some(path) => {
-                Self::File(path.into(), File::create(path).map_err(Failure::writing(path))?)
+                let file = File::create(path).map_err(Failure::writing(path))?;
+                Self::File(path.into(), Stream::new(file))
             }
         })
     }
 
-    pub(super) fn send(&mut self, event: &Event) -> Result<(), Failure> {
-        let line = || serde_json::to_string(event).expect("an event holds only plain data") + "\n";
+    pub(super) fn send<'a>(
+        &mut self,
+        events: impl IntoIterator<Item = Event<'a>>,
+    ) -> Result<(), Failure> {
+        let line =
+            |event| serde_json::to_string(&event).expect("an event holds only plain data") + "\n";
+        let lines = || events.into_iter().map(line).collect::<String>();
         match self {
             Self::Off => Ok(()),
-            Self::StandardOutput => output::print(line()),
+            Self::StandardOutput => output::print(lines()),
             Self::File(path, file) => {
-                file.write_all(line().as_bytes()).map_err(Failure::writing(path))
+                file.write_all(lines().as_bytes()).map_err(Failure::writing(path))
             }
         }
     }

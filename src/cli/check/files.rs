@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use proveprop::{Report, Witness};
 
+use super::kept::Kept;
 use crate::cli::output;
 use crate::cli::status::Failure;
 
@@ -36,11 +37,13 @@ pub(super) struct FileArgs {
 
 impl FileArgs {
     /// Checks that each file can be written, and that none would replace the model or another.
-    pub(super) fn probe(&self, model: &Path) -> Result<(), Failure> {
+    /// Only the report may replace the one that is resumed.
+    pub(super) fn probe(&self, model: &Path, resumed: Option<&Path>) -> Result<(), Failure> {
         let numbered = [&self.witness, &self.vcd].into_iter().flatten();
         let numbered = numbered.map(|path| numbered_path(path, 0).unwrap_or_else(|| path.clone()));
         let plain = [&self.certificate, &self.proof, &self.report, &self.events];
         let mut taken = vec![model.to_owned()];
+        taken.extend(resumed.filter(|path| !self.replaces_report(path)).map(Path::to_owned));
         for path in numbered.chain(plain.into_iter().flatten().cloned()) {
             output::probe(&path)?;
             if taken.iter().any(|other| output::same_file(other, &path)) {
@@ -49,6 +52,11 @@ impl FileArgs {
             taken.push(path);
         }
         Ok(())
+    }
+
+    /// Whether the report is saved in the place of this one.
+    pub(super) fn replaces_report(&self, earlier: &Path) -> bool {
+        self.report.as_ref().is_some_and(|path| output::same_file(earlier, path))
     }
 
     /// Saves what has a file of its own for this failure.
@@ -64,13 +72,22 @@ impl FileArgs {
     }
 
     /// Saves the files that hold all verdicts so far. A pipe or a device gets only the last state.
-    pub(super) fn save_all(&self, report: &Report, is_last: bool) -> Result<(), Failure> {
+    pub(super) fn save_all(
+        &self,
+        report: &Report,
+        kept: &Kept,
+        is_last: bool,
+    ) -> Result<(), Failure> {
         let is_due = |path: &&PathBuf| is_last || output::is_replaceable(path);
         let joint = self.witness.as_ref().filter(|path| numbered_path(path, 0).is_none());
         let witnesses = joint.filter(is_due).filter(|_| !report.witnesses.is_empty()).map(|path| {
             output::save(path, report.witnesses.values().map(String::as_str).collect::<String>())
         });
-        let report = self.report.as_ref().filter(is_due).map(|path| save_report(path, report));
+        let report = self
+            .report
+            .as_ref()
+            .filter(is_due)
+            .map(|path| save_report(path, &kept.added_to(report)));
         witnesses.into_iter().chain(report).collect()
     }
 }

@@ -2,19 +2,22 @@
 
 mod events;
 mod files;
+mod kept;
 mod session;
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
-use proveprop::{Engine, Error, Model, Options, Outcome, Report, Shard, Verdict};
+use proveprop::{Engine, Error, Format, Model, Options, Outcome, Progress, Report, Shard, Verdict};
 
 use super::args::{self, BudgetArgs, GeneralArgs, LimitArgs, SearchArgs};
 use super::status::{Failure, Status};
-use super::supervise::{Job, Watch, supervise};
+use super::supervise::{Job, Watch, catch_crash, supervise};
 use super::{export, machine, output};
 use files::FileArgs;
+use kept::Kept;
 use session::Session;
 
 pub(super) use files::save_report;
@@ -71,7 +74,7 @@ pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
     (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
     options.certify = args.certify;
     options.keep_proofs = args.files.certificate.is_some() || args.files.proof.is_some();
-    args.files.probe(&args.model)?;
+    args.files.probe(&args.model, args.resume.as_deref())?;
     let session = Mutex::new(Session::new(&args)?);
     supervise(Check { args, options, session }, budget)
 }
@@ -84,7 +87,7 @@ struct Check {
 
 impl Job for Check {
     fn work(&self, watch: &Watch) -> Result<Status, Failure> {
-        let result = self.decide(watch);
+        let result = catch_crash(|| self.decide(watch));
         watch.conclude(|| self.session().finish(watch.stopped(), result))
     }
 
@@ -110,10 +113,17 @@ impl Check {
             .map(|bytes| bytes.saturating_sub(machine::memory_in_use()).max(bytes / 8));
         options.properties = args::properties(&model, &self.args.property)?;
         options.resume = self.args.resume.as_ref().map(Report::read).transpose()?;
-        self.refuse_to_lose_verdicts(&options)?;
+        let in_place = self.args.resume.as_ref().filter(|&to| self.args.files.replaces_report(to));
+        let replaced = in_place.zip(options.resume.as_ref());
+        if let Some((path, earlier)) = replaced {
+            refuse_to_lose_verdicts(path, earlier, &options)?;
+        }
 
         let mut failure = None;
         let outcome = proveprop::check(&model, &options, &watch.cancel, |progress| {
+            if let (Progress::Started(start), Some((_, earlier))) = (progress, replaced) {
+                self.session().keep(Kept::new(earlier, start));
+            }
             if let Err(error) = self.session().hear(progress) {
                 failure.get_or_insert(error);
                 watch.cancel.cancel();
@@ -126,32 +136,10 @@ impl Check {
             _ => error.into(),
         })?;
         self.session().adopt(&outcome.report);
-        failure.map_or_else(|| self.save_proofs(&outcome, watch), Err)
+        failure.map_or_else(|| self.save_proofs(&model, &outcome, watch), Err)
     }
 
-    /// A report that is resumed in place must not shrink.
-    fn refuse_to_lose_verdicts(&self, options: &Options) -> Result<(), Failure> {
-        let (Some(earlier), Some(from), Some(to)) =
-            (&options.resume, &self.args.resume, &self.args.files.report)
-        else {
-            return Ok(());
-        };
-        let is_asked = |index| {
-            options.shard.is_none_or(|shard| shard.contains(index))
-                && (options.properties.is_empty() || options.properties.contains(&index))
-        };
-        let mut decided = earlier.properties.iter().filter(|p| p.verdict != Verdict::Unknown);
-        match decided.find(|property| !is_asked(property.index)) {
-            Some(lost) if output::same_file(from, to) => Err(Failure::Usage(format!(
-                "{} would lose its verdict on property {}; give --report another file",
-                to.display(),
-                lost.index
-            ))),
-            _ => Ok(()),
-        }
-    }
-
-    fn save_proofs(&self, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {
+    fn save_proofs(&self, model: &Model, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {
         let is_proved = |property: &proveprop::PropertyReport| property.verdict == Verdict::Holds;
         let report = &outcome.report;
         if report.verdict != Verdict::Holds && !report.properties.iter().any(is_proved) {
@@ -166,6 +154,12 @@ impl Check {
             Ok(certificate) => {
                 output::save_with(path, |out| certificate.write(out, export::style_of(path)))?;
                 self.session().certified(certificate.properties());
+                if model.format() == Format::Aiger && model.liveness_count() > 0 {
+                    self.session().warn(
+                        "the certificate proves no justice property, so Certifaiger accepts it \
+                         only for the model that `proveprop export` writes, which has none",
+                    )?;
+                }
                 Ok(())
             }
             Err(Error::NoProof { cause, .. }) => self.session().lack_certificate(&cause),
@@ -174,5 +168,27 @@ impl Check {
                 Err(error.into())
             }
         }
+    }
+}
+
+/// A report that is resumed in place must not have a verdict on a property that is not asked about.
+fn refuse_to_lose_verdicts(
+    path: &Path,
+    earlier: &Report,
+    options: &Options,
+) -> Result<(), Failure> {
+    let named: BTreeSet<usize> = options.properties.iter().copied().collect();
+    let is_asked = |index| {
+        options.shard.is_none_or(|shard| shard.contains(index))
+            && (named.is_empty() || named.contains(&index))
+    };
+    let mut decided = earlier.properties.iter().filter(|p| p.verdict != Verdict::Unknown);
+    match decided.find(|property| !is_asked(property.index)) {
+        Some(lost) => Err(Failure::Usage(format!(
+            "{} would lose its verdict on property {}; give --report another file",
+            path.display(),
+            lost.index
+        ))),
+        None => Ok(()),
     }
 }

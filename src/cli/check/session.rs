@@ -12,6 +12,7 @@ use proveprop::{Format, Progress, PropertyReport, Report, Stop, Verdict, Witness
 
 use super::CheckArgs;
 use super::events::{Event, Events};
+use super::kept::Kept;
 use crate::cli::display::Display;
 use crate::cli::status::{Failure, Status};
 use crate::cli::{START, output, summary};
@@ -20,10 +21,13 @@ use crate::cli::{START, output, summary};
 const SAVING_SHARE: u32 = 10;
 /// News of safe steps alone is saved at most this often.
 const STEPS_SAVING_INTERVAL: Duration = Duration::from_secs(2);
+/// The verdicts that are left at the end are printed this many at a time.
+const BATCH: usize = 4096;
 
 pub(super) struct Session {
     args: CheckArgs,
     report: Report,
+    kept: Kept,
     display: Display,
     events: Events,
     /// The properties whose verdict has been passed on.
@@ -44,6 +48,7 @@ impl Session {
         Ok(Self {
             args: args.clone(),
             report,
+            kept: Kept::default(),
             display: Display::new(&args.general),
             events: Events::open(args.files.events.as_deref())?,
             announced: BTreeSet::new(),
@@ -53,6 +58,11 @@ impl Session {
             save_at: None,
             earliest_save: *START,
         })
+    }
+
+    /// Takes what the saved report must have beside this run's verdicts.
+    pub(super) fn keep(&mut self, kept: Kept) {
+        self.kept = kept;
     }
 
     pub(super) fn hear(&mut self, progress: Progress<'_>) -> Result<(), Failure> {
@@ -87,7 +97,7 @@ impl Session {
         }
         self.report.witnesses.extend(witness.map(|witness| (property.index, witness.to_string())));
         self.save_within(Duration::ZERO);
-        let announced = self.announce(property);
+        let announced = self.announce(&[property.index]);
         if let Some(witness) = witness {
             let is_first = !std::mem::replace(&mut self.has_seen_a_failure, true);
             self.args.files.save_failure(witness, is_first)?;
@@ -95,27 +105,30 @@ impl Session {
         announced
     }
 
-    fn announce(&mut self, property: &PropertyReport) -> Result<(), Failure> {
-        if !self.announced.insert(property.index) {
-            return Ok(());
+    /// Passes on the report's verdicts on these properties, but none for a second time.
+    fn announce(&mut self, indices: &[usize]) -> Result<(), Failure> {
+        let report = &self.report;
+        let fresh = indices.iter().filter(|&&index| self.announced.insert(index));
+        let fresh: Vec<_> = fresh.filter_map(|&index| report.property(index)).collect();
+        if self.answers_each_property() && !fresh.is_empty() {
+            let format = self.format();
+            let answers =
+                fresh.iter().map(|p| summary::answer_of(report, format, p.index, p.verdict));
+            self.print(&answers.collect::<String>())?;
+            self.display.notes(fresh.iter().map(|p| summary::verdict_line(p, report.cover)));
         }
-        if self.answers_each_property() {
-            self.print(&summary::answer_of(
-                &self.report,
-                self.format(),
-                property.index,
-                property.verdict,
-            ))?;
-            self.display.note(&summary::verdict_line(property, self.report.cover));
-        }
-        let witness = self.report.witnesses.get(&property.index);
-        self.events.send(&Event::Verdict { property, witness })
+        let event =
+            |property| Event::Verdict { property, witness: report.witnesses.get(&property.index) };
+        self.events.send(fresh.into_iter().map(event))
     }
 
-    fn warn(&mut self, message: &str) -> Result<(), Failure> {
+    pub(super) fn warn(&mut self, message: &str) -> Result<(), Failure> {
+        if self.report.finished {
+            return Ok(());
+        }
         self.report.warnings.push(message.to_owned());
         self.display.warn(message);
-        self.events.send(&Event::Warning { message })
+        self.events.send([Event::Warning { message }])
     }
 
     /// Takes the library's final report in place of the copy.
@@ -167,7 +180,7 @@ impl Session {
         match summary::safe_steps(&self.report) {
             Some(steps) if steps > self.announced_steps => {
                 self.announced_steps = steps;
-                self.events.send(&Event::Steps { steps })
+                self.events.send([Event::Steps { steps }])
             }
             _ => Ok(()),
         }
@@ -182,7 +195,7 @@ impl Session {
         let now = Instant::now();
         if self.save_at.take_if(|due| *due <= now).is_some() {
             self.sum_up();
-            self.args.files.save_all(&self.report, false)?;
+            self.args.files.save_all(&self.report, &self.kept, false)?;
             self.earliest_save = now + now.elapsed() * SAVING_SHARE;
         }
         Ok(())
@@ -210,7 +223,8 @@ impl Session {
         self.report.finished = true;
         // Before the model has been read, an earlier report may know more than this one.
         let is_news = self.report.model.is_some() || result.is_ok() && self.args.resume.is_none();
-        let saved = if is_news { self.args.files.save_all(&self.report, true) } else { Ok(()) };
+        let saved =
+            if is_news { self.args.files.save_all(&self.report, &self.kept, true) } else { Ok(()) };
         // An answer that was found is given even if a file could not be saved.
         let is_answer = matches!(result, Ok(()) | Err(Failure::Write { .. }));
         let answered = if is_answer { self.answer() } else { Ok(()) };
@@ -219,17 +233,16 @@ impl Session {
     }
 
     fn answer(&mut self) -> Result<(), Failure> {
-        for property in &self.report.properties.clone() {
-            self.announce(property)?;
-        }
+        let all: Vec<usize> = self.report.properties.iter().map(|entry| entry.index).collect();
+        all.chunks(BATCH).try_for_each(|indices| self.announce(indices))?;
         let report = &self.report;
         if !self.answers_each_property() || report.properties.is_empty() {
             self.print(&summary::answer(report, self.format()))?;
-            summary::highlights(report).iter().for_each(|line| self.display.note(line));
+            self.display.notes(summary::highlights(report));
         }
         self.display.note(&summary::closing_line(report));
         let Report { verdict, stopped, dead_end, .. } = *report;
-        self.events.send(&Event::End { verdict, stopped, dead_end })
+        self.events.send([Event::End { verdict, stopped, dead_end }])
     }
 
     fn answers_each_property(&self) -> bool {
