@@ -73,6 +73,9 @@ impl Proofs {
 #[derive(Clone, Debug)]
 pub struct Certificate {
     circuit: System,
+    /// Certifaiger wants a counterpart of each fairness constraint of the model, even where no
+    /// justice property makes use of them. One that is always met assumes nothing.
+    fairness: usize,
     symbols: Symbols,
     properties: Vec<usize>,
 }
@@ -85,7 +88,7 @@ impl Certificate {
 
     /// Writes it as an AIGER file.
     pub fn write(&self, out: &mut dyn io::Write, style: Style) -> io::Result<()> {
-        aiger::write(out, &self.circuit, &self.symbols, style)
+        aiger::write_with_fairness(out, &self.circuit, self.fairness, &self.symbols, style)
     }
 }
 
@@ -116,7 +119,8 @@ impl Outcome {
         let name = self.model.name().replace(char::is_control, " ");
         let comment = format!("WITNESS{names} {name} sha256 {}", self.model.sha256());
         let symbols = Symbols { comments: vec![comment], ..Symbols::default() };
-        Ok(Certificate { circuit, symbols, properties })
+        let fairness = self.model.as_aiger().map_or(0, |file| file.fairness_count);
+        Ok(Certificate { circuit, fairness, symbols, properties })
     }
 
     /// The encoding that the kept proofs speak of.

@@ -43,6 +43,25 @@ fn a_certificate_of_some_properties_is_valid_for_those_alone() {
 }
 
 #[test]
+fn a_certificate_answers_each_fairness_constraint_with_one_that_is_always_met() {
+    let folder = Folder::with("m.aag", "aag 2 1 1 0 0 1 0 0 2\n2\n4 4\n4\n2\n3\n");
+    assert!(!folder.run("check m.aag --certificate c.aag").ends(20).err.contains("warning"));
+    let text = folder.read("c.aag");
+    assert!(text.starts_with("aag 2 1 1 0 0 1 0 0 2\n2\n4 4\n4\n1\n1\nc\n"), "{text}");
+    folder.run("verify m.aag c.aag").ends(0);
+}
+
+#[test]
+fn a_certificate_beside_justice_properties_is_said_to_be_about_the_export() {
+    let folder = Folder::with("m.aag", "aag 2 1 1 0 0 1 0 1\n2\n4 4\n4\n1\n2\n");
+    folder.run("check m.aag --certificate c.aig").ends(20).says("`proveprop export`");
+    folder.run("export m.aag safety.aag").ends(0);
+    assert_eq!(folder.read("safety.aag"), "aag 2 1 1 0 0 1\n2\n4 4\n4\n");
+    folder.run("verify safety.aag c.aig").ends(0);
+    folder.run("verify m.aag c.aig").ends(0);
+}
+
+#[test]
 fn a_certificate_of_btor2_is_about_its_export() {
     let folder = Folder::with("m.btor2", HARD);
     folder.run("check m.btor2 -p stays_low --certificate c.aig").ends(20);

@@ -20,6 +20,7 @@ pub(super) fn build(name: &str, mut file: Sections) -> Result<Aiger, Error> {
     let mut model = Aiger {
         numbering: numbering(name, &file)?,
         justice_count: file.justice_count,
+        fairness_count: file.fairness_count,
         symbols: std::mem::take(&mut file.symbols),
         signals: vec![Lit::FALSE],
         ..Aiger::default()

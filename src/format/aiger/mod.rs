@@ -18,7 +18,7 @@ use crate::circuit::{Lit, System};
 use crate::error::Error;
 
 pub use write::Style;
-pub(crate) use write::write;
+pub(crate) use write::{write, write_with_fairness};
 
 /// The names of one section of a file, by position in that section.
 pub(crate) type Names = BTreeMap<usize, String>;
@@ -42,6 +42,7 @@ pub(crate) struct Aiger {
     pub(crate) outputs: Vec<Lit>,
     pub(crate) symbols: Symbols,
     pub(crate) justice_count: usize,
+    pub(crate) fairness_count: usize,
     numbering: Numbering,
     /// The signal of each definition of the file, after the constant.
     signals: Vec<Lit>,

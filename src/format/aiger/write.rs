@@ -23,6 +23,17 @@ pub(crate) fn write(
     symbols: &Symbols,
     style: Style,
 ) -> io::Result<()> {
+    write_with_fairness(out, system, 0, symbols, style)
+}
+
+/// The same, with a number of fairness constraints that are always met.
+pub(crate) fn write_with_fairness(
+    out: &mut dyn Write,
+    system: &System,
+    fairness: usize,
+    symbols: &Symbols,
+    style: Style,
+) -> io::Result<()> {
     let mut out = io::BufWriter::new(out);
     let signals = || system.bads.iter().chain(&system.constraints).copied();
     let resets = system.latches.iter().filter_map(|latch| latch.reset);
@@ -40,9 +51,10 @@ pub(crate) fn write(
     let kind = if style == Style::Ascii { "aag" } else { "aig" };
     let total = inputs + latches + gates.len();
     write!(out, "{kind} {total} {inputs} {latches} 0 {} {}", gates.len(), system.bads.len())?;
-    match system.constraints.len() {
-        0 => writeln!(out)?,
-        count => writeln!(out, " {count}")?,
+    match (system.constraints.len(), fairness) {
+        (0, 0) => writeln!(out)?,
+        (count, 0) => writeln!(out, " {count}")?,
+        (count, _) => writeln!(out, " {count} 0 {fairness}")?,
     }
     if style == Style::Ascii {
         system.inputs.iter().try_for_each(|&input| writeln!(out, "{}", literal(input)))?;
@@ -57,6 +69,7 @@ pub(crate) fn write(
         }
     }
     signals().try_for_each(|signal| writeln!(out, "{}", literal(signal)))?;
+    (0..fairness).try_for_each(|_| writeln!(out, "1"))?;
     for &(node, operands) in &gates {
         let (gate, [a, b]) = (literal(node.lit()), operands.map(literal));
         let (left, right) = (a.max(b), a.min(b));
