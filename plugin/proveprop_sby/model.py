@@ -19,6 +19,8 @@ from .line import EngineLine
 from .process import Process, yosys
 
 _PREPARED = "model/design_prep.il"
+# A `$macc` becomes an `$alu`, that an `$lcu`, and that gates.
+_LEVELS_OF_MAPPING = 3
 
 # These options name files whose format is the model's, and so AIGER for a plain line. That holds
 # while the memories have no more bits than this: as many as AIGER can take, or as cost nothing.
@@ -63,7 +65,8 @@ def make(
             if "unmapped" in found:
                 mapped = f"{ledger.label}/design.il"
                 cells = " ".join(f"t:{kind}" for kind in found["unmapped"])
-                script = [f"read_rtlil {design}", f"techmap {cells}", f"write_rtlil {mapped}"]
+                maps = [f"techmap {cells}"] * _LEVELS_OF_MAPPING
+                script = [f"read_rtlil {design}", *maps, f"write_rtlil {mapped}"]
                 mapping = yosys(task, f"{ledger.label}.techmap", f"{ledger.label}/design", script)
                 mapping.checkretcode = True
                 return write(mapped, [mapping])

@@ -11,6 +11,17 @@ CASES = {
       always @(posedge clk or posedge clear) if (clear) level <= 0; else level <= level - 1;
       always @* assert (level != 11);
     endmodule"""),
+    "a reset that is active at once": (1, """module top(input clk, input clear);
+      reg [1:0] level = 3, earlier = 3;
+      always @(posedge clk or posedge clear) if (clear) level <= 1;
+      always @(posedge clk) earlier <= level;
+      always @* assert (earlier != 1);
+    endmodule"""),
+    "part of a wire that nothing drives": (0, """module top(input a);
+      wire [2:0] some;
+      assign some[1] = a;
+      always @* assert (some != 6);
+    endmodule"""),
     "a range that starts at 3": (1, """module top(input clk, input a);
       reg [6:3] bits;
       initial bits[4:3] = 0;
@@ -76,7 +87,10 @@ CASES = {
       wire [1:0] q;
       reg \flag[0] ;
       store \bank[0].a (clk, \in[1] , q);
-      for (genvar i = 0; i < 2; i++) begin : lane reg \r;x ; always @(posedge clk) \r;x <= \2nd ; end
+      for (genvar i = 0; i < 2; i++) begin : lane
+        reg \r;x ;
+        always @(posedge clk) \r;x <= \2nd ;
+      end
       always @(posedge clk) \flag[0] <= \wire ;
       always @* assert (q != 2 || !\flag[0] || !lane[1].\r;x || !\2nd || !\wire );
     endmodule"""),

@@ -37,14 +37,6 @@ module top(input [3:0] a);
   cells all({{parity[2:0], 1'b0}}, a, parity);
   always @* assert ({});
 endmodule"""
-BUS = """module driver(input on, input [1:0] value, output [1:0] bus);
-  assign bus = on ? value : 2'bzz;
-endmodule
-module top(input which, input [1:0] a, b);
-  wire [1:0] bus;
-  driver first(which, a, bus), second(!which, b, bus);
-  always @* assert ({});
-endmodule"""
 
 # The mode, the design, and the status.
 CASES = {
@@ -61,7 +53,8 @@ CASES = {
         "bmc", OVERLAPPING_ARMS.format("grant == 1 || grant == 4"), "PASS"),
     "division by zero gives ones": (
         "bmc", SEVEN_BITS.format("if (!at) assert (&(word / at) && word % at == word)"), "PASS"),
-    "a read past the last word is free": ("bmc", SIX_WORDS.format("assert (words[from] < 2)"), "FAIL"),
+    "a read past the last word is free": (
+        "bmc", SIX_WORDS.format("assert (words[from] < 2)"), "FAIL"),
     "the other words are not": (
         "bmc", SIX_WORDS.format("if (from < 6) assert (words[from] < 2)"), "PASS"),
     "a memory of one word": ("bmc", """module top(input clk, input [1:0] data);
@@ -79,8 +72,6 @@ CASES = {
         "cover", KEPT.format("cover (seen == 3)", "assume (!up)"), "FAIL"),
     "a loop through words is computed": ("bmc", RIPPLE.format("parity[3] == ^a"), "PASS"),
     "a loop through words is not vacuous": ("bmc", RIPPLE.format("parity != 9"), "FAIL"),
-    "a bus has its driver's value": ("bmc", BUS.format("bus == (which ? a : b)"), "PASS"),
-    "a bus leaves its drivers free": ("bmc", BUS.format("a == b"), "FAIL"),
 }  # fmt: skip
 
 
@@ -152,7 +143,7 @@ def test_a_logical_shift_brings_in_zeros_however_wide_the_distance(native, engin
 
 
 @both_formats
-@pytest.mark.parametrize("passes", ["alumacc", "techmap; opt", "techmap; abc -g all", "opt -full"])
+@pytest.mark.parametrize("passes", ["alumacc", "techmap; opt", "techmap; aigmap", "opt -full"])
 @pytest.mark.parametrize("skip_prep", ["off", "on"])
 def test_a_design_equals_what_yosys_makes_of_it(native, engine, passes, skip_prep):
     design = """module unit(input clk, clear, load, input signed [3:0] a, b, output [15:0] y);
@@ -176,6 +167,62 @@ def test_a_design_equals_what_yosys_makes_of_it(native, engine, passes, skip_pre
     native.run(design, *options, engines=engine, script="\n".join(script)).expect("PASS")
 
 
+WORDS = "A_WIDTH=4 B_WIDTH={} Y_WIDTH={} A_SIGNED={} B_SIGNED={}"
+BINARY = "add sub mul and xnor lt ge eq ne logic_or".split()
+# A kind of cell, its parameters, and the widths of its inputs.
+CELLS = [
+    *((kind, WORDS.format(3, 6, s, s), "A4 B3") for kind in BINARY for s in (0, 1)),
+    *(
+        (kind, WORDS.format(3, 6, s, s), "A4 B3")
+        for kind in ("divfloor", "modfloor")
+        for s in (0, 1)
+    ),
+    *((kind, WORDS.format(5, 3, s, s), "A4 B5") for kind in ("div", "mod") for s in (0, 1)),
+    *(
+        (kind, WORDS.format(b, y, s, int(kind == "shift")), f"A4 B{b}")
+        for kind in ("shl", "shr", "sshr", "shift")
+        for s in (0, 1)
+        for b, y in ((2, 6), (7, 3))
+    ),
+    ("bmux", "WIDTH=2 S_WIDTH=2", "A8 S2"),
+    ("demux", "WIDTH=1 S_WIDTH=2", "A1 S2"),
+    ("bwmux", "WIDTH=4", "A4 B4 S4"),
+    ("slice", "OFFSET=1 A_WIDTH=4 Y_WIDTH=2", "A4"),
+    ("concat", "A_WIDTH=1 B_WIDTH=3", "A1 B3"),
+    *((f"_{kind}_", "", "A1 B1") for kind in ("NAND", "NOR", "XNOR", "ANDNOT", "ORNOT")),
+    *((f"_{kind}_", "", "A1 B1 C1") for kind in ("AOI3", "OAI3")),
+    *((f"_{kind}_", "", "A1 B1 C1 D1") for kind in ("AOI4", "OAI4")),
+    ("_NMUX_", "", "A1 B1 S1"),
+]
+
+
+def test_each_cell_equals_the_gates_that_yosys_makes_of_it(native):
+    cells, checks = [], []
+    for number, (kind, parameters, inputs) in enumerate(CELLS):
+        values = dict(entry.split("=") for entry in parameters.split())
+        width = values.get("Y_WIDTH", {"bmux": 2}.get(kind, 4 if values else 1))
+        given = ", ".join(f".{name}({value})" for name, value in values.items())
+        ports = [f".{port[0]}({port[0]}[{port[1]} - 1:0])" for port in inputs.split()]
+        ports.append(f".Y(y[{8 * number} +: {width}])")
+        cells.append(f"\\${kind} {f'#({given})' * bool(given)} cell{number}({', '.join(ports)});")
+        one, two = (f"{side}[{8 * number} +: {width}]" for side in ("words", "gates"))
+        checks.append(f"always @* cell{number}_{kind}: assert ({one} == {two});")
+    design = f"""module unit(input [7:0] A, B, C, D, S, output [{8 * len(CELLS)}:0] y);
+      {" ".join(cells)}
+    endmodule
+    module top(input [7:0] A, B, C, D, S);
+      wire [{8 * len(CELLS)}:0] words, gates;
+      unit one(A, B, C, D, S, words);
+      changed two(A, B, C, D, S, gates);
+      always @* assume (B[2:0] != 0);
+      {" ".join(checks)}
+    endmodule"""
+    script = "read_verilog -icells -formal -sv top.sv; proc; copy unit changed\n"
+    script += "techmap changed; aigmap changed; hierarchy -top top"
+    result = native.run(design, "mode prove", engines="proveprop -k", script=script).expect("PASS")
+    assert result.log.count("Proved assertion") == len(CELLS)
+
+
 def test_a_true_loop_is_an_error_that_names_it(native):
     design = """module top(input a);
       wire ring = a ^ ring;
@@ -185,10 +232,20 @@ def test_a_true_loop_is_an_error_that_names_it(native):
     assert "module top has a combinational loop through ring" in log
 
 
+def test_two_drivers_are_an_error_that_names_the_wire(native):
+    design = """module driver(input on, value, output bus); assign bus = on ? value : 1'bz; endmodule
+    module top(input which, a, b);
+      wire bus;
+      driver first(which, a, bus), second(!which, b, bus);
+      always @* assert (bus == (which ? a : b));
+    endmodule"""
+    assert "bus has two drivers" in native.run(design, "mode bmc").expect("ERROR").log
+
+
 def test_a_loop_across_modules_is_assumed_to_settle_with_a_warning(native):
     design = """module invert(input a, output y); assign y = !a; endmodule
     module top(input on);
-      wire ring;
+      (* keep *) wire ring;
       invert gate(ring & on, ring);
       always @* assert (!on);
     endmodule"""

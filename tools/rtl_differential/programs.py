@@ -21,7 +21,6 @@ _SOLVERS = {"yices": ("yices-smt2", "--incremental"), "z3": ("z3", "-smt2", "-in
 @dataclass(frozen=True)
 class Programs:
     proveprop: str
-    yosys: str
     smtbmc: str
     solver: str
     has_icarus: bool
@@ -43,7 +42,7 @@ def find() -> Programs:
         if not shutil.which(needed):
             raise SystemExit(f"{needed} is not on PATH: scripts/test sets it up")
     has_icarus = bool(shutil.which("iverilog") and shutil.which("vvp"))
-    return Programs(str(proveprop), yosys, smtbmc, solver, has_icarus)
+    return Programs(str(proveprop), smtbmc, solver, has_icarus)
 
 
 @dataclass(frozen=True)

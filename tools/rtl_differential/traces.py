@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from pathlib import Path
 
@@ -13,24 +12,14 @@ from .symbiyosys import Job, plain_name
 
 _STATEMENT = re.compile(r"(?m)(?:\w+: )?\b(assert|assume|cover) \((.*)\);$")
 _MET = re.compile(r"(?:Assert failed in|Reached cover statement in step \d+ at) (.*?): (.*)")
-_MISNAMED_MEMORY = re.compile(r'(?m)^(; yosys-smt2-witness )(\{"path": \["\$mem.*"type": "mem".*)$')
-
-
-def _with_own_name(note: re.Match[str]) -> str:
-    """Without `memory_collect`, `write_smt2` calls a memory after a port. Either name is right."""
-    memory = json.loads(note[2])
-    renamed = {**memory, "path": ["\\" + memory["smtname"].removeprefix("/")]}
-    return f"{note[0]}\n{note[1]}{json.dumps(renamed)}"
 
 
 def replay(programs: Programs, design: Design, job: Job, witness: Path, step: int) -> Run:
     """Has `smtbmc` follow the witness, and check all properties in this one step."""
-    model = (job.folder / MODEL).read_text()
-    (job.folder / "replay.smt2").write_text(_MISNAMED_MEMORY.sub(_with_own_name, model))
     command = [programs.smtbmc, "-s", programs.solver, "--noprogress", "--keep-going"]
     command += ["-c"] * (design.mode == "cover")
     command += ["-t", f"{step}:{step + 1}", "--yw", str(witness.relative_to(job.folder))]
-    return run([*command, "replay.smt2"], job.folder)
+    return run([*command, MODEL], job.folder)
 
 
 def has_lost_solver(replayed: Run) -> bool:

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::cli::output;
 use crate::cli::status::{Failure, Status};
-use crate::rtl::design::{Design, Kind};
+use crate::rtl::design::{Design, Kind, MAPPED};
 use crate::rtl::model::{Form, Model};
 
 #[derive(Debug, clap::Args)]
@@ -29,7 +29,7 @@ pub(super) struct ModelArgs {
 
 pub(super) fn run(args: &ModelArgs) -> Result<Status, Failure> {
     let design = Design::read(&args.design)?;
-    let census = if args.mapped || design.unmapped.is_empty() {
+    let census = if args.mapped || !design.needs_techmap {
         let kind = if args.cover { Kind::Cover } else { Kind::Assert };
         let mut model = Model::new(&design, kind, Form::Btor)?;
         if args.aiger_up_to.is_some_and(|most| model.memory_bits <= most) {
@@ -43,7 +43,7 @@ pub(super) fn run(args: &ModelArgs) -> Result<Status, Failure> {
             "warnings": design.warnings,
         })
     } else {
-        json!({"unmapped": design.unmapped})
+        json!({"unmapped": MAPPED})
     };
     output::save(&args.stem.with_extension("json"), census.to_string())?;
     Ok(Status::DONE)

@@ -7,7 +7,8 @@ use super::{Edge, Kind, Label, Statement};
 use crate::rtl::rtlil::Cell;
 
 /// The cells that `smtbmc` lacks too, and that Yosys's `techmap` turns into others.
-const MAPPED: [&str; 8] = ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$pow", "$sop"];
+pub(crate) const MAPPED: [&str; 8] =
+    ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$pow", "$sop"];
 /// The names that Yosys gives the outputs of its cells.
 const OUTPUTS: [&str; 6] = ["Y", "Q", "X", "CO", "DATA", "RD_DATA"];
 
@@ -109,9 +110,7 @@ impl Flattener<'_> {
             }
             kind => format!("a cell of kind {kind} cannot be checked"),
         };
-        if MAPPED.contains(&cell.kind) {
-            self.design.unmapped.insert(cell.kind.to_owned());
-        }
+        self.design.needs_techmap |= MAPPED.contains(&cell.kind);
         let is_instance = cell.kind.starts_with('\\');
         for (port, signal) in &cell.connections {
             if is_instance || OUTPUTS.contains(&&port[1..]) {

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::netlist::{Bit, Op, Word};
-use super::nets::{Clash, Nets};
+use super::nets::Nets;
 use super::{Design, Edge, Instance, NamePath, Part, Wire, dotted, is_public};
 use crate::rtl::rtlil::{self, Cell, Chunk, Constant, Module, Table};
 use crate::rtl::{Error, Result};
@@ -117,7 +117,7 @@ impl Scope<'_> {
 
 impl<'a> Flattener<'a> {
     pub(super) fn join(&mut self, left: &[Bit], right: &[Bit]) {
-        self.nets.join(left, right, self.design.netlist.instance);
+        self.nets.join(left, right);
     }
 
     /// A message about a cell, at its place in the source if that is known.
@@ -212,13 +212,13 @@ impl<'a> Flattener<'a> {
         let (ports, others): (Vec<&Wire>, Vec<&Wire>) =
             design.wires.iter().partition(|wire| wire.instance == 0 && wire.direction.is_some());
         let words = ports.into_iter().chain(others).map(|wire| wire.bits.as_slice());
-        for clash in nets.close(words, &mut design.netlist) {
-            settle(file, &mut design, &clash)?;
+        if let Some(driver) = nets.close(words, &mut design.netlist) {
+            let wire = design.wire_with(|bit| bit == driver).unwrap_or_else(|| "a wire".into());
+            return Err(Error::Design(format!("{file}: {wire} has two drivers")));
         }
         for (bit, value) in first_values {
             start_with(&mut design, bit, value);
         }
-        design.warnings.dedup();
         Ok(design)
     }
 }
@@ -248,28 +248,10 @@ fn verilog(value: Constant) -> String {
     }
 }
 
-/// Two drivers of one net are an error within a module. Across modules `smtbmc` assumes that they
-/// agree, which is how a bus works whose idle drivers give `z`.
-fn settle(file: &str, design: &mut Design, clash: &Clash) -> Result<()> {
-    let [first, second] = clash.drivers;
-    let carries = |wire: &&Wire| wire.bits.iter().any(|&bit| design.netlist.resolve(bit) == first);
-    let name = design.wires.iter().filter(|wire| wire.is_in_source()).find(carries);
-    let name = name.map_or_else(|| "a wire".to_owned(), |w| format!("wire {}", dotted(&w.path)));
-    if clash.is_within_a_module {
-        return Err(Error::Design(format!("{file}: {name} has two drivers")));
-    }
-    design.warnings.push(format!(
-        "{name} has drivers in several modules. As smtbmc does, the check assumes that they agree."
-    ));
-    let agree = design.netlist.gate("xnor", first, second);
-    design.side_conditions.push(agree);
-    Ok(())
-}
-
 /// Gives a bit its value in step 0. `smtbmc` requires that of any wire, register or not.
 fn start_with(design: &mut Design, bit: Bit, value: bool) {
     let netlist = &mut design.netlist;
-    design.initialised.insert(netlist.resolve(bit));
+    design.initial.insert(netlist.resolve(bit), value);
     let is_settled = match netlist.resolve(bit) {
         Bit::Of(id, at) => match &mut netlist[id].op {
             Op::Register(first) => *first[at as usize].get_or_insert(value) == value,

@@ -7,8 +7,8 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::Design;
 use super::netlist::{Netlist, Node, NodeId, Op, Word};
-use super::{Design, Wire, dotted};
 
 pub(super) fn open(design: &mut Design) {
     let through_words = loops(&design.netlist);
@@ -20,9 +20,8 @@ pub(super) fn open(design: &mut Design) {
         let netlist = &design.netlist;
         let is_inside =
             |bit| netlist.node_of(bit).is_some_and(|id| nodes.binary_search(&id).is_ok());
-        let carries = |wire: &&Wire| wire.is_in_source() && wire.bits.iter().any(|&b| is_inside(b));
-        let wire = design.wires.iter().find(carries);
-        let through = wire.map(|w| format!(" through {}", dotted(&w.path))).unwrap_or_default();
+        let wire = design.wire_with(is_inside);
+        let through = wire.map(|name| format!(" through {name}")).unwrap_or_default();
         let instance = netlist[nodes[0]].instance;
         if nodes.iter().all(|&id| netlist[id].instance == instance) {
             let module = &design.instances[instance].module;

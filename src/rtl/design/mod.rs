@@ -15,10 +15,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub(crate) use self::cells::MAPPED;
 use self::netlist::{Bit, Netlist, NodeId, Op, Word};
 pub(crate) use super::rtlil::Direction;
 use super::{Error, Result, rtlil};
@@ -131,12 +132,12 @@ pub(crate) struct Design {
     pub(crate) clock_pins: Vec<(Bit, Edge)>,
     /// The outputs of all flip-flops and latches.
     pub(crate) registers: Vec<Part>,
-    /// The resolved bits that have an initial value.
-    pub(crate) initialised: FxHashSet<Bit>,
+    /// The initial values that the source gives, by their resolved bits.
+    pub(crate) initial: FxHashMap<Bit, bool>,
     /// The source files that the modules name.
     pub(crate) sources: BTreeSet<String>,
-    /// The kinds of cell that have a meaning only after Yosys's `techmap`.
-    pub(crate) unmapped: BTreeSet<String>,
+    /// Whether it has a cell of a kind in [`MAPPED`].
+    pub(crate) needs_techmap: bool,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -199,6 +200,13 @@ impl Design {
         self.memory_at(id).map_or(self.netlist[id].width, |memory| memory.width)
     }
 
+    /// The name of some wire of the source that has such a resolved bit.
+    fn wire_with(&self, is_it: impl Fn(Bit) -> bool) -> Option<String> {
+        let has_it = |wire: &&Wire| wire.bits.iter().any(|&bit| is_it(self.netlist.resolve(bit)));
+        let wire = self.wires.iter().filter(|wire| wire.is_in_source()).find(has_it)?;
+        Some(dotted(&wire.path))
+    }
+
     /// Adds the clocks that SymbiYosys has not marked, such as one of memories alone. A signal
     /// that is also data is not taken for one.
     fn find_clocks(&mut self) {
@@ -238,7 +246,8 @@ impl Memory {
 
     /// The name of a cell in a Yosys witness. `smtbmc` knows none beyond the number of words.
     pub(crate) fn witness_path(&self, cell: usize) -> Option<NamePath> {
-        let is_known = cell < self.size && self.is_read && self.is_collected && is_public(&self.path);
+        let is_known =
+            cell < self.size && self.is_read && self.is_collected && is_public(&self.path);
         is_known.then(|| [self.path.as_slice(), &[format!("\\[{cell}]")]].concat())
     }
 

@@ -6,14 +6,8 @@ use super::netlist::{Bit, Netlist, Op};
 
 pub(super) struct Nets {
     joined: UnionFind<u32>,
-    /// A net, what drives it, and the position of the instance that does.
-    drivers: Vec<(u32, Bit, usize)>,
-}
-
-/// A net with a second driver.
-pub(super) struct Clash {
-    pub(super) drivers: [Bit; 2],
-    pub(super) is_within_a_module: bool,
+    /// A net, and what drives it.
+    drivers: Vec<(u32, Bit)>,
 }
 
 impl Nets {
@@ -33,12 +27,12 @@ impl Nets {
     }
 
     /// Makes two signals one, as far as the shorter goes.
-    pub(super) fn join(&mut self, left: &[Bit], right: &[Bit], instance: usize) {
+    pub(super) fn join(&mut self, left: &[Bit], right: &[Bit]) {
         for pair in left.iter().zip(right) {
             match pair {
                 (&Bit::Net(a), &Bit::Net(b)) => _ = self.joined.union(a, b),
                 (&Bit::Net(net), &driver) | (&driver, &Bit::Net(net)) => {
-                    self.drivers.push((net, driver, instance));
+                    self.drivers.push((net, driver));
                 }
                 _ => {}
             }
@@ -46,21 +40,18 @@ impl Nets {
     }
 
     /// Gives the netlist each net's driver. What nothing drives becomes an input, and the bits of
-    /// one of `words` become the same input.
+    /// one of `words` become the same input. Returns the driver of some net that has another too.
     pub(super) fn close<'a>(
         self,
         words: impl Iterator<Item = &'a [Bit]>,
         netlist: &mut Netlist,
-    ) -> Vec<Clash> {
+    ) -> Option<Bit> {
         let classes = self.joined.into_labeling();
-        let mut driven: Vec<Option<(Bit, usize)>> = vec![None; classes.len()];
-        let mut clashes = Vec::new();
-        for (net, driver, instance) in self.drivers {
-            let first = *driven[classes[net as usize] as usize].get_or_insert((driver, instance));
-            if first.0 != driver {
-                let is_within_a_module = first.1 == instance;
-                clashes.push(Clash { drivers: [first.0, driver], is_within_a_module });
-            }
+        let mut driven: Vec<Option<Bit>> = vec![None; classes.len()];
+        let mut clash = None;
+        for (net, driver) in self.drivers {
+            let first = *driven[classes[net as usize] as usize].get_or_insert(driver);
+            clash = clash.or((first != driver).then_some(first));
         }
         let mut free = |word: &[Bit]| {
             let mut input = None;
@@ -69,14 +60,13 @@ impl Nets {
                 driven[classes[net as usize] as usize].get_or_insert_with(|| {
                     let id = *input.get_or_insert_with(|| netlist.add_node(Op::Input, 0, vec![]));
                     netlist[id].width += 1;
-                    (Bit::Of(id, netlist[id].width as u32 - 1), 0)
+                    Bit::Of(id, netlist[id].width as u32 - 1)
                 });
             }
         };
         words.for_each(&mut free);
         (0..classes.len() as u32).for_each(|net| free(&[Bit::Net(net)]));
-        netlist.drivers =
-            classes.iter().filter_map(|&class| Some(driven[class as usize]?.0)).collect();
-        clashes
+        netlist.drivers = classes.iter().filter_map(|&class| driven[class as usize]).collect();
+        clash
     }
 }

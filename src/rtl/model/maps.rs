@@ -36,8 +36,9 @@ impl Model {
             let list =
                 if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
             for name in names.of(variable) {
-                let entry = |(path, at)| json!({"path": path, "offset": at, "input": count});
-                list.extend(name.map(entry));
+                // `yosys-witness` stops at an input with no name.
+                let (path, at) = name.unwrap_or_else(|| (vec!["$unnamed".into()], count));
+                list.push(json!({"path": path, "offset": at, "input": count}));
                 count += 1;
             }
         }

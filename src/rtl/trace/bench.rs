@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Trace;
 use super::replay::part_of;
-use super::run::binary;
+use super::run::{binary, digit};
 use super::source::Source;
 use super::witness::runs;
 use crate::rtl::design::netlist::{Bit, Netlist, NodeId, Op};
@@ -40,6 +40,14 @@ struct Driver {
     name: String,
     values: Vec<String>,
     is_clock: bool,
+}
+
+/// A first value. An enum takes none by plain assignment.
+#[derive(Clone)]
+struct Assignment {
+    target: String,
+    value: String,
+    is_enum: bool,
 }
 
 struct Bench<'a> {
@@ -108,7 +116,7 @@ impl Bench<'_> {
         text.extend(self.forces.iter().map(|line| format!("    {line}\n")));
         // Once at the start of time, and once after any `initial` block or reset of the design.
         for operator in ["=", "<="] {
-            for (target, value, is_enum) in &first_values {
+            for Assignment { target, value, is_enum } in &first_values {
                 let _ = match is_enum {
                     true if operator == "=" => writeln!(text, "    $deposit({target}, {value});"),
                     true => Ok(()),
@@ -132,16 +140,10 @@ impl Bench<'_> {
         Some(format!("UUT.{}", self.source.reference(path.strip_prefix(self.root)?)?))
     }
 
-    fn drive(
-        &mut self,
-        name: String,
-        wire: &Wire,
-        bits: &Range<usize>,
-        is_clock: bool,
-    ) -> Option<String> {
+    fn drive(&mut self, name: String, wire: &Wire, is_clock: bool) -> Option<String> {
         let signal = self.trace.replay.signal(&wire.bits)?;
-        let values = (0..self.trace.steps()).map(|step| part_of(signal.value(step), bits).into());
-        self.drivers.push(Driver { name: name.clone(), values: values.collect(), is_clock });
+        let values = (0..self.trace.steps()).map(|step| signal.value(step).to_owned()).collect();
+        self.drivers.push(Driver { name: name.clone(), values, is_clock });
         Some(name)
     }
 
@@ -175,7 +177,7 @@ impl Bench<'_> {
                 [Some(edge)] => clock(edge),
                 _ => {
                     let is_clock = design.clocks.is_empty() && clocks.contains(&wire.path);
-                    let Some(name) = self.drive(name, wire, &(0..edges.len()), is_clock) else {
+                    let Some(name) = self.drive(name, wire, is_clock) else {
                         continue;
                     };
                     let bit = |(at, edge): (usize, &Option<Edge>)| {
@@ -199,27 +201,26 @@ impl Bench<'_> {
         connections
     }
 
-    /// Forces the wires that carry an `anyconst`, an `anyseq`, or what nothing drives.
+    /// Forces the wires that carry an `anyconst`, an `anyseq`, or what nothing drives. Simulators
+    /// force neither a part of a wire nor a word of an array.
     fn force_free_values(&mut self) {
         let (design, netlist) = (self.design, &self.design.netlist);
         let ports = design.inputs_of(self.setting.instance).flat_map(|wire| &wire.bits);
         let ports: FxHashSet<Bit> = ports.map(|&bit| netlist.resolve(bit)).collect();
-        let is_stored = stored_bits(self.setting.original);
+        let chosen: Vec<bool> = netlist.ids().map(|id| is_chosen(netlist, id)).collect();
+        let stored = stored_bits(self.setting.original);
         for wire in &design.wires {
-            let Some(target) = self.reference(&wire.path) else { continue };
+            let stored = stored.get(&wire.path);
             let is_free = |(at, &bit): (usize, &Bit)| {
-                let is_chosen = netlist.node_of(bit).is_some_and(|id| is_chosen(netlist, id));
-                let is_stored = is_stored.get(&wire.path).is_some_and(|bits| bits[at].is_some());
-                (is_chosen && !is_stored && !ports.contains(&netlist.resolve(bit))).then_some(())
+                netlist.node_of(bit).is_some_and(|id| chosen[id.index()])
+                    && !ports.contains(&netlist.resolve(bit))
+                    && stored.and_then(|bits| *bits.get(at)?).is_none()
             };
-            for ((), bits) in runs(&Vec::from_iter(wire.bits.iter().enumerate().map(is_free))) {
-                // Verilog cannot force a word of an array.
-                if !target.ends_with(']')
-                    && let Some(name) =
-                        self.drive(format!("free_{}", self.forces.len()), wire, &bits, false)
-                {
-                    self.forces.push(format!("force {target}{} = {name};", select(wire, &bits)));
-                }
+            if wire.bits.iter().enumerate().any(is_free)
+                && let Some(target) = self.reference(&wire.path).filter(|name| !name.ends_with(']'))
+                && let Some(name) = self.drive(format!("free_{}", self.forces.len()), wire, false)
+            {
+                self.forces.push(format!("force {target} = {name};"));
             }
         }
     }
@@ -233,31 +234,35 @@ impl Bench<'_> {
         }
     }
 
-    /// The registers with no initial value: a target, its value, and whether it is of an enum.
-    fn registers(&self) -> Vec<(String, String, bool)> {
-        let (stored, mut found) = (stored_bits(self.setting.original), Vec::new());
+    /// The registers that would not have their value of step 0: those with no initial value, and
+    /// those under an asynchronous reset, for which a simulator needs an edge.
+    fn registers(&self) -> Vec<Assignment> {
+        let (original, mut found) = (self.setting.original, Vec::new());
+        let stored = stored_bits(original);
         for wire in &self.design.wires {
-            let (Some(bits), Some(target), Some(signal)) = (
-                stored.get(&wire.path),
-                self.reference(&wire.path),
-                self.trace.replay.signal(&wire.bits),
-            ) else {
+            let Some(bits) = stored.get(&wire.path).filter(|bits| bits.len() == wire.bits.len())
+            else {
                 continue;
             };
-            let mut parts = runs(bits);
-            parts.retain(|&(is_blank, _)| is_blank);
-            if !parts.is_empty() && !bits.contains(&None) {
-                parts = vec![(true, 0..bits.len())];
-            }
-            for (_, bits) in parts.iter().filter(|(_, bits)| bits.end <= wire.bits.len()) {
-                let value = literal(part_of(signal.value(0), bits));
-                found.push((format!("{target}{}", select(wire, bits)), value, wire.is_enum));
+            let (Some(target), Some(signal)) =
+                (self.reference(&wire.path), self.trace.replay.signal(&wire.bits))
+            else {
+                continue;
+            };
+            for ((), part) in runs(&Vec::from_iter(bits.iter().map(|bit| bit.map(drop)))) {
+                let value = part_of(signal.value(0), &part);
+                let initial = bits[part.clone()].iter().rev().flatten();
+                let initial = initial.map(|bit| original.initial.get(bit).copied().map(digit));
+                if initial.ne(value.chars().map(Some)) {
+                    let (target, value) = (target.clone() + &select(wire, &part), literal(value));
+                    found.push(Assignment { target, value, is_enum: wire.is_enum });
+                }
             }
         }
         found
     }
 
-    fn memory_words(&self) -> Vec<(String, String, bool)> {
+    fn memory_words(&self) -> Vec<Assignment> {
         let (replay, mut found) = (&self.trace.replay, Vec::new());
         for memory in &self.design.memories {
             let Some(target) = self.reference(&memory.path) else { continue };
@@ -270,7 +275,8 @@ impl Bench<'_> {
                     let word = Vec::from_iter(
                         first.iter().zip(free).map(|(bit, free)| bit.unwrap_or(free)),
                     );
-                    found.push((format!("{target}{indices}"), literal(&binary(&word)), false));
+                    let (target, value) = (target.clone() + &indices, literal(&binary(&word)));
+                    found.push(Assignment { target, value, is_enum: false });
                 }
             }
         }
@@ -289,15 +295,14 @@ fn is_chosen(netlist: &Netlist, id: NodeId) -> bool {
     }
 }
 
-/// For each wire that is a register of the source: which bits are, and whether they start as `x`.
-fn stored_bits(original: &Design) -> FxHashMap<&NamePath, Vec<Option<bool>>> {
-    let mut stored: FxHashMap<&NamePath, Vec<Option<bool>>> = FxHashMap::default();
+/// For each wire that is a register of the source, those of its bits that are, resolved.
+fn stored_bits(original: &Design) -> FxHashMap<&NamePath, Vec<Option<Bit>>> {
+    let mut stored: FxHashMap<&NamePath, Vec<Option<Bit>>> = FxHashMap::default();
     for part in &original.registers {
         let wire = &original.wires[part.wire];
         let bits = stored.entry(&wire.path).or_insert_with(|| vec![None; wire.bits.len()]);
         for at in part.bits.clone() {
-            bits[at] =
-                Some(!original.initialised.contains(&original.netlist.resolve(wire.bits[at])));
+            bits[at] = Some(original.netlist.resolve(wire.bits[at]));
         }
     }
     stored

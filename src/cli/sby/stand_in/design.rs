@@ -24,7 +24,7 @@ pub(super) fn decide(request: &Request) -> Result<Outcome, Failure> {
     let outcome = match Model::new(&design, kind, Form::Btor) {
         Ok(model) => decide_on_both(request, &model)?,
         // `smtbmc` gives these cells no meaning that the model could differ from.
-        Err(_) if !design.unmapped.is_empty() => check::run(request)?,
+        Err(_) if design.needs_techmap => check::run(request)?,
         Err(error) => return Err(error.into()),
     };
     let mut needed = design.statements.iter().filter(|s| s.kind == kind || s.kind == Kind::Assume);
