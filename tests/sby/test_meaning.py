@@ -139,7 +139,10 @@ def test_a_logical_shift_brings_in_zeros_however_wide_the_distance(native, engin
       wire signed [3:0] shifted = a >> distance;
       always @* if (distance == 1) assert (!shifted[3]);
     endmodule"""
-    native.run(design, "mode prove", engines=engine).expect("PASS")
+    result = native.run(design, "mode prove", engines=engine).expect("PASS")
+    assert "smtbmc shifts a sign in here" in result.summary
+    native.provide("z3")
+    native.run(design, "mode bmc", engines="smtbmc z3").expect("FAIL")
 
 
 @both_formats
@@ -233,7 +236,9 @@ def test_a_true_loop_is_an_error_that_names_it(native):
 
 
 def test_two_drivers_are_an_error_that_names_the_wire(native):
-    design = """module driver(input on, value, output bus); assign bus = on ? value : 1'bz; endmodule
+    design = """module driver(input on, value, output bus);
+      assign bus = on ? value : 1'bz;
+    endmodule
     module top(input which, a, b);
       wire bus;
       driver first(which, a, bus), second(!which, b, bus);

@@ -44,7 +44,9 @@ def update(scope: Scope) -> Signal:
 def shift(scope: Scope) -> Signal:
     value, amount = scope.operands()
     operator = scope.random.choice(("<<", ">>", ">>>", ">>>", "<<<"))
-    shifted = term("(", value.term, f" {operator} ", amount.term, ")")
+    # Here `write_smt2` would shift a sign in, where Verilog shifts zeros in.
+    cast = "$unsigned" * (operator == ">>" and amount.shape.width > value.shape.width)
+    shifted = term(f"({cast}(", value.term, f") {operator} ", amount.term, ")")
     return scope.add_wire("shift", scope.shape(), shifted, amount, value)
 
 

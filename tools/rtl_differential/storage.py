@@ -60,7 +60,7 @@ class _Memory:
     @property
     def may_be_initialised(self) -> bool:
         """`write_smt2` misplaces the initial contents of any other memory."""
-        return self.first % (1 << (self.size - 1).bit_length()) == 0
+        return self.first % (1 << max(self.size - 1, 1).bit_length()) == 0
 
     def at(self, scope: Scope, address: Signal) -> tuple[Part, ...]:
         if scope.risks(0.85):

@@ -33,6 +33,11 @@ impl Flattener<'_> {
                     b_is_signed: cell.parameters.is_set("B_SIGNED"),
                     width,
                 };
+                if logic::smtbmc_differs(kind, &ports) {
+                    let cause = "smtbmc shifts a sign in here, as the distance is wider than the \
+                                 value. This check follows the source, and shifts zeros in.";
+                    self.design.warnings.push(self.about(cell, cause));
+                }
                 let Some(output) = logic::output(&mut self.design.netlist, kind, &ports) else {
                     return self.unknown(scope, cell);
                 };

@@ -219,6 +219,8 @@ impl<'a> Flattener<'a> {
         for (bit, value) in first_values {
             start_with(&mut design, bit, value);
         }
+        design.warnings.sort();
+        design.warnings.dedup();
         Ok(design)
     }
 }

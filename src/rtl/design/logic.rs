@@ -27,6 +27,14 @@ pub(super) fn output(netlist: &mut Netlist, kind: &str, ports: &Ports) -> Option
     Some(resize(&result, ports.width, false))
 }
 
+/// Whether `smtbmc` gives a cell a result that Verilog rules out. Before a logical shift, it extends
+/// a signed value to the width of the distance.
+pub(super) fn smtbmc_differs(kind: &str, ports: &Ports) -> bool {
+    matches!(kind, "$shr" | "$shift")
+        && ports.a_is_signed
+        && (ports.input)("B").len() > ports.width.max((ports.input)("A").len())
+}
+
 fn arithmetic(n: &mut Netlist, kind: &str, ports: &Ports, a: &[Bit], b: &[Bit]) -> Option<Word> {
     let is_signed = ports.a_is_signed;
     let divides = matches!(kind, "div" | "mod" | "divfloor" | "modfloor");
@@ -66,8 +74,6 @@ fn divide_downwards(n: &mut Netlist, a: &[Bit], b: &[Bit]) -> Word {
 fn shift(n: &mut Netlist, kind: &str, ports: &Ports, a: &[Bit], b: &[Bit]) -> Option<Word> {
     let width = ports.width.max(a.len()).max(b.len());
     let extended = resize(a, width, ports.a_is_signed);
-    // A logical shift brings in zeros above the result, however wide the distance is. `smtbmc`
-    // brings in the sign there, which is not what Verilog says.
     let padded = resize(&extended[..ports.width.max(a.len())], width, false);
     let distance = resize(b, width, false);
     Some(match kind {

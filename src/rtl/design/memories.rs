@@ -150,7 +150,9 @@ impl Flattener<'_> {
         }
         if first.iter().all(Option::is_none) {
             first.clear();
-        } else if offset % (1 << index_width) != 0 {
+        }
+        let is_misplaced = !first.is_empty() && offset % (1 << index_width) != 0;
+        if is_misplaced {
             self.design.warnings.push(format!(
                 "memory {} starts at address {offset}, so smtbmc gives its initial values to other \
                  words. This check follows the source.",
@@ -168,7 +170,7 @@ impl Flattener<'_> {
             visible: visible[0],
             indices: reads.iter().chain(&writes).map(index).collect(),
             is_read: !reads.is_empty(),
-            is_collected: cell.port("RD_DATA").is_some(),
+            is_in_witness: !reads.is_empty() && cell.port("RD_DATA").is_some() && !is_misplaced,
         });
     }
 }

@@ -112,8 +112,9 @@ pub(crate) struct Memory {
     pub(crate) indices: Vec<Word>,
     /// Whether `smtbmc` has it at all.
     pub(crate) is_read: bool,
-    /// Whether it is one cell. If not, `smtbmc` calls it after a port in witnesses.
-    is_collected: bool,
+    /// Whether `smtbmc` takes its cells from a witness. It calls a memory that is not collected
+    /// after one of its ports, and disputes which cells are free if it misplaces the first values.
+    is_in_witness: bool,
 }
 
 #[derive(Debug, Default)]
@@ -246,8 +247,7 @@ impl Memory {
 
     /// The name of a cell in a Yosys witness. `smtbmc` knows none beyond the number of words.
     pub(crate) fn witness_path(&self, cell: usize) -> Option<NamePath> {
-        let is_known =
-            cell < self.size && self.is_read && self.is_collected && is_public(&self.path);
+        let is_known = cell < self.size && self.is_in_witness && is_public(&self.path);
         is_known.then(|| [self.path.as_slice(), &[format!("\\[{cell}]")]].concat())
     }
 
