@@ -7,8 +7,8 @@ use rustsat::solvers::{ControlSignal, Solve, SolveIncremental, SolverResult, Ter
 use rustsat::types::{Cl, TernaryVal};
 use rustsat_cadical::CaDiCaL;
 
+use super::lit::{SatLit, Var};
 use super::{Effort, Sink, Solver, Stopped};
-use crate::circuit::{Lit, Node};
 
 /// CaDiCaL, reporting its work to an [`Effort`].
 pub(crate) struct Cadical {
@@ -17,11 +17,11 @@ pub(crate) struct Cadical {
     variables: usize,
     /// The work charged each time that CaDiCaL asks whether to stop.
     work_per_poll: Rc<Cell<u64>>,
-    core: Vec<Lit>,
+    core: Vec<SatLit>,
     buffer: Vec<rustsat::types::Lit>,
 }
 
-fn external(lit: Lit) -> rustsat::types::Lit {
+fn external(lit: SatLit) -> rustsat::types::Lit {
     rustsat::types::Lit::new(lit.index() as u32, lit.is_negated())
 }
 
@@ -53,18 +53,18 @@ impl Cadical {
         });
         let (effort, core, buffer) = (effort.clone(), Vec::new(), Vec::new());
         let mut this = Self { solver, effort, variables: 1, work_per_poll, core, buffer };
-        this.add_clause(&[Lit::TRUE]);
+        this.add_clause(&[SatLit::TRUE]);
         this
     }
 }
 
 impl Sink for Cadical {
-    fn new_variable(&mut self) -> Lit {
+    fn new_variable(&mut self) -> SatLit {
         self.variables += 1;
-        Node::new(self.variables - 1).lit()
+        Var::new(self.variables - 1).lit()
     }
 
-    fn define(&mut self, _gate: Lit, clause: &[Lit]) {
+    fn define(&mut self, _gate: SatLit, clause: &[SatLit]) {
         self.add_clause(clause);
     }
 }
@@ -74,13 +74,13 @@ impl Solver for Cadical {
         Self::with_options(&[], effort)
     }
 
-    fn add_clause(&mut self, clause: &[Lit]) {
+    fn add_clause(&mut self, clause: &[SatLit]) {
         self.buffer.clear();
         self.buffer.extend(clause.iter().map(|&lit| external(lit)));
         self.solver.add_clause_ref(Cl::new(&self.buffer)).unwrap_or_else(out_of_memory);
     }
 
-    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+    fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stopped> {
         self.effort.spend(500 + self.variables as u64)?;
         self.work_per_poll.set(400 + 4 * self.variables.isqrt() as u64);
         self.buffer.clear();
@@ -91,7 +91,7 @@ impl Solver for Cadical {
             SolverResult::Unsat => {
                 let negated = self.solver.core().unwrap_or_else(out_of_memory);
                 let assumed =
-                    |lit: rustsat::types::Lit| Node::new(lit.vidx()).lit().equals(lit.is_neg());
+                    |lit: rustsat::types::Lit| Var::new(lit.vidx()).lit().equals(lit.is_neg());
                 self.core = negated.into_iter().map(assumed).collect();
                 self.core.sort_unstable();
                 Ok(false)
@@ -99,7 +99,7 @@ impl Solver for Cadical {
         }
     }
 
-    fn value(&self, lit: Lit) -> Option<bool> {
+    fn value(&self, lit: SatLit) -> Option<bool> {
         match self.solver.lit_val(external(lit.positive())).expect("the last answer was a solution")
         {
             TernaryVal::DontCare => None,
@@ -107,7 +107,7 @@ impl Solver for Cadical {
         }
     }
 
-    fn needed(&self, assumption: Lit) -> bool {
+    fn needed(&self, assumption: SatLit) -> bool {
         self.core.binary_search(&assumption).is_ok()
     }
 }

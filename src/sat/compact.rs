@@ -4,26 +4,27 @@
 //! no more clauses. Every remaining variable is still defined as a function of earlier ones,
 //! which is what [`Focused`](super::Focused) needs.
 
+use super::lit::{SatLit, Var};
 use super::{Effort, Encoder, Sink, Stopped};
-use crate::circuit::{Aig, Lit, Node};
+use crate::circuit::{Aig, Lit};
 
 const MAX_READERS: usize = 6;
 const MAX_CLAUSE_LENGTH: usize = 12;
 const MAX_CLAUSES_OF_A_GATE: usize = 40;
 
 /// Sorted literals. The last is the gate being defined, since it is the newest variable.
-type Clause = Vec<Lit>;
+type Clause = Vec<SatLit>;
 
 /// For each variable, the clauses that define it; none for a leaf.
 struct Definitions(Vec<Vec<Clause>>);
 
 impl Sink for Definitions {
-    fn new_variable(&mut self) -> Lit {
+    fn new_variable(&mut self) -> SatLit {
         self.0.push(Vec::new());
-        Node::new(self.0.len() - 1).lit()
+        Var::new(self.0.len() - 1).lit()
     }
 
-    fn define(&mut self, gate: Lit, clause: &[Lit]) {
+    fn define(&mut self, gate: SatLit, clause: &[SatLit]) {
         self.0[gate.index()].extend(normalised(clause.to_vec()));
     }
 }
@@ -34,12 +35,12 @@ pub(crate) fn encode_compactly(
     roots: &[Lit],
     sink: &mut impl Sink,
     effort: &Effort,
-) -> Result<Vec<Lit>, Stopped> {
+) -> Result<Vec<SatLit>, Stopped> {
     let mut definitions = Definitions(vec![Vec::new()]);
     let roots = Encoder::new().encode(aig, &mut definitions, roots);
     let eliminated = definitions.eliminate(&roots, effort)?;
-    let mut renamed = vec![Lit::FALSE; eliminated.len()];
-    let rename = |renamed: &[Lit], lit: Lit| renamed[lit.index()].negate_if(lit.is_negated());
+    let mut renamed = vec![SatLit::FALSE; eliminated.len()];
+    let rename = |renamed: &[SatLit], lit: SatLit| renamed[lit.index()].negate_if(lit.is_negated());
     for (variable, clauses) in definitions.0.iter_mut().enumerate().skip(1) {
         if !eliminated[variable] {
             renamed[variable] = sink.new_variable();
@@ -54,7 +55,7 @@ pub(crate) fn encode_compactly(
 
 impl Definitions {
     /// Eliminates what it can, roots aside, and says for each variable whether it went.
-    fn eliminate(&mut self, roots: &[Lit], effort: &Effort) -> Result<Vec<bool>, Stopped> {
+    fn eliminate(&mut self, roots: &[SatLit], effort: &Effort) -> Result<Vec<bool>, Stopped> {
         let mut readers: Vec<Vec<usize>> = vec![Vec::new(); self.0.len()];
         for gate in 0..self.0.len() {
             self.operands(gate).into_iter().for_each(|operand| readers[operand].push(gate));
@@ -140,7 +141,7 @@ fn add_unless_subsumed(clauses: &mut Vec<Clause>, clause: Clause) {
 }
 
 /// Whether every literal of `small` is in `large`. Both are sorted.
-pub(crate) fn is_subset(small: &[Lit], large: &[Lit]) -> bool {
+pub(crate) fn is_subset(small: &[SatLit], large: &[SatLit]) -> bool {
     let mut rest = large.iter();
     small.len() <= large.len()
         && small.iter().all(|lit| rest.find(|other| *other >= lit) == Some(lit))

@@ -3,15 +3,15 @@
 //! Gates are encoded in both directions, so a literal means the same wherever it is used. XORs and
 //! multiplexers take one variable each, and so does a tree of AND gates that nothing else reads.
 
-use super::Sink;
+use super::{SatLit, Sink};
 use crate::circuit::{Aig, Lit, Node, Shape};
 
-const UNENCODED: Lit = Lit::from_code(u32::MAX);
+const UNENCODED: SatLit = SatLit::from_code(u32::MAX);
 
 /// Remembers which nodes of one graph have gone into one sink.
 pub(crate) struct Encoder {
     /// For each node, its literal in the sink.
-    encoded: Vec<Lit>,
+    encoded: Vec<SatLit>,
     /// For each node not encoded yet, how many readers it is known to have.
     readers: Vec<u8>,
     variables: usize,
@@ -19,7 +19,7 @@ pub(crate) struct Encoder {
 
 impl Encoder {
     pub(crate) fn new() -> Self {
-        Self { encoded: vec![Lit::FALSE], readers: Vec::new(), variables: 0 }
+        Self { encoded: vec![SatLit::FALSE], readers: Vec::new(), variables: 0 }
     }
 
     pub(crate) fn variables(&self) -> usize {
@@ -38,19 +38,19 @@ impl Encoder {
     }
 
     /// The sink's literal for one that has been encoded.
-    pub(crate) fn lookup(&self, lit: Lit) -> Option<Lit> {
+    pub(crate) fn lookup(&self, lit: Lit) -> Option<SatLit> {
         let encoded = *self.encoded.get(lit.index())?;
         (encoded != UNENCODED).then(|| encoded.negate_if(lit.is_negated()))
     }
 
     /// The sink's literals for `roots`, after encoding what is missing of their cones.
-    pub(crate) fn encode(&mut self, aig: &Aig, sink: &mut impl Sink, roots: &[Lit]) -> Vec<Lit> {
+    pub(crate) fn encode(&mut self, aig: &Aig, sink: &mut impl Sink, roots: &[Lit]) -> Vec<SatLit> {
         self.grow(aig);
         let mut pending: Vec<Node> = Vec::new();
         pending
             .extend(roots.iter().filter(|&&lit| self.lookup(lit).is_none()).map(|lit| lit.node()));
         self.count_readers(aig, &pending);
-        let mut operands = Vec::new();
+        let (mut operands, mut encoded) = (Vec::new(), Vec::new());
         while let Some(&node) = pending.last() {
             if self.lookup(node.lit()).is_some() {
                 pending.pop();
@@ -63,13 +63,16 @@ impl Encoder {
                 operands.iter().filter(|&&lit| self.lookup(lit).is_none()).map(|lit| lit.node()),
             );
             if pending.len() == waiting {
-                for lit in &mut operands {
-                    *lit = self.encoded[lit.index()].negate_if(lit.is_negated());
-                }
-                self.encoded[node.index()] = self.define(sink, shape, &mut operands);
+                encoded.clear();
+                encoded.extend(operands.iter().map(|&lit| self.image(lit)));
+                self.encoded[node.index()] = self.define(sink, shape, &mut encoded);
             }
         }
-        roots.iter().map(|lit| self.encoded[lit.index()].negate_if(lit.is_negated())).collect()
+        roots.iter().map(|&lit| self.image(lit)).collect()
+    }
+
+    fn image(&self, encoded: Lit) -> SatLit {
+        self.encoded[encoded.index()].negate_if(encoded.is_negated())
     }
 
     fn count_readers(&mut self, aig: &Aig, roots: &[Node]) {
@@ -107,7 +110,7 @@ impl Encoder {
     }
 
     /// A new variable that equals the gate of this shape over the sink's literals `operands`.
-    fn define(&mut self, sink: &mut impl Sink, shape: Shape, operands: &mut Vec<Lit>) -> Lit {
+    fn define(&mut self, sink: &mut impl Sink, shape: Shape, operands: &mut Vec<SatLit>) -> SatLit {
         let gate = sink.new_variable();
         self.variables += 1;
         match shape {

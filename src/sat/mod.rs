@@ -7,6 +7,7 @@ mod effort;
 mod encode;
 mod focused;
 mod formula;
+mod lit;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -20,5 +21,6 @@ pub(crate) use effort::{Effort, Stopped};
 use encode::Encoder;
 pub(crate) use focused::{Care, Focused};
 pub(crate) use formula::Formula;
+pub(crate) use lit::SatLit;
 pub(crate) use solver::{Sink, Solver};
 pub(crate) use unroll::{Start, Unrolling};

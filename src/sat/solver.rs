@@ -1,14 +1,13 @@
 //! What the rest of the crate asks of an incremental SAT solver.
 
-use super::{Effort, Stopped};
-use crate::circuit::Lit;
+use super::{Effort, SatLit, Stopped};
 
-/// Takes the clauses of a circuit. Its variables are numbered like nodes, and variable 0 is false.
+/// Takes the clauses of a circuit. Its variables are numbered as they are made.
 pub(crate) trait Sink {
-    fn new_variable(&mut self) -> Lit;
+    fn new_variable(&mut self) -> SatLit;
 
     /// Adds a clause of the definition of `gate` as a function of earlier variables.
-    fn define(&mut self, gate: Lit, clause: &[Lit]);
+    fn define(&mut self, gate: SatLit, clause: &[SatLit]);
 }
 
 /// An incremental solver.
@@ -16,15 +15,15 @@ pub(crate) trait Solver: Sink {
     fn new(effort: &Effort) -> Self;
 
     /// Adds a clause that must always hold.
-    fn add_clause(&mut self, clause: &[Lit]);
+    fn add_clause(&mut self, clause: &[SatLit]);
 
     /// Whether the clauses and the assumptions can all hold.
-    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped>;
+    fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stopped>;
 
     /// The value in the last solution, which lasts until a clause is added; `None` if the
     /// solver had no need to give one.
-    fn value(&self, lit: Lit) -> Option<bool>;
+    fn value(&self, lit: SatLit) -> Option<bool>;
 
     /// Whether the last refutation needed this assumption.
-    fn needed(&self, assumption: Lit) -> bool;
+    fn needed(&self, assumption: SatLit) -> bool;
 }

@@ -5,7 +5,8 @@ use fastrand::Rng;
 
 use super::cases::{by_cases, is_satisfiable_by_cases};
 use super::{
-    Cadical, Cancel, Care, Effort, Focused, Formula, Grain, Sink, Solver, Stopped, encode_compactly,
+    Cadical, Cancel, Care, Effort, Focused, Formula, Grain, SatLit, Sink, Solver, Stopped,
+    encode_compactly,
 };
 use crate::circuit::oracle::{evaluate, pick, random_gates};
 use crate::circuit::{Aig, Lit};
@@ -87,9 +88,10 @@ fn compact_encodings_and_temporary_clauses_keep_the_meaning() {
         for _ in 0..12 {
             let choices: Vec<(usize, bool)> =
                 (0..4).map(|_| (random.usize(..roots.len()), random.bool())).collect();
-            let [ours, theirs] = [&roots, &encoded].map(|lits| {
-                choices.iter().map(|&(at, value)| lits[at].equals(value)).collect::<Vec<_>>()
-            });
+            let (ours, theirs): (Vec<Lit>, Vec<SatLit>) = choices
+                .iter()
+                .map(|&(at, value)| (roots[at].equals(value), encoded[at].equals(value)))
+                .unzip();
             let expected = is_satisfiable(&aig, &signals, &[ours[2..].to_vec()], &ours[..2]);
             assert_eq!(
                 solver.solve_in_focus(&theirs[..2], Some(&theirs[2..]), Care::Exact),
@@ -154,15 +156,16 @@ fn the_solvers_agree_on_hard_formulas() {
         let random = &mut Rng::with_seed(seed);
         let (mut ours, mut theirs) = (Focused::new(&unlimited()), Cadical::new(&unlimited()));
         theirs.new_variable();
-        let variables: Vec<Lit> =
+        let variables: Vec<SatLit> =
             (0..170).map(|_| (ours.new_variable(), theirs.new_variable()).0).collect();
-        let clauses: Vec<Vec<Lit>> = (0..700).map(|_| some(&variables, 3, random)).collect();
+        let mut literal = || variables[random.usize(..variables.len())].negate_if(random.bool());
+        let clauses: Vec<[SatLit; 3]> = (0..700).map(|_| [(); 3].map(|()| literal())).collect();
         for clause in &clauses {
             ours.add_clause(clause);
             theirs.add_clause(clause);
         }
         for _ in 0..4 {
-            let (assumed, temporary) = (pick(&variables, random), some(&variables, 2, random));
+            let (assumed, temporary) = (literal(), [literal(), literal()]);
             let expected = temporary.iter().any(|&lit| theirs.solve(&[assumed, lit]).unwrap());
             ours.focus(temporary.iter().copied().chain([assumed]));
             assert_eq!(

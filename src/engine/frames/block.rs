@@ -9,12 +9,12 @@ use std::rc::Rc;
 
 use super::{Cube, Frames};
 use crate::circuit::{Lit, Trace};
-use crate::sat::{Care, Solver, Stopped};
+use crate::sat::{Care, SatLit, Solver, Stopped};
 
 /// A cube, and the way from it to the goal.
 struct Link {
     cube: Cube,
-    inputs: Vec<Lit>,
+    inputs: Vec<SatLit>,
     successor: Option<Rc<Link>>,
     /// How many of its predecessors have had to be looked at: a measure of how hard it is.
     attempts: Cell<u32>,
@@ -113,7 +113,7 @@ impl Frames<'_> {
         level: usize,
         distance: usize,
         cube: Cube,
-        inputs: Vec<Lit>,
+        inputs: Vec<SatLit>,
         successor: Option<Rc<Link>>,
     ) {
         let link = Rc::new(Link { cube, inputs, successor, attempts: Cell::new(0) });
@@ -125,8 +125,8 @@ impl Frames<'_> {
     pub(super) fn lifted_solution(
         &mut self,
         level: usize,
-        targets: &[Lit],
-    ) -> Result<(Vec<Lit>, Cube), Stopped> {
+        targets: &[SatLit],
+    ) -> Result<(Vec<SatLit>, Cube), Stopped> {
         let (inputs, mut state) = self.assignment(level);
         self.sort_by_activity(&mut state);
         let cube = self.model.lift(&inputs, state, targets)?;

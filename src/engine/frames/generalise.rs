@@ -10,8 +10,7 @@
 
 use super::lemmas::Lemma;
 use super::{Cube, Frames};
-use crate::circuit::Lit;
-use crate::sat::{Care, Solver, Stopped};
+use crate::sat::{Care, SatLit, Solver, Stopped};
 
 /// How much work goes into each lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +37,7 @@ impl Frames<'_> {
     pub(super) fn learn(
         &mut self,
         level: usize,
-        cube: &[Lit],
+        cube: &[SatLit],
         difficulty: u32,
     ) -> Result<usize, Stopped> {
         let detours = match (self.style.generalisation, difficulty) {
@@ -55,7 +54,7 @@ impl Frames<'_> {
     fn learn_with(
         &mut self,
         mut level: usize,
-        cube: &[Lit],
+        cube: &[SatLit],
         detours: Detours,
     ) -> Result<usize, Stopped> {
         let mut cube = self.shrink(level, self.core(level, cube), detours)?;
@@ -70,7 +69,7 @@ impl Frames<'_> {
 
     fn shrink(&mut self, level: usize, mut cube: Cube, detours: Detours) -> Result<Cube, Stopped> {
         self.order_for_dropping(level, &mut cube);
-        let mut kept: Vec<Lit> = Vec::new();
+        let mut kept: Vec<SatLit> = Vec::new();
         self.focus(level, &cube);
         while let Some(place) = cube.iter().rposition(|lit| !kept.contains(lit)) {
             let mut candidate = cube.clone();
@@ -106,8 +105,8 @@ impl Frames<'_> {
         &mut self,
         level: usize,
         mut candidate: Cube,
-        whole: &[Lit],
-        kept: &[Lit],
+        whole: &[SatLit],
+        kept: &[SatLit],
         detours: Detours,
     ) -> Result<Option<Cube>, Stopped> {
         let mut taken = 0;

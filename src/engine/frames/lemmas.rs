@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::{Cube, Frames, negated};
-use crate::circuit::Lit;
-use crate::sat::{Solver, is_subset};
+use crate::sat::{SatLit, Solver, is_subset};
 
 /// A sorted cube of excluded states.
 #[derive(Clone, PartialEq, Eq)]
@@ -17,7 +16,7 @@ pub(super) struct Lemma {
 impl Lemma {
     pub(super) fn new(mut cube: Cube) -> Self {
         cube.sort_unstable();
-        let bit = |lit: &Lit| 1 << (lit.code().wrapping_mul(0x9e37_79b1) >> 26);
+        let bit = |lit: &SatLit| 1 << (lit.code().wrapping_mul(0x9e37_79b1) >> 26);
         Self { signature: cube.iter().map(bit).fold(0, |all, bit| all | bit), cube }
     }
 
@@ -29,7 +28,7 @@ impl Lemma {
 impl Frames<'_> {
     /// The highest level from `level` up at which one lemma excludes the whole cube. An invariant
     /// counts as above the top.
-    pub(super) fn excluding_level(&self, level: usize, cube: &[Lit]) -> Option<usize> {
+    pub(super) fn excluding_level(&self, level: usize, cube: &[SatLit]) -> Option<usize> {
         let wanted = Lemma::new(cube.to_vec());
         let excludes = |lemmas: &[Lemma]| lemmas.iter().any(|lemma| lemma.subsumes(&wanted));
         if excludes(&self.invariants) {
@@ -64,7 +63,7 @@ impl Frames<'_> {
                 break;
             }
         }
-        let (clause, cube) = (negated(&lemma.cube), Rc::<[Lit]>::from(&lemma.cube[..]));
+        let (clause, cube) = (negated(&lemma.cube), Rc::<[SatLit]>::from(&lemma.cube[..]));
         for frame in self.levels.iter_mut().take(level + 1).skip(lowest) {
             frame.solver.iter_mut().for_each(|solver| solver.add_clause(&clause));
             if !frame.spoilers.is_empty() {
@@ -90,7 +89,7 @@ impl Frames<'_> {
     }
 
     /// Counts a new lemma, and raises the activity of its signals.
-    pub(super) fn reward(&mut self, cube: &[Lit]) {
+    pub(super) fn reward(&mut self, cube: &[SatLit]) {
         self.learnt += 1;
         cube.iter().for_each(|lit| self.activity[lit.index()] += self.activity_step);
         self.activity_step /= 0.99;
@@ -103,7 +102,7 @@ impl Frames<'_> {
     }
 
     /// Checks a lemma on a copy of the solver below its level, where that is cheap.
-    fn is_sound(&self, level: usize, cube: &[Lit]) -> bool {
+    fn is_sound(&self, level: usize, cube: &[SatLit]) -> bool {
         let small =
             self.levels[level - 1].solver.as_ref().filter(|solver| solver.bytes() < 1 << 16);
         let enters = small.cloned().is_some_and(|mut solver| {

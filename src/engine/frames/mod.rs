@@ -18,6 +18,7 @@ mod model;
 mod propagate;
 
 use std::collections::BinaryHeap;
+use std::ops::Not;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -30,13 +31,13 @@ pub(crate) use self::model::Signals;
 use self::propagate::Spoiler;
 use super::Statistics;
 use crate::circuit::{Lit, System};
-use crate::sat::{Care, Effort, Focused, Solver, Stopped};
+use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
 
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
 const SOLVER_MEMORY: u64 = 150 << 20;
 
-/// A conjunction of state signals, as literals of the solvers.
-type Cube = Vec<Lit>;
+/// A conjunction of state signals, as literals that all the solvers share.
+type Cube = Vec<SatLit>;
 
 /// How the frames work.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +61,7 @@ struct Level {
     /// For lemmas that could not be raised from this level, a state from which a step breaks them.
     spoilers: FxHashMap<Cube, Spoiler>,
     /// What this frame has excluded since those states were found.
-    excluded_since: Vec<Rc<[Lit]>>,
+    excluded_since: Vec<Rc<[SatLit]>>,
 }
 
 /// The frames of one system, whose resets must be constant or free.
@@ -186,12 +187,12 @@ impl<'a> Frames<'a> {
 
     /// Whether no step from frame `level - 1` enters the cube from outside it. The cube's order is
     /// the order of preference for the core.
-    fn is_inductive(&mut self, level: usize, cube: &[Lit], care: Care) -> Result<bool, Stopped> {
+    fn is_inductive(&mut self, level: usize, cube: &[SatLit], care: Care) -> Result<bool, Stopped> {
         self.focus(level, cube);
         self.is_inductive_in_focus(level, cube, care)
     }
 
-    fn focus(&mut self, level: usize, cube: &[Lit]) {
+    fn focus(&mut self, level: usize, cube: &[SatLit]) {
         let next = self.model.primed(cube);
         self.solver(level - 1).focus(next.into_iter().chain(cube.iter().copied()));
     }
@@ -199,7 +200,7 @@ impl<'a> Frames<'a> {
     fn is_inductive_in_focus(
         &mut self,
         level: usize,
-        cube: &[Lit],
+        cube: &[SatLit],
         care: Care,
     ) -> Result<bool, Stopped> {
         self.queries += 1;
@@ -208,25 +209,25 @@ impl<'a> Frames<'a> {
     }
 
     /// After `is_inductive`: the part of the cube that is inductive too, and has no initial state.
-    fn core(&self, level: usize, cube: &[Lit]) -> Cube {
+    fn core(&self, level: usize, cube: &[SatLit]) -> Cube {
         let solver = self.levels[level - 1].solver.as_ref().expect("it has just answered");
-        let needed = |lit: Lit| solver.needed(self.model.next(lit));
-        let outside = |lit: &Lit| self.model.is_false_initially(*lit);
+        let needed = |lit: SatLit| solver.needed(self.model.next(lit));
+        let outside = |lit: &SatLit| self.model.is_false_initially(*lit);
         let anchor = cube.iter().copied().filter(outside).max_by_key(|&lit| needed(lit));
         cube.iter().copied().filter(|&lit| needed(lit) || Some(lit) == anchor).collect()
     }
 
     /// The inputs and the state of the last solution at this level.
-    fn assignment(&self, level: usize) -> (Vec<Lit>, Cube) {
+    fn assignment(&self, level: usize) -> (Vec<SatLit>, Cube) {
         self.model.assignment(self.levels[level].solver.as_ref().expect("it has just answered"))
     }
 
     /// Puts the literals that have been in most lemmas first.
-    fn sort_by_activity(&self, cube: &mut [Lit]) {
+    fn sort_by_activity(&self, cube: &mut [SatLit]) {
         cube.sort_by(|a, b| self.activity[b.index()].total_cmp(&self.activity[a.index()]));
     }
 }
 
-fn negated(lits: &[Lit]) -> Vec<Lit> {
+fn negated<L: Copy + Not<Output = L>>(lits: &[L]) -> Vec<L> {
     lits.iter().map(|&lit| !lit).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::{Cube, Style, negated};
 use crate::circuit::{Lit, Node, Shape, System, Trace};
-use crate::sat::{Care, Effort, Focused, Solver, Stopped, encode_compactly};
+use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped, encode_compactly};
 
 /// What lemmas may speak of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub(crate) enum Signals {
 #[derive(Clone, Copy)]
 struct StateSignal {
     in_system: Lit,
-    next: Lit,
+    next: SatLit,
     initial: Option<bool>,
 }
 
@@ -27,21 +27,21 @@ pub(super) struct Model<'a> {
     pub(super) stepper: Focused,
     /// One step with nothing required, for lifting.
     lifter: Focused,
-    pub(super) bad: Lit,
+    pub(super) bad: SatLit,
     /// The constraints that a lifted cube must meet by itself.
-    constraints: Vec<Lit>,
+    constraints: Vec<SatLit>,
     /// The constraints that read only latches, in the next step.
-    onward: Vec<Lit>,
+    onward: Vec<SatLit>,
     /// How many of `onward`, from the first, hold initially. A predecessor is lifted to meet those
     /// for its successor, so no cube need meet them by itself.
     met_early: usize,
-    inputs: Vec<Lit>,
+    inputs: Vec<SatLit>,
     /// The latches, then the internal signals.
-    state: Vec<Lit>,
+    state: Vec<SatLit>,
     /// For each variable of `state`, the facts about its positive literal.
     signals: Vec<Option<StateSignal>>,
     /// For each node of the system, the literal of `state` that it is.
-    in_solver: Vec<Option<Lit>>,
+    in_solver: Vec<Option<SatLit>>,
 }
 
 impl<'a> Model<'a> {
@@ -113,41 +113,41 @@ impl<'a> Model<'a> {
         self.onward.iter().for_each(|&lit| solver.add_clause(&[lit]));
     }
 
-    fn signal(&self, lit: Lit) -> StateSignal {
+    fn signal(&self, lit: SatLit) -> StateSignal {
         self.signals[lit.index()].expect("cubes hold state signals only")
     }
 
-    pub(super) fn next(&self, lit: Lit) -> Lit {
+    pub(super) fn next(&self, lit: SatLit) -> SatLit {
         self.signal(lit).next.negate_if(lit.is_negated())
     }
 
-    pub(super) fn primed(&self, cube: &[Lit]) -> Vec<Lit> {
+    pub(super) fn primed(&self, cube: &[SatLit]) -> Vec<SatLit> {
         cube.iter().map(|&lit| self.next(lit)).collect()
     }
 
     /// What a state of a trace must bring about, to be at `goal` in the present step.
-    pub(super) fn meeting(&self, goal: &[Lit]) -> Vec<Lit> {
+    pub(super) fn meeting(&self, goal: &[SatLit]) -> Vec<SatLit> {
         [goal, &self.constraints].concat()
     }
 
     /// What a state of a trace must bring about, to be in the cube in the next step.
-    pub(super) fn arrival(&self, cube: &[Lit]) -> Vec<Lit> {
+    pub(super) fn arrival(&self, cube: &[SatLit]) -> Vec<SatLit> {
         [&self.primed(cube), &self.onward[..self.met_early], &self.constraints].concat()
     }
 
-    pub(super) fn is_false_initially(&self, lit: Lit) -> bool {
+    pub(super) fn is_false_initially(&self, lit: SatLit) -> bool {
         self.signal(lit).initial == Some(lit.is_negated())
     }
 
-    pub(super) fn has_initial_state(&self, cube: &[Lit]) -> bool {
+    pub(super) fn has_initial_state(&self, cube: &[SatLit]) -> bool {
         !cube.iter().any(|&lit| self.is_false_initially(lit))
     }
 
-    pub(super) fn initial_cube(&self) -> impl Iterator<Item = Lit> + '_ {
+    pub(super) fn initial_cube(&self) -> impl Iterator<Item = SatLit> + '_ {
         self.state.iter().filter_map(|&lit| Some(lit.equals(self.signal(lit).initial?)))
     }
 
-    pub(super) fn system_clause(&self, cube: &[Lit]) -> Vec<Lit> {
+    pub(super) fn system_clause(&self, cube: &[SatLit]) -> Vec<Lit> {
         cube.iter().map(|&lit| self.signal(lit).in_system.negate_if(!lit.is_negated())).collect()
     }
 
@@ -159,8 +159,8 @@ impl<'a> Model<'a> {
     }
 
     /// The inputs and the state signals that the solver's last solution assigns.
-    pub(super) fn assignment(&self, solver: &Focused) -> (Vec<Lit>, Cube) {
-        let assigned = |lits: &[Lit]| {
+    pub(super) fn assignment(&self, solver: &Focused) -> (Vec<SatLit>, Cube) {
+        let assigned = |lits: &[SatLit]| {
             lits.iter().filter_map(|&lit| Some(lit.equals(solver.value(lit)?))).collect()
         };
         (assigned(&self.inputs), assigned(&self.state))
@@ -170,13 +170,13 @@ impl<'a> Model<'a> {
     /// Earlier literals are preferred.
     pub(super) fn lift(
         &mut self,
-        inputs: &[Lit],
+        inputs: &[SatLit],
         mut state: Cube,
-        targets: &[Lit],
+        targets: &[SatLit],
     ) -> Result<Cube, Stopped> {
         let missed = negated(targets);
         self.lifter.focus(missed.iter().copied());
-        let assumed: Vec<Lit> = inputs
+        let assumed: Vec<SatLit> = inputs
             .iter()
             .chain(&state)
             .copied()
@@ -189,15 +189,19 @@ impl<'a> Model<'a> {
     }
 
     /// The run from an initial state in `cube` under the given inputs.
-    pub(super) fn trace<'r>(&self, cube: &[Lit], steps: impl Iterator<Item = &'r [Lit]>) -> Trace {
-        let value = |&lit: &Lit| self.signal(lit).initial.unwrap_or_else(|| cube.contains(&lit));
+    pub(super) fn trace<'r>(
+        &self,
+        cube: &[SatLit],
+        steps: impl Iterator<Item = &'r [SatLit]>,
+    ) -> Trace {
+        let value = |&lit: &SatLit| self.signal(lit).initial.unwrap_or_else(|| cube.contains(&lit));
         let start = self.state[..self.system.latches.len()].iter().map(value).collect();
-        let row = |step: &[Lit]| {
+        let row = |step: &[SatLit]| {
             // Both lists are in the order of the system's inputs.
             let mut assigned = step.iter().peekable();
             self.inputs
                 .iter()
-                .map(|input| assigned.next_if(|lit| lit.node() == input.node()) == Some(input))
+                .map(|input| assigned.next_if(|lit| lit.var() == input.var()) == Some(input))
                 .collect()
         };
         Trace { start, inputs: steps.map(row).collect() }

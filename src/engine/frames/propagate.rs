@@ -3,19 +3,19 @@
 use super::lemmas::Lemma;
 use super::{Frames, Level, negated};
 use crate::circuit::Lit;
-use crate::sat::{Care, Solver, Stopped};
+use crate::sat::{Care, SatLit, Solver, Stopped};
 
 /// A state, as one bit for each literal that is false in it.
 pub(super) struct Spoiler(Vec<u64>);
 
 impl Spoiler {
-    fn new(state: &[Lit]) -> Self {
+    fn new(state: &[SatLit]) -> Self {
         let mut bits = vec![0; state.iter().map(|lit| lit.slot() / 64 + 1).max().unwrap_or(0)];
         state.iter().map(|&lit| (!lit).slot()).for_each(|slot| bits[slot / 64] |= 1 << (slot % 64));
         Self(bits)
     }
 
-    fn is_outside(&self, cube: &[Lit]) -> bool {
+    fn is_outside(&self, cube: &[SatLit]) -> bool {
         cube.iter().any(|lit| {
             self.0.get(lit.slot() / 64).is_some_and(|bits| bits >> (lit.slot() % 64) & 1 == 1)
         })

@@ -2,7 +2,7 @@
 
 use super::states::{bit, pack};
 use crate::circuit::{Aig, Lit, System};
-use crate::sat::{Care, Effort, Focused, Sink, Solver, Stopped, encode_compactly};
+use crate::sat::{Care, Effort, Focused, SatLit, Sink, Solver, Stopped, encode_compactly};
 
 /// The solver is made anew after this many searches, so that what they leave behind stays small.
 const SEARCHES_PER_SOLVER: usize = 64;
@@ -16,14 +16,14 @@ pub(super) struct Window {
     fresh: Focused,
     solver: Focused,
     searches: usize,
-    start: Vec<Lit>,
-    inputs: Vec<Vec<Lit>>,
-    end: Vec<Lit>,
+    start: Vec<SatLit>,
+    inputs: Vec<Vec<SatLit>>,
+    end: Vec<SatLit>,
     /// The constraints hold in every step.
-    allowed: Lit,
+    allowed: SatLit,
     /// For each step, whether a property fails in it, with the constraints holding so far.
-    fails: Vec<Lit>,
-    fails_anywhere: Lit,
+    fails: Vec<SatLit>,
+    fails_anywhere: SatLit,
 }
 
 impl Window {
@@ -114,12 +114,12 @@ impl Window {
         Ok(found)
     }
 
-    fn exclude(&mut self, search: Lit, latches: &[usize], state: &[u64]) {
+    fn exclude(&mut self, search: SatLit, latches: &[usize], state: &[u64]) {
         let differs = latches.iter().map(|&latch| self.end[latch].equals(!bit(state, latch)));
         self.solver.add_clause(&differs.chain([!search]).collect::<Vec<_>>());
     }
 
-    fn starting_in(&self, state: &[u64], goals: &[Lit]) -> Vec<Lit> {
+    fn starting_in(&self, state: &[u64], goals: &[SatLit]) -> Vec<SatLit> {
         self.start
             .iter()
             .enumerate()
@@ -128,7 +128,7 @@ impl Window {
             .collect()
     }
 
-    fn packed(&self, lits: &[Lit]) -> Vec<u64> {
+    fn packed(&self, lits: &[SatLit]) -> Vec<u64> {
         pack(&lits.iter().map(|&lit| self.solver.value(lit) == Some(true)).collect::<Vec<_>>())
     }
 

@@ -2,7 +2,7 @@
 
 use super::clauses::{ClauseRef, NO_REASON};
 use super::{Focused, GUARD};
-use crate::circuit::{Lit, Node};
+use crate::sat::lit::{SatLit, Var};
 
 /// How deep minimisation follows reasons.
 const MINIMISE_DEPTH: u32 = 6;
@@ -14,14 +14,14 @@ impl Focused {
         let level = self.level_starts.len() as u32;
         let mut learnt = std::mem::take(&mut self.scratch);
         learnt.clear();
-        learnt.push(Lit::FALSE);
+        learnt.push(SatLit::FALSE);
         let (mut clause, mut open, mut place) = (conflict, 0, self.trail.len());
         loop {
             self.clauses.touch(clause, self.conflicts);
             for lit in self.clauses.lits(clause) {
                 let variable = &mut self.variables[lit.index()];
                 if variable.level > 0 && !std::mem::replace(&mut variable.seen, true) {
-                    self.marked.push(lit.node());
+                    self.marked.push(lit.var());
                     if variable.level == level {
                         open += 1;
                     } else {
@@ -43,14 +43,14 @@ impl Focused {
         self.work += 6 * self.marked.len() as u64;
         self.order.bump(&mut self.marked);
         let asserted = learnt[0];
-        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.node(), MINIMISE_DEPTH));
+        learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.var(), MINIMISE_DEPTH));
         self.unmark();
         self.assert_learnt(&mut learnt);
         self.scratch = learnt;
     }
 
-    fn assert_learnt(&mut self, learnt: &mut [Lit]) {
-        let level_of = |lit: Lit| self.variables[lit.index()].level as usize;
+    fn assert_learnt(&mut self, learnt: &mut [SatLit]) {
+        let level_of = |lit: SatLit| self.variables[lit.index()].level as usize;
         let Some(highest) = (1..learnt.len()).max_by_key(|&place| level_of(learnt[place])) else {
             self.backtrack(0);
             return self.assign(learnt[0], NO_REASON);
@@ -62,19 +62,19 @@ impl Focused {
     }
 
     /// Whether the marked variables imply this one's value through its reason.
-    fn is_implied(&mut self, node: Node, depth: u32) -> bool {
-        let reason = self.variables[node.index()].reason;
+    fn is_implied(&mut self, var: Var, depth: u32) -> bool {
+        let reason = self.variables[var.index()].reason;
         if reason == NO_REASON {
             return false;
         }
         self.work += 1;
         for place in 0..self.clauses.arena[reason as usize] as usize {
-            let other = Lit::from_code(
+            let other = SatLit::from_code(
                 self.clauses.arena[reason as usize + super::clauses::HEADER + place],
             )
-            .node();
+            .var();
             let variable = self.variables[other.index()];
-            if other != node && variable.level > 0 && !variable.seen {
+            if other != var && variable.level > 0 && !variable.seen {
                 if depth == 0 || !self.is_implied(other, depth - 1) {
                     return false;
                 }
@@ -87,35 +87,35 @@ impl Focused {
 
     /// Records the assumptions behind a conflict at level 1.
     pub(super) fn explain_conflict(&mut self, conflict: ClauseRef) {
-        self.marked.extend(self.clauses.lits(conflict).map(Lit::node));
+        self.marked.extend(self.clauses.lits(conflict).map(SatLit::var));
         self.collect_core();
     }
 
     /// Records an assumption that is false already, and those that made it so.
-    pub(super) fn explain_assumption(&mut self, assumption: Lit) {
+    pub(super) fn explain_assumption(&mut self, assumption: SatLit) {
         self.core.push(assumption);
-        self.marked.push(assumption.node());
+        self.marked.push(assumption.var());
         self.collect_core();
     }
 
     fn collect_core(&mut self) {
-        for node in &self.marked {
-            self.variables[node.index()].seen = true;
+        for var in &self.marked {
+            self.variables[var.index()].seen = true;
         }
         let mut next = 0;
-        while let Some(&node) = self.marked.get(next) {
+        while let Some(&var) = self.marked.get(next) {
             next += 1;
-            let variable = self.variables[node.index()];
+            let variable = self.variables[var.index()];
             if variable.level == 0 {
                 continue;
             }
             if variable.reason == NO_REASON {
-                self.core.push(node.lit().equals(self.values[node.lit().slot()] == super::TRUE));
+                self.core.push(var.lit().equals(self.values[var.lit().slot()] == super::TRUE));
                 continue;
             }
             for lit in self.clauses.lits(variable.reason) {
                 if !std::mem::replace(&mut self.variables[lit.index()].seen, true) {
-                    self.marked.push(lit.node());
+                    self.marked.push(lit.var());
                 }
             }
         }
@@ -125,8 +125,8 @@ impl Focused {
     }
 
     fn unmark(&mut self) {
-        for node in self.marked.drain(..) {
-            self.variables[node.index()].seen = false;
+        for var in self.marked.drain(..) {
+            self.variables[var.index()].seen = false;
         }
     }
 }

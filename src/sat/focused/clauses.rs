@@ -3,7 +3,7 @@
 //! Each clause is watched by its first two literals.
 
 use super::TRUE;
-use crate::circuit::Lit;
+use crate::sat::SatLit;
 
 /// The place of a clause's header in the arena.
 pub(super) type ClauseRef = u32;
@@ -20,7 +20,7 @@ const LEARNT_LIMIT: usize = 1500;
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
     /// Another literal of the clause. While it is true, the clause needs no visit.
-    pub(super) blocker: Lit,
+    pub(super) blocker: SatLit,
     pub(super) clause: ClauseRef,
 }
 
@@ -43,14 +43,19 @@ impl Clauses {
         self.arena.len()
     }
 
-    pub(super) fn lits(&self, clause: ClauseRef) -> impl Iterator<Item = Lit> + '_ {
+    pub(super) fn lits(&self, clause: ClauseRef) -> impl Iterator<Item = SatLit> + '_ {
         let start = clause as usize + HEADER;
         let codes = &self.arena[start..start + self.arena[clause as usize] as usize];
-        codes.iter().map(|&code| Lit::from_code(code))
+        codes.iter().map(|&code| SatLit::from_code(code))
     }
 
     /// Adds a clause of at least two literals. A learnt one comes with the number of its conflict.
-    pub(super) fn add(&mut self, lits: &[Lit], temporary: bool, learnt: Option<u64>) -> ClauseRef {
+    pub(super) fn add(
+        &mut self,
+        lits: &[SatLit],
+        temporary: bool,
+        learnt: Option<u64>,
+    ) -> ClauseRef {
         let clause = self.arena.len() as ClauseRef;
         let used = learnt.filter(|_| lits.len() > 2).map_or(PERMANENT, stamp);
         self.arena.extend([lits.len() as u32, used]);
@@ -135,7 +140,7 @@ impl Clauses {
     fn watch(&mut self, clause: ClauseRef) {
         let header = &self.arena[clause as usize..];
         let clause = if header[0] == 2 { clause | BINARY } else { clause };
-        let [first, second] = [header[HEADER], header[HEADER + 1]].map(Lit::from_code);
+        let [first, second] = [header[HEADER], header[HEADER + 1]].map(SatLit::from_code);
         self.watches[first.slot()].push(Watch { blocker: second, clause });
         self.watches[second.slot()].push(Watch { blocker: first, clause });
     }

@@ -15,8 +15,8 @@ mod propagate;
 
 use self::clauses::{ClauseRef, Clauses, NO_REASON};
 use self::order::Order;
+use super::lit::{SatLit, Var};
 use super::{Effort, Sink, Solver, Stopped};
-use crate::circuit::{Lit, Node};
 
 const FALSE: u8 = 0;
 const OPEN: u8 = 1;
@@ -25,7 +25,7 @@ const TRUE: u8 = 2;
 const IGNORED: u8 = 3;
 
 /// Guards the temporary clause. Only its negation appears in clauses, so it implies nothing else.
-const GUARD: Lit = Lit::from_code(2);
+const GUARD: SatLit = SatLit::from_code(2);
 const RESTART_CONFLICTS: u64 = 100;
 
 /// How far a query goes before it says that there is a solution. A refutation is always true.
@@ -38,7 +38,7 @@ pub(crate) enum Care {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Variable {
+struct VarData {
     reason: ClauseRef,
     level: u32,
     phase: bool,
@@ -55,40 +55,40 @@ pub(crate) struct Focused {
     clauses: Clauses,
     /// For each literal: `FALSE`, `OPEN`, `TRUE` or `IGNORED`.
     values: Vec<u8>,
-    variables: Vec<Variable>,
+    variables: Vec<VarData>,
     /// The operands of gate `v` are `operands[operand_ends[v - 1]..operand_ends[v]]`.
-    operands: Vec<Node>,
+    operands: Vec<Var>,
     operand_ends: Vec<u32>,
-    focus: Vec<Node>,
+    focus: Vec<Var>,
     order: Order,
-    trail: Vec<Lit>,
+    trail: Vec<SatLit>,
     level_starts: Vec<usize>,
     propagated: usize,
     contradictory: bool,
     conflicts: u64,
     work: u64,
-    core: Vec<Lit>,
-    scratch: Vec<Lit>,
-    marked: Vec<Node>,
+    core: Vec<SatLit>,
+    scratch: Vec<SatLit>,
+    marked: Vec<Var>,
 }
 
 impl Sink for Focused {
-    fn new_variable(&mut self) -> Lit {
+    fn new_variable(&mut self) -> SatLit {
         self.values.extend([IGNORED; 2]);
-        self.variables.push(Variable { reason: NO_REASON, ..Variable::default() });
+        self.variables.push(VarData { reason: NO_REASON, ..VarData::default() });
         self.operand_ends.push(self.operands.len() as u32);
         self.clauses.add_variable();
         self.order.add_variable();
-        Node::new(self.variables.len() - 1).lit()
+        Var::new(self.variables.len() - 1).lit()
     }
 
-    fn define(&mut self, gate: Lit, clause: &[Lit]) {
+    fn define(&mut self, gate: SatLit, clause: &[SatLit]) {
         debug_assert_eq!(gate.index() + 1, self.variables.len(), "only the newest gate is defined");
         let start = self.operand_ends[gate.index() - 1] as usize;
-        for node in clause.iter().map(|lit| lit.node()).filter(|&node| node != gate.node()) {
+        for var in clause.iter().map(|lit| lit.var()).filter(|&var| var != gate.var()) {
             // Wide gates repeat their operands rather than pay for a long search.
-            if !self.operands[start..].iter().take(16).any(|&known| known == node) {
-                self.operands.push(node);
+            if !self.operands[start..].iter().take(16).any(|&known| known == var) {
+                self.operands.push(var);
             }
         }
         self.operand_ends[gate.index()] = self.operands.len() as u32;
@@ -117,35 +117,35 @@ impl Solver for Focused {
             scratch: Vec::new(),
             marked: Vec::new(),
         };
-        for _ in [Lit::FALSE, GUARD] {
+        for _ in [SatLit::FALSE, GUARD] {
             let lit = solver.new_variable();
             solver.variables[lit.index()].pinned = true;
         }
-        solver.assign(Lit::TRUE, NO_REASON);
+        solver.assign(SatLit::TRUE, NO_REASON);
         solver
     }
 
-    fn add_clause(&mut self, clause: &[Lit]) {
+    fn add_clause(&mut self, clause: &[SatLit]) {
         self.backtrack(0);
         let mut pending = std::mem::take(&mut self.marked);
-        pending.extend(clause.iter().map(|lit| lit.node()));
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut self.variables[node.index()].pinned, true) {
-                self.replace_value(node, IGNORED, OPEN);
-                self.order.pin(node);
-                pending.extend(self.operands_of(node));
+        pending.extend(clause.iter().map(|lit| lit.var()));
+        while let Some(var) = pending.pop() {
+            if !std::mem::replace(&mut self.variables[var.index()].pinned, true) {
+                self.replace_value(var, IGNORED, OPEN);
+                self.order.pin(var);
+                pending.extend(self.operands_of(var));
             }
         }
         self.marked = pending;
         self.insert(clause);
     }
 
-    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+    fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stopped> {
         self.focus(assumptions.iter().copied());
         self.solve_in_focus(assumptions, None, Care::Exact)
     }
 
-    fn value(&self, lit: Lit) -> Option<bool> {
+    fn value(&self, lit: SatLit) -> Option<bool> {
         match self.values[lit.slot()] {
             TRUE => Some(true),
             FALSE => Some(false),
@@ -153,7 +153,7 @@ impl Solver for Focused {
         }
     }
 
-    fn needed(&self, assumption: Lit) -> bool {
+    fn needed(&self, assumption: SatLit) -> bool {
         self.core.binary_search(&assumption).is_ok()
     }
 }
@@ -165,36 +165,36 @@ impl Focused {
     }
 
     /// The value that the search tries first for this literal's variable makes it true.
-    pub(crate) fn prefer(&mut self, lit: Lit) {
+    pub(crate) fn prefer(&mut self, lit: SatLit) {
         self.backtrack(0);
         self.variables[lit.index()].phase = !lit.is_negated();
     }
 
     /// Puts the cones of `roots` in focus, for any number of queries about them.
-    pub(crate) fn focus(&mut self, roots: impl IntoIterator<Item = Lit>) {
+    pub(crate) fn focus(&mut self, roots: impl IntoIterator<Item = SatLit>) {
         self.backtrack(0);
         let mut focus = std::mem::take(&mut self.focus);
-        for node in focus.drain(..) {
-            let variable = &mut self.variables[node.index()];
+        for var in focus.drain(..) {
+            let variable = &mut self.variables[var.index()];
             variable.focused = false;
             if !variable.pinned {
-                self.replace_value(node, OPEN, IGNORED);
+                self.replace_value(var, OPEN, IGNORED);
             }
         }
         let Self { variables, operands, operand_ends, values, .. } = self;
-        let mut visit = |node: Node, focus: &mut Vec<Node>| {
-            if !std::mem::replace(&mut variables[node.index()].focused, true) && node.index() > 0 {
-                let pair = &mut values[node.lit().slot()..][..2];
+        let mut visit = |var: Var, focus: &mut Vec<Var>| {
+            if !std::mem::replace(&mut variables[var.index()].focused, true) && var.index() > 0 {
+                let pair = &mut values[var.lit().slot()..][..2];
                 if pair[0] == IGNORED {
                     pair.fill(OPEN);
                 }
-                focus.push(node);
+                focus.push(var);
             }
         };
-        roots.into_iter().for_each(|root| visit(root.node(), &mut focus));
+        roots.into_iter().for_each(|root| visit(root.var(), &mut focus));
         let mut next = 0;
-        while let Some(node) = focus.get(next).map(|node| node.index()) {
-            let range = operand_ends[node - 1] as usize..operand_ends[node] as usize;
+        while let Some(var) = focus.get(next).map(|var| var.index()) {
+            let range = operand_ends[var - 1] as usize..operand_ends[var] as usize;
             operands[range].iter().for_each(|&operand| visit(operand, &mut focus));
             next += 1;
         }
@@ -204,7 +204,7 @@ impl Focused {
     }
 
     /// Whether a query in the present focus may name this literal.
-    pub(crate) fn is_in_focus(&self, lit: Lit) -> bool {
+    pub(crate) fn is_in_focus(&self, lit: SatLit) -> bool {
         self.values[lit.slot()] != IGNORED
     }
 
@@ -212,8 +212,8 @@ impl Focused {
     /// must be in focus.
     pub(crate) fn solve_in_focus(
         &mut self,
-        assumptions: &[Lit],
-        temporary: Option<&[Lit]>,
+        assumptions: &[SatLit],
+        temporary: Option<&[SatLit]>,
         care: Care,
     ) -> Result<bool, Stopped> {
         self.backtrack(0);
@@ -240,7 +240,7 @@ impl Focused {
         answer
     }
 
-    fn search(&mut self, assumptions: &[Lit], care: Care) -> Result<bool, Stopped> {
+    fn search(&mut self, assumptions: &[SatLit], care: Care) -> Result<bool, Stopped> {
         let (mut restarts, mut since_restart) = (1, 0);
         loop {
             if self.level_starts.is_empty() {
@@ -264,9 +264,9 @@ impl Focused {
             } else if since_restart >= RESTART_CONFLICTS * luby(restarts) {
                 (restarts, since_restart) = (restarts + 1, 0);
                 self.backtrack(0);
-            } else if let Some(node) = self.order.next(&self.focus, &self.values, care) {
+            } else if let Some(var) = self.order.next(&self.focus, &self.values, care) {
                 self.level_starts.push(self.trail.len());
-                self.assign(node.lit().equals(self.variables[node.index()].phase), NO_REASON);
+                self.assign(var.lit().equals(self.variables[var.index()].phase), NO_REASON);
             } else {
                 return Ok(true);
             }
@@ -274,7 +274,7 @@ impl Focused {
     }
 
     /// Opens level 1 with the assumptions. Propagating after each makes cores favour the first.
-    fn assume(&mut self, assumptions: &[Lit]) -> bool {
+    fn assume(&mut self, assumptions: &[SatLit]) -> bool {
         self.level_starts.push(self.trail.len());
         for &lit in [GUARD].iter().chain(assumptions) {
             match self.values[lit.slot()] {
@@ -295,11 +295,11 @@ impl Focused {
         true
     }
 
-    fn insert(&mut self, clause: &[Lit]) {
+    fn insert(&mut self, clause: &[SatLit]) {
         self.insert_with(clause, None);
     }
 
-    fn insert_with(&mut self, clause: &[Lit], guard: Option<Lit>) {
+    fn insert_with(&mut self, clause: &[SatLit], guard: Option<SatLit>) {
         self.backtrack(0);
         let mut lits = std::mem::take(&mut self.scratch);
         lits.clear();
@@ -318,20 +318,20 @@ impl Focused {
         self.scratch = lits;
     }
 
-    fn operands_of(&self, node: Node) -> &[Node] {
-        let ends = &self.operand_ends[node.index() - 1..];
+    fn operands_of(&self, var: Var) -> &[Var] {
+        let ends = &self.operand_ends[var.index() - 1..];
         &self.operands[ends[0] as usize..ends[1] as usize]
     }
 
-    fn replace_value(&mut self, node: Node, old: u8, new: u8) {
-        let pair = &mut self.values[node.lit().slot()..][..2];
+    fn replace_value(&mut self, var: Var, old: u8, new: u8) {
+        let pair = &mut self.values[var.lit().slot()..][..2];
         if pair[0] == old {
             pair.fill(new);
         }
     }
 
     #[inline(always)]
-    fn assign(&mut self, lit: Lit, reason: ClauseRef) {
+    fn assign(&mut self, lit: SatLit, reason: ClauseRef) {
         self.values[lit.slot()] = TRUE;
         self.values[(!lit).slot()] = FALSE;
         let variable = &mut self.variables[lit.index()];

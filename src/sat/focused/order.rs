@@ -3,7 +3,7 @@
 //! The queue holds only variables in focus, and is not built until a query needs a decision.
 
 use super::{Care, GUARD, OPEN};
-use crate::circuit::{Lit, Node};
+use crate::sat::lit::{SatLit, Var};
 
 #[derive(Clone, Default)]
 pub(super) struct Order {
@@ -11,14 +11,14 @@ pub(super) struct Order {
     stamps: Vec<u64>,
     clock: u64,
     /// Variables, the most urgent last. A bump leaves a stale copy behind.
-    queue: Vec<Node>,
+    queue: Vec<Var>,
     /// For each variable, one more than its newest place in `queue`, or 0 if it is not there.
     places: Vec<u32>,
     /// No variable in `queue[unsearched..]` is open.
     unsearched: usize,
     built: bool,
     /// The variables that every query must assign, decided after those of the queue.
-    pinned: Vec<Node>,
+    pinned: Vec<Var>,
     pinned_searched: usize,
 }
 
@@ -28,8 +28,8 @@ impl Order {
         self.places.push(0);
     }
 
-    pub(super) fn pin(&mut self, node: Node) {
-        self.pinned.push(node);
+    pub(super) fn pin(&mut self, var: Var) {
+        self.pinned.push(var);
     }
 
     pub(super) fn refocus(&mut self) {
@@ -37,26 +37,26 @@ impl Order {
     }
 
     /// Moves the variables, which are all assigned, to the front, keeping their order.
-    pub(super) fn bump(&mut self, nodes: &mut [Node]) {
-        nodes.sort_unstable_by_key(|node| self.stamps[node.index()]);
-        for &node in nodes.iter().filter(|&&node| node != GUARD.node()) {
+    pub(super) fn bump(&mut self, vars: &mut [Var]) {
+        vars.sort_unstable_by_key(|var| self.stamps[var.index()]);
+        for &var in vars.iter().filter(|&&var| var != GUARD.var()) {
             self.clock += 1;
-            self.stamps[node.index()] = self.clock;
-            self.queue.push(node);
-            self.places[node.index()] = self.queue.len() as u32;
+            self.stamps[var.index()] = self.clock;
+            self.queue.push(var);
+            self.places[var.index()] = self.queue.len() as u32;
         }
         if self.queue.len() > 4 * self.stamps.len() {
             let mut place = 0;
-            self.queue.retain(|node| {
+            self.queue.retain(|var| {
                 place += 1;
-                self.places[node.index()] == place
+                self.places[var.index()] == place
             });
             self.number();
         }
     }
 
     /// Notes that the solver went back to `level`, unassigning these literals.
-    pub(super) fn reopen(&mut self, lits: &[Lit], level: usize) {
+    pub(super) fn reopen(&mut self, lits: &[SatLit], level: usize) {
         self.pinned_searched = 0;
         self.unsearched = match level {
             0 => self.queue.len(),
@@ -68,11 +68,11 @@ impl Order {
     }
 
     /// The next variable to decide, or `None` if all that matter are assigned.
-    pub(super) fn next(&mut self, focus: &[Node], values: &[u8], care: Care) -> Option<Node> {
+    pub(super) fn next(&mut self, focus: &[Var], values: &[u8], care: Care) -> Option<Var> {
         if !self.built {
             self.build(focus);
         }
-        let is_open = |node: &Node| values[node.lit().slot()] == OPEN;
+        let is_open = |var: &Var| values[var.lit().slot()] == OPEN;
         if let Some(place) = self.queue[..self.unsearched].iter().rposition(is_open) {
             self.unsearched = place + 1;
             return Some(self.queue[place]);
@@ -85,21 +85,21 @@ impl Order {
         Some(self.pinned[self.pinned_searched])
     }
 
-    fn build(&mut self, focus: &[Node]) {
-        for node in self.queue.drain(..) {
-            self.places[node.index()] = 0;
+    fn build(&mut self, focus: &[Var]) {
+        for var in self.queue.drain(..) {
+            self.places[var.index()] = 0;
         }
-        self.queue.extend(focus.iter().rev().filter(|node| self.stamps[node.index()] == 0));
+        self.queue.extend(focus.iter().rev().filter(|var| self.stamps[var.index()] == 0));
         let bumped = self.queue.len();
-        self.queue.extend(focus.iter().filter(|node| self.stamps[node.index()] != 0));
-        self.queue[bumped..].sort_unstable_by_key(|node| self.stamps[node.index()]);
+        self.queue.extend(focus.iter().filter(|var| self.stamps[var.index()] != 0));
+        self.queue[bumped..].sort_unstable_by_key(|var| self.stamps[var.index()]);
         self.number();
         self.built = true;
     }
 
     fn number(&mut self) {
-        for (place, node) in self.queue.iter().enumerate() {
-            self.places[node.index()] = place as u32 + 1;
+        for (place, var) in self.queue.iter().enumerate() {
+            self.places[var.index()] = place as u32 + 1;
         }
         self.unsearched = self.queue.len();
     }

@@ -6,7 +6,7 @@
 
 use super::clauses::{BINARY, ClauseRef, Clauses, HEADER, Watch};
 use super::{FALSE, Focused, TRUE};
-use crate::circuit::Lit;
+use crate::sat::SatLit;
 
 impl Focused {
     /// Propagates the trail, and returns a falsified clause if there is one. At level 0,
@@ -41,7 +41,7 @@ impl Focused {
                             .get_unchecked_mut(clause as usize + HEADER..)
                             .get_unchecked_mut(..length);
                         let (watched, rest) = codes.split_at_mut_unchecked(2);
-                        other = Lit::from_code(watched[0] ^ watched[1] ^ falsified.code());
+                        other = SatLit::from_code(watched[0] ^ watched[1] ^ falsified.code());
                         value = *values.get_unchecked(other.slot());
                         (*watch).blocker = other;
                         let is_open =
