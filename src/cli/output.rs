@@ -11,7 +11,7 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::status::Failure;
+use super::status::{Failure, Status};
 use super::stream::Stream;
 
 type Shared<F> = LazyLock<Mutex<Stream<F>>>;
@@ -26,6 +26,14 @@ fn lock<F>(stream: &Shared<F>) -> MutexGuard<'_, Stream<F>> {
 /// Writes a line for people to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn say(line: impl Display) {
     let _ = lock(&STDERR).write_all(format!("{line}\n").as_bytes());
+}
+
+impl Failure {
+    /// Tells the user, and returns the exit status.
+    pub(crate) fn announce(&self) -> Status {
+        say(format_args!("error: {self}"));
+        self.status()
+    }
 }
 
 /// Writes to standard output.

@@ -52,9 +52,8 @@ impl Failure {
         move |source| Self::Write { path: path.as_ref().to_owned(), source }
     }
 
-    /// Tells the user, and returns the exit status.
-    pub(crate) fn announce(&self) -> Status {
-        super::output::say(format_args!("error: {self}"));
+    /// The exit status that this failure leads to.
+    pub(super) fn status(&self) -> Status {
         match self {
             Self::Usage(_) | Self::Library(proveprop::Error::Request { .. }) => {
                 Status::BAD_ARGUMENTS

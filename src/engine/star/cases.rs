@@ -13,6 +13,9 @@ use super::profile::{Profile, Signature};
 use crate::circuit::{Aig, Lit, Node, Shape};
 use crate::sat::{Cadical, Effort, Focused, Formula, Stopped};
 
+/// A strategy that holds more memory than this gives up: normal forms that grow so large have
+/// stopped sharing their checks.
+pub(super) const MOST_BYTES: u64 = 200 << 20;
 /// The most splits for one signal, and the most conditions for one case.
 const MOST_SPLITS: usize = 2000;
 const MOST_CONDITIONS: usize = 150;

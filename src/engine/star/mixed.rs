@@ -7,9 +7,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::cases::MOST_BYTES;
 use super::checks::{Checks, View};
 use super::statistics;
-use super::turns::{MOST_BYTES, Turns};
 use crate::circuit::{LemmaKind, Lit, Proof, Trace};
 use crate::engine::Reason;
 use crate::engine::frames::{Frames, Generalisation, Signals, Style};
@@ -19,15 +19,24 @@ use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
 /// The work spent on finding other inputs, when those of the view's counterexample do not fail.
 const REPAIR_BUDGET: u64 = 50_000_000;
 
-/// An answer from this strategy or from the one that it takes turns with. `None` if the checks do
-/// not close, or do not say enough about the data.
+/// A strategy that this one takes turns with.
+pub(super) trait Rival {
+    /// Runs a search that can be resumed, in turns with the rival, whose answer is the `Err`.
+    fn share<T>(
+        &mut self,
+        search: impl FnMut() -> Result<T, Stopped>,
+    ) -> Result<Result<T, Answer>, Stopped>;
+}
+
+/// An answer from this strategy or from its rival. `None` if the checks do not close, or do not say
+/// enough about the data.
 pub(super) fn decide<'a>(
     context: &'a Context<'a>,
     is_data: Vec<bool>,
-    turns: &mut Turns,
+    rival: &mut impl Rival,
 ) -> Result<Option<Answer>, Stopped> {
     let mut checks = Checks::new(context, is_data);
-    let closed = turns.share(|| {
+    let closed = rival.share(|| {
         context.progress(format!("{} checks", checks.count()), checks.normaliser.bytes())?;
         checks.close(MOST_BYTES)
     })?;
@@ -44,7 +53,7 @@ pub(super) fn decide<'a>(
         seed: context.settings.seed,
     };
     let mut frames = Frames::new(&view.system, view.system.bads[0], style, &context.effort)?;
-    match turns.share(|| rounds(context, &checks, &mut frames))? {
+    match rival.share(|| rounds(context, &checks, &mut frames))? {
         Ok(Ok(level)) => holds(context, &checks, &view, &frames, level).map(Some),
         Ok(Err(trace)) => {
             let statistics = statistics(frames.top(), frames.learnt(), checks.count());

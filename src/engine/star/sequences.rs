@@ -10,9 +10,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::Normaliser;
+use super::cases::{MOST_BYTES, Normaliser};
 use super::statistics;
-use super::turns::MOST_BYTES;
 use crate::circuit::{LemmaKind, Lit, Node, Proof, Trace};
 use crate::engine::Reason;
 use crate::engine::portfolio::{Answer, Context};

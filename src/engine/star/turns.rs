@@ -2,7 +2,7 @@
 //! each can drown in what the other does at once. Either gives up when it sees itself drowning.
 
 use super::data::data_latches;
-use super::mixed;
+use super::mixed::{self, Rival};
 use super::profile::Profile;
 use super::sequences::Sequences;
 use crate::engine::portfolio::{Answer, Context, Outcome};
@@ -20,8 +20,6 @@ const PROMISING: f64 = 4.0;
 const UNPROMISING: f64 = 0.4;
 /// All the work that a design without checks is worth: clauses suit it better.
 const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
-/// A strategy that holds more memory than this gives up.
-pub(super) const MOST_BYTES: u64 = 200 << 20;
 
 pub(super) struct Turns<'a> {
     pub(super) context: &'a Context<'a>,
@@ -57,14 +55,13 @@ pub(super) fn find_data(context: &Context) -> Result<Vec<bool>, Stopped> {
     Ok(data_latches(context.system, &profile))
 }
 
-impl Turns<'_> {
-    /// Runs a task that can be resumed, in turns with the sequences, whose answer is the `Err`.
-    pub(super) fn share<T>(
+impl Rival for Turns<'_> {
+    fn share<T>(
         &mut self,
-        mut task: impl FnMut() -> Result<T, Stopped>,
+        mut search: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped> {
         loop {
-            if let Some(result) = self.context.effort.within(3 * self.length, &mut task)? {
+            if let Some(result) = self.context.effort.within(3 * self.length, &mut search)? {
                 return Ok(Ok(result));
             }
             self.length += self.length / 2;
@@ -76,7 +73,9 @@ impl Turns<'_> {
             }
         }
     }
+}
 
+impl Turns<'_> {
     fn run_sequences(&mut self) -> Result<Option<Answer>, Stopped> {
         let Some(sequences) = &mut self.sequences else { return Ok(None) };
         let outcome = self.context.effort.within(self.length, || sequences.run())?;
