@@ -16,7 +16,11 @@ const TRIMMING_BUDGET: u64 = 2_000_000;
 /// An abstraction that keeps nearly everything repeats plain IC3, and gets this part of its time.
 const PROMISE_WHEN_NEARLY_WHOLE: f64 = 0.1;
 
-/// An unrolling in which each latch and each constraint counts only if its switch is assumed.
+/// An unrolling in which each latch and each constraint counts only if its switch, an activation
+/// literal, is assumed.
+///
+/// [`Unrolling`](crate::sat::Unrolling) puts a latch's next-state function in its place, and folds
+/// constants through it, so no core could name the latch. Here it is a new leaf in every step.
 struct Switched<'a> {
     context: &'a Context<'a>,
     formula: Formula,

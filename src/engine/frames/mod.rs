@@ -30,7 +30,7 @@ use self::model::Model;
 pub(crate) use self::model::Signals;
 use self::propagate::Spoiler;
 use super::Statistics;
-use crate::circuit::{Lit, System};
+use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
 
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
@@ -49,6 +49,15 @@ pub(crate) struct Style {
     /// Keep in the frames the states in which the constraints cannot be met. No trace has one.
     pub(crate) dead_ends: bool,
     pub(crate) seed: u64,
+}
+
+/// How one round of IC3's main loop ended.
+pub(crate) enum Round {
+    Fails(Trace),
+    /// These clauses are inductive, and exclude every bad state.
+    Closed(Vec<Vec<Lit>>),
+    /// The frame below the top has no bad state.
+    Open,
 }
 
 #[derive(Default)]
@@ -111,6 +120,16 @@ impl<'a> Frames<'a> {
     /// The highest level.
     pub(crate) fn top(&self) -> usize {
         self.levels.len() - 1
+    }
+
+    /// One round of IC3's main loop: clears the top frame of bad states, adds a frame, and
+    /// propagates. If it is stopped it may be called again, and keeps the lemmas found so far.
+    pub(crate) fn round(&mut self) -> Result<Round, Stopped> {
+        if let Some(trace) = self.block_bad_states(self.top(), &[])? {
+            return Ok(Round::Fails(trace));
+        }
+        self.extend();
+        Ok(self.propagate()?.map_or(Round::Open, |level| Round::Closed(self.clauses(level))))
     }
 
     /// Adds a level with no lemmas.

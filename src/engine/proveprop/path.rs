@@ -1,10 +1,15 @@
-//! A symbolic trace from the initial states: I_0 ∧ T^n, with every state and input at hand.
+//! A symbolic trace, such as I_0 ∧ T^n, with every state and input at hand.
+//!
+//! [`Unrolling`](crate::sat::Unrolling) copies only the cones that are asked for, and makes up its
+//! own inputs. ProveProp compares whole states, and a shortcut takes its start and its inputs from
+//! another trace. So a path copies every step whole, over signals that the caller may choose.
 
 use crate::circuit::{Aig, Lit, System, Trace};
 use crate::sat::Formula;
 
 pub(super) struct Path {
-    /// For each latch, the leaf that chooses its first value, or false if it has a reset.
+    /// For each latch, the leaf that chooses its first value, or false if it has a reset. Empty
+    /// for a path from a given state.
     pub(super) choices: Vec<Lit>,
     /// One more than there are steps.
     pub(super) states: Vec<Vec<Lit>>,
@@ -14,19 +19,20 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// A trace of no steps.
+    /// A trace of no steps from the initial states.
     pub(super) fn new(system: &System, aig: &mut Aig) -> Self {
         let choices: Vec<Lit> = system
             .latches
             .iter()
             .map(|latch| latch.reset.map_or_else(|| aig.leaf(), |_| Lit::FALSE))
             .collect();
-        Self {
-            states: vec![system.initial_state(aig, &choices)],
-            choices,
-            inputs: Vec::new(),
-            allowed: Vec::new(),
-        }
+        let start = system.initial_state(aig, &choices);
+        Self { choices, ..Self::starting_in(start) }
+    }
+
+    /// A trace of no steps from the given state.
+    pub(super) fn starting_in(state: Vec<Lit>) -> Self {
+        Self { choices: Vec::new(), states: vec![state], inputs: Vec::new(), allowed: Vec::new() }
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -37,10 +43,16 @@ impl Path {
         &self.states[self.steps()]
     }
 
+    /// Adds a step with free inputs.
     pub(super) fn extend(&mut self, system: &System, formula: &mut Formula) {
         let inputs = formula.aig.leaves(system.inputs.len());
-        let step = system.step(&mut formula.aig, self.end(), &inputs);
-        step.next.iter().for_each(|&lit| formula.keep(lit));
+        self.step(system, &mut formula.aig, inputs);
+        self.end().iter().for_each(|&lit| formula.keep(lit));
+    }
+
+    /// Adds a step with the given inputs.
+    pub(super) fn step(&mut self, system: &System, aig: &mut Aig, inputs: Vec<Lit>) {
+        let step = system.step(aig, self.end(), &inputs);
         self.states.push(step.next);
         self.inputs.push(inputs);
         self.allowed.push(step.allowed);

@@ -117,7 +117,7 @@ impl Shortener<'_> {
         let system = self.system;
         proposer.formula.effort().spend((2 * inputs.len() * system.aig.len()) as u64)?;
         let aig: &mut Aig = &mut proposer.formula.aig;
-        let (mut state, mut conditions) = match &origin {
+        let (start, mut conditions) = match &origin {
             Origin::Step(step) => (self.long.states[*step].clone(), Vec::new()),
             Origin::Choices(choices) => {
                 let state = system.initial_state(aig, choices);
@@ -125,14 +125,12 @@ impl Shortener<'_> {
                 (state, vec![starts_well])
             }
         };
-        for row in &inputs {
-            let step = system.step(aig, &state, row);
-            conditions.push(step.allowed);
-            state = step.next;
-        }
-        conditions.push(aig.all_equal(&state, &self.long.states[reaches]));
+        let mut path = Path::starting_in(start);
+        inputs.into_iter().for_each(|row| path.step(system, aig, row));
+        conditions.extend(&path.allowed);
+        conditions.push(aig.all_equal(path.end(), &self.long.states[reaches]));
         let works = aig.all(conditions);
-        self.shortcuts.push(Shortcut { works, reaches, origin, inputs });
+        self.shortcuts.push(Shortcut { works, reaches, origin, inputs: path.inputs });
         Ok(works)
     }
 

@@ -1,5 +1,6 @@
 //! A few steps from a concrete state, as a small SAT problem that a dive asks again and again.
 
+use super::path::Path;
 use super::states::{bit, pack};
 use crate::circuit::{Aig, Lit, System};
 use crate::sat::{Care, Effort, Focused, SatLit, Sink, Solver, Stopped, encode_compactly};
@@ -34,20 +35,17 @@ impl Window {
         effort: &Effort,
     ) -> Result<Self, Stopped> {
         let mut aig = Aig::default();
-        let start = aig.leaves(system.latches.len());
-        let (mut state, mut allowed) = (start.clone(), Lit::TRUE);
-        let (mut inputs, mut fails) = (Vec::new(), Vec::new());
-        for _ in 0..steps {
+        let mut path = Path::starting_in(aig.leaves(system.latches.len()));
+        let (mut allowed, mut fails) = (Lit::TRUE, Vec::new());
+        for step in 0..steps {
             let row = aig.leaves(system.inputs.len());
-            let bad = system.bind(&state, &row).copy(&system.aig, &mut aig, bad);
-            let step = system.step(&mut aig, &state, &row);
-            allowed = aig.and(allowed, step.allowed);
+            let bad = system.bind(path.end(), &row).copy(&system.aig, &mut aig, bad);
+            path.step(system, &mut aig, row);
+            allowed = aig.and(allowed, path.allowed[step]);
             fails.push(aig.and(allowed, bad));
-            inputs.extend(row);
-            state = step.next;
         }
         let summary = [allowed, aig.any(fails.iter().copied())];
-        let groups = [&start[..], &inputs, &state, &fails, &summary];
+        let groups = [&path.states[0], &path.inputs.concat(), path.end(), &fails, &summary];
         let mut fresh = Focused::new(effort);
         let mut encoded = encode_compactly(&aig, &groups.concat(), &mut fresh, effort)?.into_iter();
         let [start, inputs, end, fails, summary] =

@@ -12,7 +12,7 @@ use super::checks::{Checks, View};
 use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Proof, Trace};
 use crate::engine::Reason;
-use crate::engine::frames::{Frames, Generalisation, Signals, Style};
+use crate::engine::frames::{Frames, Generalisation, Round, Signals, Style};
 use crate::engine::portfolio::{Answer, Context};
 use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
 
@@ -54,7 +54,7 @@ pub(super) fn decide<'a>(
     };
     let mut frames = Frames::new(&view.system, view.system.bads[0], style, &context.effort)?;
     match rival.share(|| rounds(context, &checks, &mut frames))? {
-        Ok(Ok(level)) => holds(context, &checks, &view, &frames, level).map(Some),
+        Ok(Ok(clauses)) => holds(context, &checks, &view, &frames, clauses).map(Some),
         Ok(Err(trace)) => {
             let statistics = statistics(frames.top(), frames.learnt(), checks.count());
             Ok(real_trace(context, &trace)?.map(|trace| Answer::fails(trace, statistics)))
@@ -63,19 +63,17 @@ pub(super) fn decide<'a>(
     }
 }
 
-/// Runs until a frame is inductive, and returns its level, or until the view has a counterexample.
+/// Runs until a frame is inductive, and returns its clauses, or until the view has a counterexample.
 fn rounds(
     context: &Context,
     checks: &Checks,
     frames: &mut Frames,
-) -> Result<Result<usize, Trace>, Stopped> {
+) -> Result<Result<Vec<Vec<Lit>>, Trace>, Stopped> {
     loop {
-        if let Some(trace) = frames.block_bad_states(frames.top(), &[])? {
-            return Ok(Err(trace));
-        }
-        frames.extend();
-        if let Some(level) = frames.propagate()? {
-            return Ok(Ok(level));
+        match frames.round()? {
+            Round::Fails(trace) => return Ok(Err(trace)),
+            Round::Closed(clauses) => return Ok(Ok(clauses)),
+            Round::Open => {}
         }
         frames.find_invariants()?;
         context.safe_before(frames.top())?;
@@ -89,11 +87,10 @@ fn holds(
     checks: &Checks,
     view: &View,
     frames: &Frames,
-    level: usize,
+    clauses: Vec<Vec<Lit>>,
 ) -> Result<Answer, Stopped> {
     let meaning = |lit: Lit| view.meanings[&lit.node()].negate_if(lit.is_negated());
-    let clauses: Vec<Vec<Lit>> = frames
-        .clauses(level)
+    let clauses: Vec<Vec<Lit>> = clauses
         .into_iter()
         .map(|clause| clause.into_iter().map(meaning).collect())
         .collect();
