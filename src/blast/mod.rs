@@ -2,7 +2,8 @@
 //!
 //! Every failure of the model is a failure of the system, in the same step. Where the plan leaves
 //! an operator or a memory open, the system may have more failures, and each spurious one makes
-//! the plan more precise.
+//! the plan more precise. That loop is CEGAR (Clarke, Grumberg, Jha, Lu and Veith,
+//! "Counterexample-Guided Abstraction Refinement").
 
 mod arithmetic;
 mod arrays;

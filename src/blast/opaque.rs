@@ -15,7 +15,8 @@ use crate::circuit::Lit;
 use crate::error::Error;
 use crate::format::btor2::Binary;
 
-/// An operator is wide if the product of its operands' widths is at least this.
+/// An operator is wide if the product of its operands' widths is at least this. That is 16 by 16
+/// bits, where a multiplier is well beyond what SAT solvers reason through.
 const WIDE: usize = 256;
 /// An application is compared with at most this many earlier ones, to keep the circuit linear.
 const MOST_PEERS: usize = 8;

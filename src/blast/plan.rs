@@ -9,16 +9,20 @@ use num_bigint::BigUint;
 use super::patterns::{pinned_inputs, rigid_nodes};
 use crate::format::btor2::{Btor2, NodeId, Op, Sort};
 
-/// A memory with at most this many bits is always expanded into latches.
+/// A memory with at most this many bits is always expanded into latches. It is then cheap enough
+/// not to risk a refinement.
 const SMALL_MEMORY: u64 = 1 << 12;
-/// A memory with more bits than this is never expanded.
+/// A memory with more bits than this is never expanded. No engine copes with a million more
+/// latches.
 const HUGE_MEMORY: u64 = 1 << 20;
-/// A memory that could be expanded is, once it needs more tracked addresses than this.
+/// A memory that could be expanded is, once it needs more tracked addresses than this. Each takes a
+/// refinement, and the property then seems to depend on most cells.
 const SLOTS_BEFORE_EXPANDING: usize = 4;
 /// Each refinement starts the engines again, so only this many may make single operators exact.
 /// The next one makes them all exact.
-const SELECTIVE_ROUNDS: usize = 2;
-/// The most addresses that are tracked in one memory.
+const SELECTIVE_REFINEMENTS: usize = 2;
+/// The most addresses that are tracked in one memory. It ends the refinement of a memory that
+/// cannot be expanded.
 pub(super) const MOST_SLOTS: usize = 64;
 
 /// How closely a system must follow its model.
@@ -56,7 +60,7 @@ pub(super) struct Plan {
     detail: Detail,
     exact: BTreeSet<NodeId>,
     /// How often operators have been made exact.
-    rounds: usize,
+    refinements: usize,
     /// The memories that are not expanded, with their tracked addresses.
     pub(super) tracked: BTreeMap<NodeId, Vec<Slot>>,
     /// For each node, whether it is a word that never changes in a run and needs no memory.
@@ -94,7 +98,7 @@ impl Plan {
         Self {
             detail,
             exact: BTreeSet::new(),
-            rounds: 0,
+            refinements: 0,
             tracked,
             rigid: rigid_nodes(model),
             pinned,
@@ -109,9 +113,9 @@ impl Plan {
     pub(super) fn correct(&mut self, operators: &[NodeId], unsteady: bool) {
         if unsteady && self.detail == Detail::Consistent {
             self.detail = Detail::Steady;
-        } else if self.rounds < SELECTIVE_ROUNDS {
+        } else if self.refinements < SELECTIVE_REFINEMENTS {
             self.exact.extend(operators);
-            self.rounds += 1;
+            self.refinements += 1;
         } else {
             self.detail = Detail::Exact;
         }

@@ -1,4 +1,4 @@
-//! Learns from a spurious trace which guesses must be made more precise.
+//! CEGAR's refinement: learns from a spurious trace which guesses must be made more precise.
 //!
 //! The model is run with the system's guesses forced, so that it follows the trace. A search back
 //! from the check that failed then finds the nearest wrong guesses on which that check depends.

@@ -133,7 +133,7 @@ impl Words {
         if condition.is_constant() || then == otherwise {
             return if condition == Lit::TRUE { then } else { otherwise }.clone();
         }
-        // Each pass looks into `then`, and turns the choice round for the other.
+        // Each pass looks into `then`, and swaps the two sides for the other.
         for _ in 0..2 {
             if let Some((inner, first, second)) = self.choices.get(then) {
                 for (inner, taken, left) in [(*inner, first, second), (!*inner, second, first)] {

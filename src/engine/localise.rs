@@ -4,6 +4,11 @@
 //! The abstraction can do all that the system can, so its lemmas are the system's too. When it has
 //! a failing trace, the system is asked for one of the same length. If there is none, the latches
 //! and constraints in the refutation's core are put back, and the lemmas are kept.
+//!
+//! The loop is CEGAR (Clarke, Grumberg, Jha, Lu and Veith, "Counterexample-Guided Abstraction
+//! Refinement"). Its refinement is proof-based, in one incremental solver (Eén, Mishchenko and
+//! Amla, "A Single-Instance Incremental SAT Formulation of Proof- and Counterexample-Based
+//! Abstraction").
 
 use super::frames::{Generalisation, Signals};
 use super::ic3::{Round, Search};
@@ -11,7 +16,8 @@ use super::portfolio::{Answer, Context, Outcome};
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Formula, Stopped};
 
-/// The least work spent on making one core smaller.
+/// The least work spent on making one core smaller. It lets the first cores, which shape the
+/// abstraction, be trimmed before there is work to take a part of.
 const TRIMMING_BUDGET: u64 = 2_000_000;
 /// An abstraction that keeps nearly everything repeats plain IC3, and gets this part of its time.
 const PROMISE_WHEN_NEARLY_WHOLE: f64 = 0.1;

@@ -9,10 +9,12 @@ use std::rc::Rc;
 use super::{Cadical, Effort, Formula, Stopped};
 use crate::circuit::{Aig, Lit, Node, Shape, Substitution};
 
-/// A signal that this many gates read is worth a split.
+/// A signal that this many gates read is worth a split. It then steers a word of about a byte, at
+/// two gates for each bit.
 const LEAST_READERS: u32 = 16;
+/// Each split in a row keeps a copy of the graph, so their number is bounded.
 const MOST_SPLITS_IN_A_ROW: usize = 64;
-/// The work of copying one node.
+/// The work of copying one node, in the units of [`Effort`].
 const NODE_WORK: u64 = 5;
 
 /// How far a query is split before the solver gets its cases.

@@ -1,4 +1,5 @@
-//! A small CNF for a circuit that will be queried many times, by variable elimination.
+//! A small CNF for a circuit that will be queried many times, by bounded variable elimination
+//! (Eén and Biere, "Effective Preprocessing in SAT through Variable and Clause Elimination").
 //!
 //! A gate is eliminated by resolving its definition into those of its readers, where that makes
 //! no more clauses. Every remaining variable is still defined as a function of earlier ones,
@@ -8,8 +9,11 @@ use super::lit::{SatLit, Var};
 use super::{Effort, Encoder, Sink, Stopped};
 use crate::circuit::{Aig, Lit};
 
+/// A gate with more readers stays: its definition would be copied into each.
 const MAX_READERS: usize = 6;
+/// The longest resolvent. Long clauses propagate late, and are slow to visit.
 const MAX_CLAUSE_LENGTH: usize = 12;
+/// A gate with more clauses is left alone, since resolution and subsumption are quadratic in them.
 const MAX_CLAUSES_OF_A_GATE: usize = 40;
 
 /// Sorted literals. The last is the gate being defined, since it is the newest variable.

@@ -9,7 +9,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Work between two looks at the outside world: about a third of a millisecond.
+/// Work between two looks at the outside world: about a third of a millisecond. That is rare enough
+/// to cost nothing, and often enough to stop at once.
 const POLL_INTERVAL: u64 = 1 << 15;
 
 /// A switch that ends a running check from another thread. Clones share the switch.
@@ -88,15 +89,15 @@ impl Effort {
         Stopped
     }
 
-    /// Runs `task` with a budget. `Ok(None)` means that this budget ran out, and no outer one.
+    /// Runs `work` with a budget. `Ok(None)` means that this budget ran out, and no outer one.
     pub(crate) fn within<T>(
         &self,
         budget: u64,
-        task: impl FnOnce() -> Result<T, Stopped>,
+        work: impl FnOnce() -> Result<T, Stopped>,
     ) -> Result<Option<T>, Stopped> {
         let outer = self.0.limit.get();
         self.0.limit.set(outer.min(self.spent().saturating_add(budget)));
-        let result = task();
+        let result = work();
         self.0.limit.set(outer);
         match result {
             Ok(value) => Ok(Some(value)),

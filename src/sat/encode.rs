@@ -1,4 +1,5 @@
-//! The encoding of gates as clauses, each cone when it is first asked for.
+//! The Tseitin encoding of gates as clauses, each cone when it is first asked for (Tseitin, "On the
+//! Complexity of Derivation in Propositional Calculus").
 //!
 //! Gates are encoded in both directions, so a literal means the same wherever it is used. XORs and
 //! multiplexers take one variable each, and so does a tree of AND gates that nothing else reads.

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::{Cadical, Effort, Encoder, Solver, Stopped};
 use crate::circuit::{Aig, Lit};
 
-/// The work of encoding one gate.
+/// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
 const ENCODING_WORK: u64 = 120;
 
 /// An incremental SAT problem over the literals of a growing graph.

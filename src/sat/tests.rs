@@ -206,7 +206,7 @@ fn rewriting_keeps_every_function() {
 }
 
 #[test]
-fn a_budget_stops_only_its_own_task() {
+fn a_budget_stops_only_its_own_work() {
     let effort = unlimited();
     assert_eq!(effort.within(100, || effort.within(10, || effort.spend(50))), Ok(Some(None)));
     assert_eq!(effort.within(10, || effort.within(100, || effort.spend(50))), Ok(None));

@@ -1,7 +1,9 @@
 //! Time frames of a system, copied into a formula's graph.
 //!
 //! A signal's cone is copied only when the signal is asked for, with constants folded and gates
-//! hashed across frames. An input or a free latch that is never asked for costs nothing.
+//! hashed across frames. An input or a free latch that is never asked for costs nothing. This is
+//! the bounded cone of influence (COI) of Biere, Clarke, Raimi and Zhu, "Verifying Safety
+//! Properties of a PowerPC Microprocessor Using Symbolic Model Checking without BDDs".
 
 use super::{Formula, Solver};
 use crate::circuit::{Aig, Latch, Lit, Node, Substitution, System, Trace};

@@ -1,4 +1,5 @@
-//! Signals that are equal in every reachable state, proved together by induction (van Eijk).
+//! Signal correspondence: signals that are equal in every reachable state, proved together by
+//! induction (van Eijk, "Sequential Equivalence Checking Based on Structural Similarities").
 //!
 //! The merges hold in step 0 for all inputs, and if they and the constraints hold in one step, the
 //! merges hold in the next for all inputs. A step's own constraints are never assumed, so the
@@ -8,18 +9,20 @@ use fastrand::Rng;
 
 use super::Merges;
 use super::classes::Classes;
-use super::sweep::Sweeper;
+use super::fraig::Sweeper;
 use crate::circuit::{Lit, Node, Simulation, Substitution, System};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
 /// Which signals are candidates.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scope {
+    /// Latch correspondence, which is `lcorr` in ABC.
     Latches,
+    /// Gates too, which is `scorr` in ABC.
     Signals,
 }
 
-pub(super) fn corresponding_signals(
+pub(super) fn signal_correspondence(
     system: &System,
     scope: Scope,
     random: &mut Rng,
@@ -34,6 +37,7 @@ pub(super) fn corresponding_signals(
     };
     let classes = Classes::new(system, members, &simulation);
     let mut sweeper = Sweeper { system, classes, simulation, random, effort, settled: 0 };
+    // Simulation refutes a candidate far more cheaply than a query does, so it goes first.
     sweeper.wander(24)?;
     sweeper.check_base()?;
     while sweeper.check_step()? {}
@@ -109,11 +113,11 @@ impl Sweeper<'_> {
         for node in (1..aig.len()).map(Node::new) {
             let Some(earlier) = merges.get(node) else { continue };
             let own = frame.copy(aig, &mut formula.aig, node.lit());
-            let target = frame.copy(aig, &mut formula.aig, earlier);
-            if own != target && aig.operands(node).is_some() {
-                clauses.extend([[own, !target], [!own, target]]);
+            let leader = frame.copy(aig, &mut formula.aig, earlier);
+            if own != leader && aig.operands(node).is_some() {
+                clauses.extend([[own, !leader], [!own, leader]]);
             }
-            frame.set(node.lit(), target);
+            frame.set(node.lit(), leader);
         }
         let constraints =
             frame.copy_all(aig, &mut formula.aig, self.system.constraints.iter().copied());

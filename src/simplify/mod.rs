@@ -3,13 +3,20 @@
 //! Each pass finds signals that equal earlier ones, and the system is rebuilt without them. A
 //! [`Simplified`] system keeps the way back: where its inputs and latches came from, for traces,
 //! and the facts that the passes relied on, for proofs.
+//!
+//! | Pass | Where |
+//! |---|---|
+//! | Cone of influence (COI) reduction, structural hashing | [`mod@rebuild`] |
+//! | Ternary simulation | [`constants`] |
+//! | Fraiging, or SAT sweeping | [`fraig`] |
+//! | Latch correspondence and signal correspondence | [`correspondence`] |
 
 mod classes;
 mod constants;
 mod correspondence;
+mod fraig;
 mod rebuild;
 mod resets;
-mod sweep;
 
 use self::rebuild::{Keep, Merges, rebuild};
 use crate::circuit::{Lit, Proof, PropertyId, Simulation, System, Trace};
@@ -45,10 +52,10 @@ struct Pass {
 }
 
 impl Simplified {
-    /// The cone of influence of these properties and of the constraints. Its bad signals are the
-    /// properties', in order, and every reset is constant or free.
+    /// The cone of influence (COI) of these properties and of the constraints. Its bad signals are
+    /// the properties', in order, and every reset is constant or free.
     pub(crate) fn cone(original: &System, properties: &[PropertyId], proofs: bool) -> Self {
-        let mut this = Self::start(original, properties, Keep::Cone, proofs);
+        let mut this = Self::start(original, properties, Keep::Coi, proofs);
         if this.system.has_reset_functions() {
             this.remove_reset_functions();
         }
@@ -58,7 +65,7 @@ impl Simplified {
     /// The whole design, or the cone of some properties, with no bad signals. No pass will change
     /// the number of its reachable states or their distances.
     pub(crate) fn for_diameter(original: &System, cone_of: Option<&[PropertyId]>) -> Self {
-        let keep = if cone_of.is_some() { Keep::Cone } else { Keep::Latches };
+        let keep = if cone_of.is_some() { Keep::Coi } else { Keep::Latches };
         let mut this = Self::start(original, cone_of.unwrap_or_default(), keep, false);
         this.keep = Keep::Latches;
         this.system.bads.clear();
@@ -119,7 +126,7 @@ impl Simplified {
         seed: u64,
         effort: &Effort,
     ) -> Result<(), Stopped> {
-        use correspondence::{Scope, corresponding_signals};
+        use correspondence::{Scope, signal_correspondence};
         if self.system.has_reset_functions() {
             return Ok(());
         }
@@ -128,9 +135,9 @@ impl Simplified {
             let merges = match scope {
                 Some(scope) => effort
                     .within(budget / if scope == Scope::Signals { 2 } else { 1 }, || {
-                        corresponding_signals(&self.system, scope, &mut random, effort)
+                        signal_correspondence(&self.system, scope, &mut random, effort)
                     })?,
-                None => Some(sweep::equal_gates(&self.system, budget / 3, &mut random, effort)?),
+                None => Some(fraig::fraig(&self.system, budget / 3, &mut random, effort)?),
             };
             if let Some(merges) = merges {
                 self.merge(&merges);
@@ -145,6 +152,7 @@ impl Simplified {
             facts.proof.absorb(&merges.as_proof(&self.system), &facts.inputs, &facts.latches);
         }
         self.apply(self.rebuilt(merges));
+        // Each rebuild can expose more to rewrite. The bound keeps the whole linear.
         for _ in 0..4 {
             let pass = self.rebuilt(&Merges::none(&self.system));
             if pass.system.aig.len() >= self.system.aig.len() {

@@ -9,8 +9,9 @@ use crate::circuit::{Latch, LemmaKind, Lit, Node, Proof, Shape, Substitution, Sy
 /// Which latches survive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Keep {
-    /// Those that a bad signal or a constraint depends on.
-    Cone,
+    /// The cone of influence (COI): those that a bad signal or a constraint depends on (Clarke,
+    /// Grumberg and Peled, "Model Checking").
+    Coi,
     /// All that were not merged.
     Latches,
 }

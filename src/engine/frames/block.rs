@@ -1,7 +1,10 @@
 //! Blocking: shows that a cube cannot be reached within a number of steps, or finds how it can.
 //!
-//! An obligation is a cube from all of whose states known inputs lead to the goal. It is blocked by
-//! a lemma, or gives way to an obligation for a predecessor one level down.
+//! A counterexample to induction (CTI) is a cube from all of whose states known inputs lead to the
+//! goal. A proof obligation asks that a CTI be excluded from one frame. It is met by a lemma, or
+//! gives way to an obligation for a predecessor one level down. Both terms are from Bradley,
+//! "SAT-Based Model Checking without Unrolling". The queue is that of Eén, Mishchenko and Brayton,
+//! "Efficient Implementation of Property Directed Reachability".
 
 use std::cell::Cell;
 use std::cmp::{Ordering, Reverse};
@@ -11,58 +14,59 @@ use super::{Cube, Frames};
 use crate::circuit::{Lit, Trace};
 use crate::sat::{Care, SatLit, Solver, Stopped};
 
-/// A cube, and the way from it to the goal.
-struct Link {
+/// A CTI, and the way from it to the goal.
+struct Cti {
     cube: Cube,
     inputs: Vec<SatLit>,
-    successor: Option<Rc<Link>>,
+    successor: Option<Rc<Cti>>,
     /// How many of its predecessors have had to be looked at: a measure of how hard it is.
     attempts: Cell<u32>,
 }
 
-impl Drop for Link {
+impl Drop for Cti {
     /// Chains are as long as traces, so they are not dropped by recursion.
     fn drop(&mut self) {
         let mut rest = self.successor.take();
-        while let Some(mut link) = rest.and_then(Rc::into_inner) {
-            rest = link.successor.take();
+        while let Some(mut cti) = rest.and_then(Rc::into_inner) {
+            rest = cti.successor.take();
         }
     }
 }
 
-pub(super) struct Obligation {
+/// A CTI that must be excluded from the frame of this level.
+pub(super) struct ProofObligation {
     level: usize,
     /// The number of steps to the goal.
     distance: usize,
     serial: u64,
-    link: Rc<Link>,
+    cti: Rc<Cti>,
 }
 
-impl Obligation {
+impl ProofObligation {
     fn urgency(&self) -> impl Ord {
-        (Reverse(self.level), self.distance, Reverse(self.link.cube.len()), self.serial)
+        (Reverse(self.level), self.distance, Reverse(self.cti.cube.len()), self.serial)
     }
 }
 
-impl Ord for Obligation {
+impl Ord for ProofObligation {
     fn cmp(&self, other: &Self) -> Ordering {
         self.urgency().cmp(&other.urgency())
     }
 }
 
-impl PartialOrd for Obligation {
+impl PartialOrd for ProofObligation {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Obligation {
+impl PartialEq for ProofObligation {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Obligation {}
+impl Eq for ProofObligation {}
 
 impl Frames<'_> {
     /// Excludes from a frame every state of `within` (latch literals) in which the property can
@@ -114,35 +118,35 @@ impl Frames<'_> {
         distance: usize,
         cube: Cube,
         inputs: Vec<SatLit>,
-        successor: Option<Rc<Link>>,
+        successor: Option<Rc<Cti>>,
     ) {
-        let link = Rc::new(Link { cube, inputs, successor, attempts: Cell::new(0) });
-        self.obligations.push(Obligation { level, distance, serial: self.queries, link });
+        let cti = Rc::new(Cti { cube, inputs, successor, attempts: Cell::new(0) });
+        self.obligations.push(ProofObligation { level, distance, serial: self.queries, cti });
     }
 
     /// The inputs of the last solution at this level, and a cube around its state that reaches the
-    /// same targets with them.
+    /// same goals with them.
     pub(super) fn lifted_solution(
         &mut self,
         level: usize,
-        targets: &[SatLit],
+        goals: &[SatLit],
     ) -> Result<(Vec<SatLit>, Cube), Stopped> {
         let (inputs, mut state) = self.assignment(level);
         self.sort_by_activity(&mut state);
-        let cube = self.model.lift(&inputs, state, targets)?;
+        let cube = self.model.lift(&inputs, state, goals)?;
         Ok((inputs, cube))
     }
 
     /// Meets every obligation up to the given level, or returns a trace to the goal.
     fn discharge(&mut self, highest: usize) -> Result<Option<Trace>, Stopped> {
         while let Some(next) = self.obligations.peek().filter(|next| next.level <= highest) {
-            let (level, distance, link) = (next.level, next.distance, Rc::clone(&next.link));
-            if self.model.has_initial_state(&link.cube) {
-                let chain = std::iter::successors(Some(&link), |link| link.successor.as_ref());
-                return Ok(Some(self.model.trace(&link.cube, chain.map(|link| &link.inputs[..]))));
+            let (level, distance, cti) = (next.level, next.distance, Rc::clone(&next.cti));
+            if self.model.has_initial_state(&cti.cube) {
+                let chain = std::iter::successors(Some(&cti), |cti| cti.successor.as_ref());
+                return Ok(Some(self.model.trace(&cti.cube, chain.map(|cti| &cti.inputs[..]))));
             }
             self.effort.spend(50 + self.lemmas_from(level).size_hint().0 as u64)?;
-            let mut cube = link.cube.clone();
+            let mut cube = cti.cube.clone();
             self.sort_by_activity(&mut cube);
             let blocked_at = if let Some(known) = self.excluding_level(level, &cube) {
                 known
@@ -150,20 +154,21 @@ impl Frames<'_> {
                 0
             } else if self.is_inductive(level, &cube, Care::Exact)? {
                 let chain =
-                    std::iter::successors(link.successor.as_ref(), |link| link.successor.as_ref());
-                let difficulty = chain.take(3).map(|link| link.attempts.get()).max().unwrap_or(0);
+                    std::iter::successors(cti.successor.as_ref(), |cti| cti.successor.as_ref());
+                let difficulty = chain.take(3).map(|cti| cti.attempts.get()).max().unwrap_or(0);
                 self.learn(level, &cube, difficulty)?
             } else {
                 let (inputs, predecessor) =
                     self.lifted_solution(level - 1, &self.model.arrival(&cube))?;
-                link.attempts.set(link.attempts.get() + 1);
-                self.oblige(level - 1, distance + 1, predecessor, inputs, Some(link));
+                cti.attempts.set(cti.attempts.get() + 1);
+                self.oblige(level - 1, distance + 1, predecessor, inputs, Some(cti));
                 continue;
             };
             let met = self.obligations.pop().expect("it was just looked at");
             if self.style.deep && blocked_at < self.top() {
-                link.attempts.set(link.attempts.get() * 3 / 5);
-                self.obligations.push(Obligation { level: blocked_at + 1, ..met });
+                // Difficulty at one level says less about the next, so it fades.
+                cti.attempts.set(cti.attempts.get() * 3 / 5);
+                self.obligations.push(ProofObligation { level: blocked_at + 1, ..met });
             }
         }
         Ok(None)

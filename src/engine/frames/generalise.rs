@@ -1,12 +1,14 @@
 //! Generalisation: turns a blocked cube into a short lemma, at the highest level where it holds.
 //!
-//! Literals are dropped one by one, the least active first. Where a drop fails, the state that
-//! spoils it may itself be blocked (Hassan, Bradley and Somenzi, "Better Generalization in IC3").
+//! Literals are dropped one by one, the least active first, towards a minimal inductive clause
+//! (MIC; Bradley and Manna, "Checking Safety by Inductive Generalization of Counterexamples to
+//! Induction"). A state that makes a drop fail is a counterexample to generalisation (CTG), and may
+//! itself be blocked (Hassan, Bradley and Somenzi, "Better Generalization in IC3").
 //! How hard that is tried grows with the difficulty of the obligation (Su et al., "Extended CTG
 //! Generalization and Dynamic Adjustment of Generalization Strategies in IC3").
 //!
 //! Most queries here fail, and a false failure costs only a longer lemma. So they are hasty, and a
-//! spoiling state is lifted without regard to the constraints.
+//! CTG is lifted without regard to the constraints.
 
 use super::lemmas::Lemma;
 use super::{Cube, Frames};
@@ -15,22 +17,22 @@ use crate::sat::{Care, SatLit, Solver, Stopped};
 /// How much work goes into each lemma.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Generalisation {
-    /// Always block the states that spoil a drop.
+    /// Always block CTGs.
     Thorough,
     /// Do so only for obligations that have proved difficult.
     Adaptive,
 }
 
-/// The leave to block counterexamples to generalisation.
+/// How much may go into blocking CTGs.
 #[derive(Clone, Copy)]
-struct Detours {
+struct CtgLimits {
     /// How many in a row for one drop.
     count: u32,
     /// How many queries each may take, for its own predecessors too.
     queries: u32,
 }
 
-const NO_DETOURS: Detours = Detours { count: 0, queries: 0 };
+const NO_CTGS: CtgLimits = CtgLimits { count: 0, queries: 0 };
 
 impl Frames<'_> {
     /// Adds a lemma for a cube that `is_inductive` has just accepted, and returns its level.
@@ -40,13 +42,14 @@ impl Frames<'_> {
         cube: &[SatLit],
         difficulty: u32,
     ) -> Result<usize, Stopped> {
-        let detours = match (self.style.generalisation, difficulty) {
-            (Generalisation::Thorough, _) => Detours { count: 3, queries: 1 },
-            (_, ..10) => NO_DETOURS,
-            (_, ..40) => Detours { count: difficulty / 10 + 1, queries: 1 },
-            _ => Detours { count: 5, queries: 5 + 2 * (difficulty - 40).isqrt().isqrt() },
+        // Three CTGs in a row is the choice of Hassan et al., and the steps follow Su et al.
+        let limits = match (self.style.generalisation, difficulty) {
+            (Generalisation::Thorough, _) => CtgLimits { count: 3, queries: 1 },
+            (_, ..10) => NO_CTGS,
+            (_, ..40) => CtgLimits { count: difficulty / 10 + 1, queries: 1 },
+            _ => CtgLimits { count: 5, queries: 5 + 2 * (difficulty - 40).isqrt().isqrt() },
         };
-        let level = self.learn_with(level, cube, detours)?;
+        let level = self.learn_with(level, cube, limits)?;
         self.drop_stale_solvers();
         Ok(level)
     }
@@ -55,9 +58,9 @@ impl Frames<'_> {
         &mut self,
         mut level: usize,
         cube: &[SatLit],
-        detours: Detours,
+        limits: CtgLimits,
     ) -> Result<usize, Stopped> {
-        let mut cube = self.shrink(level, self.core(level, cube), detours)?;
+        let mut cube = self.mic(level, self.core(level, cube), limits)?;
         self.reward(&cube);
         while level < self.top() && self.is_inductive(level + 1, &cube, Care::Exact)? {
             level += 1;
@@ -67,14 +70,15 @@ impl Frames<'_> {
         Ok(level)
     }
 
-    fn shrink(&mut self, level: usize, mut cube: Cube, detours: Detours) -> Result<Cube, Stopped> {
+    /// `MIC`: drops every literal that it can from a cube that is inductive at this level.
+    fn mic(&mut self, level: usize, mut cube: Cube, limits: CtgLimits) -> Result<Cube, Stopped> {
         self.order_for_dropping(level, &mut cube);
         let mut kept: Vec<SatLit> = Vec::new();
         self.focus(level, &cube);
         while let Some(place) = cube.iter().rposition(|lit| !kept.contains(lit)) {
             let mut candidate = cube.clone();
             let dropped = candidate.remove(place);
-            match self.inductive_part(level, candidate, &cube, &kept, detours)? {
+            match self.ctg_down(level, candidate, &cube, &kept, limits)? {
                 Some(smaller) => {
                     cube = smaller;
                     self.focus(level, &cube);
@@ -100,18 +104,18 @@ impl Frames<'_> {
         }
     }
 
-    /// An inductive cube within `candidate` that has all of `kept`. `whole` is in focus.
-    fn inductive_part(
+    /// `ctgDown`: an inductive cube within `candidate` that has all of `kept`. `whole` is in focus.
+    fn ctg_down(
         &mut self,
         level: usize,
         mut candidate: Cube,
         whole: &[SatLit],
         kept: &[SatLit],
-        detours: Detours,
+        limits: CtgLimits,
     ) -> Result<Option<Cube>, Stopped> {
-        let mut taken = 0;
+        let mut ctgs = 0;
         while !self.model.has_initial_state(&candidate) {
-            // A spoiling state that agrees with the kept literals lets the search go on.
+            // A CTG that agrees with the kept literals lets the search go on.
             let solver = self.solver(level - 1);
             kept.iter().for_each(|&lit| solver.prefer(lit));
             if self.is_inductive_in_focus(level, &candidate, Care::Hasty)? {
@@ -123,23 +127,22 @@ impl Frames<'_> {
             if candidate.iter().any(|lit| kept.contains(lit) && !shared.contains(lit)) {
                 break;
             }
-            if taken < detours.count && level > 1 {
-                let (_, spoiler) =
-                    self.lifted_solution(level - 1, &self.model.primed(&candidate))?;
-                let blocked = self.try_blocking(level - 1, spoiler, &mut { detours.queries })?;
+            if ctgs < limits.count && level > 1 {
+                let (_, ctg) = self.lifted_solution(level - 1, &self.model.primed(&candidate))?;
+                let blocked = self.block_ctg(level - 1, ctg, &mut { limits.queries })?;
                 self.focus(level, whole);
                 if blocked {
-                    taken += 1;
+                    ctgs += 1;
                     continue;
                 }
             }
-            (candidate, taken) = (shared, 0);
+            (candidate, ctgs) = (shared, 0);
         }
         Ok(None)
     }
 
-    /// Blocks the cube and its predecessors, if that takes no more than `queries` tries.
-    fn try_blocking(
+    /// Blocks a CTG and its predecessors (EXCTG), if that takes no more than `queries` tries.
+    fn block_ctg(
         &mut self,
         level: usize,
         mut cube: Cube,
@@ -156,11 +159,11 @@ impl Frames<'_> {
                 return Ok(false);
             }
             let (_, predecessor) = self.lifted_solution(level - 1, &self.model.primed(&cube))?;
-            if !self.try_blocking(level - 1, predecessor, queries)? {
+            if !self.block_ctg(level - 1, predecessor, queries)? {
                 return Ok(false);
             }
         }
-        self.learn_with(level, &cube, NO_DETOURS)?;
+        self.learn_with(level, &cube, NO_CTGS)?;
         Ok(true)
     }
 }

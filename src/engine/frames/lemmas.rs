@@ -66,7 +66,7 @@ impl Frames<'_> {
         let (clause, cube) = (negated(&lemma.cube), Rc::<[SatLit]>::from(&lemma.cube[..]));
         for frame in self.levels.iter_mut().take(level + 1).skip(lowest) {
             frame.solver.iter_mut().for_each(|solver| solver.add_clause(&clause));
-            if !frame.spoilers.is_empty() {
+            if !frame.ctps.is_empty() {
                 frame.excluded_since.push(Rc::clone(&cube));
             }
         }
@@ -82,6 +82,7 @@ impl Frames<'_> {
         let mut lemmas = self.invariants.len();
         for level in self.levels.iter_mut().rev() {
             lemmas += level.lemmas.len();
+            // The margin keeps a small solver from being rebuilt for a few clauses.
             if level.stale > 500 + lemmas {
                 level.solver = None;
             }
@@ -92,6 +93,7 @@ impl Frames<'_> {
     pub(super) fn reward(&mut self, cube: &[SatLit]) {
         self.learnt += 1;
         cube.iter().for_each(|lit| self.activity[lit.index()] += self.activity_step);
+        // As in VSIDS, a growing step ages all activities at once: by half in some 70 lemmas.
         self.activity_step /= 0.99;
         if self.activity_step > 1e20 {
             self.activity

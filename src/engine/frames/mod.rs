@@ -10,6 +10,16 @@
 //! ends its trace.
 //!
 //! A lemma is kept as the cube of states that it excludes.
+//!
+//! IC3 is from Bradley, "SAT-Based Model Checking without Unrolling". Its terms are here:
+//!
+//! | Term | Where |
+//! |---|---|
+//! | The main loop | [`Frames::round`] |
+//! | Counterexample to induction (CTI), proof obligation | [`block`] |
+//! | Minimal inductive clause (MIC), counterexample to generalisation (CTG) | [`generalise`] |
+//! | Propagation, counterexample to propagation (CTP) | [`propagate`] |
+//! | Lifting | [`model`] |
 
 mod block;
 mod generalise;
@@ -23,17 +33,18 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::block::Obligation;
+use self::block::ProofObligation;
 pub(crate) use self::generalise::Generalisation;
 use self::lemmas::Lemma;
 use self::model::Model;
 pub(crate) use self::model::Signals;
-use self::propagate::Spoiler;
+use self::propagate::Ctp;
 use super::Statistics;
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
 
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
+/// Each level has a copy of the step, so a deep search would otherwise fill the memory.
 const SOLVER_MEMORY: u64 = 150 << 20;
 
 /// A conjunction of state signals, as literals that all the solvers share.
@@ -67,9 +78,9 @@ struct Level {
     /// Clauses of the solver that a stronger lemma has made useless.
     stale: usize,
     last_used: u64,
-    /// For lemmas that could not be raised from this level, a state from which a step breaks them.
-    spoilers: FxHashMap<Cube, Spoiler>,
-    /// What this frame has excluded since those states were found.
+    /// The CTP of each lemma that could not be raised from this level.
+    ctps: FxHashMap<Cube, Ctp>,
+    /// What this frame has excluded since those CTPs were found.
     excluded_since: Vec<Rc<[SatLit]>>,
 }
 
@@ -86,7 +97,7 @@ pub(crate) struct Frames<'a> {
     /// For each variable, how often it has been in lemmas lately.
     activity: Vec<f32>,
     activity_step: f32,
-    obligations: BinaryHeap<Obligation>,
+    obligations: BinaryHeap<ProofObligation>,
     random: fastrand::Rng,
     queries: u64,
     learnt: u64,
@@ -204,8 +215,8 @@ impl<'a> Frames<'a> {
         }
     }
 
-    /// Whether no step from frame `level - 1` enters the cube from outside it. The cube's order is
-    /// the order of preference for the core.
+    /// Relative induction: whether no step from frame `level - 1` enters the cube from outside it.
+    /// The cube's order is the order of preference for the core.
     fn is_inductive(&mut self, level: usize, cube: &[SatLit], care: Care) -> Result<bool, Stopped> {
         self.focus(level, cube);
         self.is_inductive_in_focus(level, cube, care)

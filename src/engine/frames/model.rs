@@ -166,15 +166,15 @@ impl<'a> Model<'a> {
         (assigned(&self.inputs), assigned(&self.state))
     }
 
-    /// The part of `state` that, with `inputs`, makes all of `targets` true.
+    /// Lifting: the part of `state` that, with `inputs`, makes all of `goals` true.
     /// Earlier literals are preferred.
     pub(super) fn lift(
         &mut self,
         inputs: &[SatLit],
         mut state: Cube,
-        targets: &[SatLit],
+        goals: &[SatLit],
     ) -> Result<Cube, Stopped> {
-        let missed = negated(targets);
+        let missed = negated(goals);
         self.lifter.focus(missed.iter().copied());
         let assumed: Vec<SatLit> = inputs
             .iter()

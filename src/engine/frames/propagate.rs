@@ -5,10 +5,12 @@ use super::{Frames, Level, negated};
 use crate::circuit::Lit;
 use crate::sat::{Care, SatLit, Solver, Stopped};
 
-/// A state, as one bit for each literal that is false in it.
-pub(super) struct Spoiler(Vec<u64>);
+/// A counterexample to propagation (CTP): a state of a frame from which a step breaks a lemma.
+/// Keeping it saves the query until the frame excludes it (Suda, "Triggered Clause Pushing for
+/// IC3"). It is one bit for each literal that is false in it.
+pub(super) struct Ctp(Vec<u64>);
 
-impl Spoiler {
+impl Ctp {
     fn new(state: &[SatLit]) -> Self {
         let mut bits = vec![0; state.iter().map(|lit| lit.slot() / 64 + 1).max().unwrap_or(0)];
         state.iter().map(|&lit| (!lit).slot()).for_each(|slot| bits[slot / 64] |= 1 << (slot % 64));
@@ -36,12 +38,11 @@ impl Frames<'_> {
         Ok(None)
     }
 
-    /// Raises the lemmas of one level by one. A lemma is not tried while its spoiler is in the
-    /// frame.
+    /// Raises the lemmas of one level by one. A lemma is not tried while its CTP is in the frame.
     fn raise_lemmas(&mut self, level: usize) -> Result<(), Stopped> {
         let frame = &mut self.levels[level];
-        let (mut spoilers, excluded) =
-            (std::mem::take(&mut frame.spoilers), std::mem::take(&mut frame.excluded_since));
+        let (mut ctps, excluded) =
+            (std::mem::take(&mut frame.ctps), std::mem::take(&mut frame.excluded_since));
         let mut lemmas = frame.lemmas.clone();
         lemmas.sort_by_key(|lemma| lemma.cube.len());
         self.effort.spend((lemmas.len() * (excluded.len() + lemmas.len() / 8)) as u64 / 4)?;
@@ -49,20 +50,20 @@ impl Frames<'_> {
             if !self.levels[level].lemmas.contains(&lemma) {
                 continue;
             }
-            let mut spoiler = spoilers
+            let mut ctp = ctps
                 .remove(&lemma.cube)
                 .filter(|state| excluded.iter().all(|cube| state.is_outside(cube)));
-            if spoiler.is_none() {
+            if ctp.is_none() {
                 let mut cube = lemma.cube.clone();
                 self.sort_by_activity(&mut cube);
                 self.queries += 1;
                 let next = self.model.primed(&cube);
                 match self.solver(level).solve(&next)? {
-                    true => spoiler = Some(Spoiler::new(&self.assignment(level).1)),
+                    true => ctp = Some(Ctp::new(&self.assignment(level).1)),
                     false => self.add_lemma(level + 1, self.core(level + 1, &cube)),
                 }
             }
-            self.levels[level].spoilers.extend(spoiler.map(|spoiler| (lemma.cube, spoiler)));
+            self.levels[level].ctps.extend(ctp.map(|ctp| (lemma.cube, ctp)));
         }
         Ok(())
     }

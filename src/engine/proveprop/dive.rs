@@ -22,18 +22,25 @@ use crate::engine::Statistics;
 use crate::engine::portfolio::{Answer, Context, Outcome};
 use crate::sat::Stopped;
 
+/// How far a dive looks ahead. Doubling reaches a counter that moves only every few steps, with few
+/// solvers.
 const WINDOW_STEPS: [usize; 4] = [1, 2, 4, 8];
-/// No window of several steps has more gates than this.
+/// No window of several steps has more gates than this. A dive asks thousands of times, so each
+/// query must stay cheap.
 const MOST_WINDOW_GATES: usize = 60_000;
-/// The work that a dive does before the next has its turn, and that one query may take.
-const TURN: u64 = 300_000;
-/// How many moves without a new value end a dive of the first generation.
+/// The work that a dive does before the next goes on, and that one query may take. It is a few
+/// milliseconds, so that a group which leads nowhere holds up no other.
+const BURST: u64 = 300_000;
+/// How many moves without a new value end a dive of the first generation. It doubles in later ones,
+/// so it can start low.
 const FIRST_PATIENCE: usize = 16;
 /// While a first dive on latches that the property reads is climbing beyond this depth, the worker
-/// gets this many times its usual share, until it has done this much work.
+/// gets this many times its usual share, until it has done this much work. Such a dive is most
+/// likely counting towards a deep failure, which no other engine reaches soon.
 const PROMISING_DEPTH: usize = 16;
 const PROMISE: f64 = 30.0;
 const PROMISING_WORK: u64 = 300_000_000;
+/// The memory of all dives together. A free-running counter would let one climb for ever.
 const MOST_BYTES: usize = 100 << 20;
 
 /// One path, and what it has seen.
@@ -85,11 +92,11 @@ pub(in crate::engine) fn dive(context: &Context) -> Outcome {
             groups.iter().map(|group| diver.start(group, frontier.as_deref())).collect();
         while !dives.is_empty() {
             for dive in &mut dives {
-                let turn_end = context.effort.spent()
-                    + TURN
+                let burst_end = context.effort.spent()
+                    + BURST
                         / if dive.is_climbing() { 1 } else { 8 }
                         / if is_watched(dive) { 1 } else { 4 };
-                while dive.idle < patience && context.effort.spent() < turn_end {
+                while dive.idle < patience && context.effort.spent() < burst_end {
                     if let Some(trace) = diver.advance(dive)? {
                         return Ok(Answer::fails(
                             trace,
@@ -343,7 +350,7 @@ impl<'a> Diver<'a> {
             Some(built) => built,
             empty => empty.insert(Window::new(system, *bad, WINDOW_STEPS[window], effort)?),
         };
-        Ok(effort.within(TURN, || question(window))?.flatten())
+        Ok(effort.within(BURST, || question(window))?.flatten())
     }
 
     fn follow(&mut self, dive: &mut Dive, steps: Steps) {

@@ -10,20 +10,27 @@ use crate::engine::portfolio::{Answer, Context, Outcome};
 use crate::engine::{Reason, Statistics};
 use crate::sat::Stopped;
 
-/// The most inputs of one step, or free latches, whose values are all tried.
+/// The most inputs of one step, or free latches, whose values are all tried. That is a million
+/// successors of one state.
 const MOST_CHOICES: usize = 20;
-/// With more inputs than this, each state is first asked which of them matter.
+/// With more inputs than this, each state is first asked which of them matter. With fewer, trying
+/// all values takes at most eight simulations.
 const FEW_INPUTS: usize = 9;
 /// While levels have stopped growing and the states are still few, the search gets this many times
-/// its usual share.
+/// its usual share. It is then likely to close.
 const PROMISE: f64 = 4.0;
 /// It gets more still until it has done this much work, which closes most small controllers.
 const EARLY_WORK: u64 = 20_000_000;
+/// It closes those sooner than IC3 does, which halved a run on a thousand assertions.
 const EARLY_PROMISE: f64 = 16.0;
+/// A search that has passed this many states is no longer likely to close soon.
 const PROMISING_STATES: usize = 400_000;
-const REMEMBERED_ROUNDS: usize = 64;
+/// How many blocks of choices are compared with their last simulation. That covers twelve inputs.
+const REMEMBERED_BLOCKS: usize = 64;
+/// The search gives up at this size, since a list of states can grow to fill any memory.
 const MOST_BYTES: u64 = 250 << 20;
-/// The most state bits that a certificate lists.
+/// The most state bits that a certificate lists. Each can take a gate, and a graph has fewer than
+/// 2^31 nodes.
 const MOST_CERTIFIED_BITS: usize = 1 << 28;
 /// Lane patterns that count from 0 to 63.
 const COUNTING: [u64; 6] = [
@@ -46,9 +53,9 @@ struct Explorer<'a> {
     /// An initial state is its own parent.
     parents: Vec<(u32, u32)>,
     lanes: Vec<u64>,
-    /// For each round of choices, the lanes of the next state when it was last simulated, then the
+    /// For each block of choices, the lanes of the next state when it was last simulated, then the
     /// lanes that were allowed. A lane that is the same again has nothing new.
-    last_rounds: Vec<Vec<u64>>,
+    last_blocks: Vec<Vec<u64>>,
 }
 
 pub(in crate::engine) fn explore(context: &Context) -> Outcome {
@@ -62,7 +69,7 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
         seen: StateSet::new(system.latches.len()),
         parents: Vec::new(),
         lanes: Vec::new(),
-        last_rounds: vec![vec![0; system.latches.len() + 1]; REMEMBERED_ROUNDS],
+        last_blocks: vec![vec![0; system.latches.len() + 1]; REMEMBERED_BLOCKS],
     };
     explorer.add_initial_states()?;
     let (mut level, mut done, mut reported) = (0, 0, 0);
@@ -97,18 +104,18 @@ pub(in crate::engine) fn explore(context: &Context) -> Outcome {
     }
 }
 
-/// Gives the leaves every combination of values, 64 of them in each round.
-fn choose(simulation: &mut Simulation, leaves: &[Lit], round: usize) {
+/// Gives the leaves every combination of values, 64 of them in each block.
+fn choose(simulation: &mut Simulation, leaves: &[Lit], block: usize) {
     for (place, &leaf) in leaves.iter().enumerate() {
         let counted = COUNTING.get(place).copied();
         simulation.set_lanes(
             leaf,
-            counted.unwrap_or_else(|| if round >> (place - 6) & 1 == 1 { !0 } else { 0 }),
+            counted.unwrap_or_else(|| if block >> (place - 6) & 1 == 1 { !0 } else { 0 }),
         );
     }
 }
 
-fn rounds(leaves: &[Lit]) -> Result<std::ops::Range<usize>, Stopped> {
+fn blocks(leaves: &[Lit]) -> Result<std::ops::Range<usize>, Stopped> {
     if leaves.len() > MOST_CHOICES {
         Err(Stopped)
     } else {
@@ -138,9 +145,9 @@ impl Explorer<'_> {
             .filter(|latch| latch.reset.is_none())
             .map(|latch| latch.lit)
             .collect();
-        for round in rounds(&free)? {
+        for block in blocks(&free)? {
             self.charge()?;
-            choose(&mut self.simulation, &free, round);
+            choose(&mut self.simulation, &free, block);
             self.simulation.reset(self.system);
             gather(&self.simulation, &self.system.state().collect::<Vec<_>>(), &mut self.lanes);
             for state in self.lanes.chunks(words_for(self.next.len())) {
@@ -193,18 +200,18 @@ impl Explorer<'_> {
             }
         }
         let words = words_for(self.next.len());
-        for round in rounds(&inputs)? {
+        for block in blocks(&inputs)? {
             self.charge()?;
-            choose(&mut self.simulation, &inputs, round);
+            choose(&mut self.simulation, &inputs, block);
             self.simulation.evaluate(&system.aig);
             let allowed =
                 self.simulation.all(&system.constraints) & u64::MAX >> (64 - count * share);
             let origin =
-                |lane: usize| ((first + lane / share) as u32, (64 * round + lane % share) as u32);
+                |lane: usize| ((first + lane / share) as u32, (64 * block + lane % share) as u32);
             if let Some(lane) = lanes_of(allowed & self.simulation.lanes(self.context.bad)).next() {
                 return self.trace(origin(lane)).map(Some);
             }
-            let changed = self.changed_lanes(round, allowed);
+            let changed = self.changed_lanes(block, allowed);
             if changed == 0 {
                 continue;
             }
@@ -222,9 +229,9 @@ impl Explorer<'_> {
         Ok(None)
     }
 
-    /// The allowed lanes whose next state differs from the one that this round last gave there.
-    fn changed_lanes(&mut self, round: usize, allowed: u64) -> u64 {
-        let last = &mut self.last_rounds[round % REMEMBERED_ROUNDS];
+    /// The allowed lanes whose next state differs from the one that this block last gave there.
+    fn changed_lanes(&mut self, block: usize, allowed: u64) -> u64 {
+        let last = &mut self.last_blocks[block % REMEMBERED_BLOCKS];
         let now = self.next.iter().map(|&next| self.simulation.lanes(next)).chain([allowed]);
         last.iter_mut()
             .zip(now)

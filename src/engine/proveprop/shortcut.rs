@@ -9,9 +9,11 @@ use crate::circuit::{Aig, Lit, Simulation, System};
 use crate::pqe::{self, Plugger, Plugs, Side};
 use crate::sat::Stopped;
 
-/// The most steps in a row that a foreseen shortcut drops, unless they form a loop.
+/// The most steps in a row that a foreseen shortcut drops, unless they form a loop. Each length
+/// takes a simulation of the whole trace.
 const LONGEST_DROP: usize = 3;
-/// The most shortcuts foreseen in one trace.
+/// The most shortcuts foreseen in one trace. Each adds a copy of the steps that it replays, for
+/// good.
 const MOST_FORESEEN: usize = 4;
 
 /// A shorter way to a state of the long trace.

@@ -10,7 +10,11 @@ use crate::circuit::{Lit, Node, System};
 use crate::engine::structure::{LatchGraph, combinational_support};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
+/// The most groups, the few fixed ones aside. Each has a dive, and all dives share one worker's
+/// time.
 const MOST_GROUPS: usize = 24;
+/// A smaller group runs out of new values at once, and a larger one is more likely data than a
+/// counter.
 const GROUP_SIZES: std::ops::RangeInclusive<usize> = 3..=40;
 
 /// Groups of latches by position, the most promising first.

@@ -7,7 +7,8 @@ use crate::sat::{Care, Effort, Focused, SatLit, Sink, Solver, Stopped, encode_co
 
 /// The solver is made anew after this many searches, so that what they leave behind stays small.
 const SEARCHES_PER_SOLVER: usize = 64;
-/// How many successors a search looks at before it gives up.
+/// How many successors a search looks at before it gives up. Each one that is not new costs a query
+/// and a clause.
 const MOST_SUCCESSORS: usize = 24;
 
 /// Packed rows of inputs.

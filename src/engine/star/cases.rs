@@ -16,12 +16,16 @@ use crate::sat::{Cadical, Effort, Focused, Formula, Stopped};
 /// A strategy that holds more memory than this gives up: normal forms that grow so large have
 /// stopped sharing their checks.
 pub(super) const MOST_BYTES: u64 = 200 << 20;
-/// The most splits for one signal, and the most conditions for one case.
+/// The most splits for one signal, whose cases can be exponentially many.
 const MOST_SPLITS: usize = 2000;
+/// The most conditions for one case. Each is an assumption of every query, and a level of
+/// recursion.
 const MOST_CONDITIONS: usize = 150;
-/// The work that one question about a case's conditions may take.
+/// The work that one question about a case's conditions may take. Such questions are many, and a
+/// missing answer costs only a needless case.
 const CONDITION_BUDGET: u64 = 100_000;
-/// The most work of one attempt to show that two cases which simulate alike are equal.
+/// The most work of one attempt to show that two cases which simulate alike are equal. It is large
+/// because a pair that stays apart makes every later query hard.
 const MITER_BUDGET: u64 = 60_000_000;
 
 /// A graph with its solver, and the normal forms found in it so far.

@@ -13,7 +13,8 @@ use crate::circuit::{Latch, Lit, Node, Shape, Substitution, System};
 use crate::engine::portfolio::Context;
 use crate::sat::Stopped;
 
-/// A function of data whose tree has fewer leaves than this is not worth a latch.
+/// A function of data whose tree has fewer leaves than this is not worth a latch. Clauses over its
+/// bits are few enough.
 const LEAST_CHECK_LEAVES: u8 = 6;
 
 /// What a node of a normal form is computed from.

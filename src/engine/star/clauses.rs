@@ -14,11 +14,13 @@ use crate::engine::portfolio::{Answer, Context, Outcome};
 use crate::engine::proveprop::Levels;
 use crate::sat::{Focused, Formula, Start, Stopped, Unrolling};
 
-/// ProveProp gets one part in this many of the work; the rest goes to the frames.
+/// ProveProp gets one part in this many of the work; the rest goes to the frames. They get most,
+/// since ProveProp starts anew from each frame, and they keep what they learn.
 const PROVE_PROP_SHARE: u64 = 6;
-/// The least work that is worth starting ProveProp with.
+/// The least work that is worth starting ProveProp with. Less would go into building its formulas.
 const LEAST_BUDGET: u64 = 100_000;
-/// How many steps the search for counterexamples runs ahead of the search for the diameter.
+/// How many steps the search for counterexamples runs ahead of the search for the diameter. It is
+/// the cheaper one, and a counterexample makes the diameter moot.
 const LEAD: usize = 2;
 
 /// Traces from any state, kept across rounds.

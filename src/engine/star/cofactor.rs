@@ -4,7 +4,8 @@ use super::profile::Profile;
 use super::scratch::Scratch;
 use crate::circuit::{Aig, Lit, Node, Shape};
 
-/// A signal that steers at least this many gates selects a word.
+/// A signal that steers at least this many gates selects a word. A byte is the narrowest word that
+/// is worth a split.
 pub(super) const LEAST_READERS: u32 = 8;
 
 #[derive(Clone, Copy, Default)]

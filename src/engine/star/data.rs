@@ -6,7 +6,8 @@ use super::cofactor::{LEAST_READERS, steering};
 use super::profile::Profile;
 use crate::circuit::{Lit, Node, Shape, System};
 
-/// An XOR gate that depends on this many latches, pointers aside, is part of a check.
+/// An XOR gate that depends on this many latches, pointers aside, is part of a check. That is the
+/// parity of a byte.
 const LEAST_CHECK_SUPPORT: u32 = 8;
 /// A select that depends on more latches than this is computed from data, as a tag match is.
 const MOST_POINTER_SUPPORT: u32 = 20;

@@ -16,7 +16,8 @@ use crate::engine::frames::{Frames, Generalisation, Round, Signals, Style};
 use crate::engine::portfolio::{Answer, Context};
 use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
 
-/// The work spent on finding other inputs, when those of the view's counterexample do not fail.
+/// The work spent on finding other inputs, when those of the view's counterexample do not fail. The
+/// counterexample may be spurious, and deep refutations are for bounded checking.
 const REPAIR_BUDGET: u64 = 50_000_000;
 
 /// A strategy that this one takes turns with.
@@ -90,10 +91,8 @@ fn holds(
     clauses: Vec<Vec<Lit>>,
 ) -> Result<Answer, Stopped> {
     let meaning = |lit: Lit| view.meanings[&lit.node()].negate_if(lit.is_negated());
-    let clauses: Vec<Vec<Lit>> = clauses
-        .into_iter()
-        .map(|clause| clause.into_iter().map(meaning).collect())
-        .collect();
+    let clauses: Vec<Vec<Lit>> =
+        clauses.into_iter().map(|clause| clause.into_iter().map(meaning).collect()).collect();
     let is_check = |lit: &Lit| checks.is_check(*lit);
     let used: FxHashSet<_> =
         clauses.iter().flatten().filter(|lit| is_check(lit)).map(|lit| lit.node()).collect();

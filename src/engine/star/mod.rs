@@ -14,6 +14,7 @@ mod checks;
 mod clauses;
 mod cofactor;
 mod data;
+mod fraig;
 mod mixed;
 mod parity;
 mod profile;
@@ -22,7 +23,6 @@ mod sequences;
 #[cfg(test)]
 mod tests;
 mod turns;
-mod twins;
 
 pub(super) use self::clauses::with_clauses;
 pub(super) use self::turns::with_sequences;

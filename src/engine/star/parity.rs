@@ -7,12 +7,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::fraig::Fraig;
 use super::profile::Profile;
-use super::twins::Twins;
 use crate::circuit::{Aig, Lit, Node, Shape};
 use crate::sat::{Focused, Formula, Stopped};
 
-/// A longer sum is made a term of its own.
+/// A longer sum is made a term of its own. Each sum lists its terms, so a long chain would take
+/// quadratic memory.
 const MOST_TERMS: usize = 512;
 
 /// An exclusive or of canonical nodes, sorted, and of a constant.
@@ -28,14 +29,14 @@ pub(super) struct Parities {
     sums: FxHashMap<Node, Sum>,
     /// The signals that were built for sums of several terms.
     chains: FxHashMap<Node, Lit>,
-    twins: Option<Twins>,
+    fraig: Option<Fraig>,
     terms: usize,
 }
 
 impl Parities {
     /// Canonical forms that also merge the gates that SAT proves equal.
     pub(super) fn sweeping() -> Self {
-        Self { twins: Some(Twins::default()), ..Self::default() }
+        Self { fraig: Some(Fraig::default()), ..Self::default() }
     }
 
     pub(super) fn bytes(&self) -> u64 {
@@ -111,7 +112,7 @@ impl Parities {
         profile: &mut Profile,
         lit: Lit,
     ) -> Result<Lit, Stopped> {
-        self.twins.as_mut().map_or(Ok(lit), |twins| twins.representative(formula, profile, lit))
+        self.fraig.as_mut().map_or(Ok(lit), |fraig| fraig.representative(formula, profile, lit))
     }
 
     fn sum_of(

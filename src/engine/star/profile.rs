@@ -7,7 +7,7 @@ use crate::circuit::{Aig, Lit, Node, Shape};
 
 /// A tree of XOR gates with this many operands is a parity: part of a check word, not of an adder.
 const LEAST_PARITY_WIDTH: u8 = 6;
-/// The work of profiling one node.
+/// The work of profiling one node, in the units of [`Effort`](crate::sat::Effort).
 const NODE_WORK: u64 = 3;
 
 /// The values of a signal under 256 random assignments.

@@ -17,11 +17,13 @@ use crate::engine::Reason;
 use crate::engine::portfolio::{Answer, Context};
 use crate::sat::{Formula, Solver, Stopped};
 
-/// How many inputs may be let go of zero, one by one, for one step of a sequence.
+/// How many inputs may be let go of zero, one by one, for one step of a sequence. Each takes a
+/// query, and quiet inputs only make the exclusion smaller.
 const MOST_INPUT_TRIES: usize = 24;
 /// With more exclusions than this, sequences are spelling out what a clause would say.
 const MOST_EXCLUSIONS: usize = 1000;
-/// The work after which a query goes from the small solver to CaDiCaL.
+/// The work after which a query goes from the small solver to CaDiCaL. The small one is faster only
+/// where there is little to search.
 const EASY_QUERY: u64 = 3_000_000;
 
 /// The states from which some inputs fail: these first, then those of an earlier exclusion.

@@ -4,7 +4,8 @@ use super::clauses::{ClauseRef, NO_REASON};
 use super::{Focused, GUARD};
 use crate::sat::lit::{SatLit, Var};
 
-/// How deep minimisation follows reasons.
+/// How deep minimisation follows reasons. It recurses, and most queries end before a shorter clause
+/// could pay.
 const MINIMISE_DEPTH: u32 = 6;
 
 impl Focused {

@@ -14,7 +14,8 @@ pub(super) const BINARY: u32 = 1 << 31;
 pub(super) const HEADER: usize = 2;
 const PERMANENT: u32 = u32::MAX;
 const REMOVED: u32 = u32::MAX - 1;
-/// Learnt clauses kept for short queries; a long query may keep more.
+/// Learnt clauses kept for short queries; a long query may keep more. Every query pays for their
+/// watches, and few use them again.
 const LEARNT_LIMIT: usize = 1500;
 
 #[derive(Clone, Copy)]

@@ -26,6 +26,7 @@ const IGNORED: u8 = 3;
 
 /// Guards the temporary clause. Only its negation appears in clauses, so it implies nothing else.
 const GUARD: SatLit = SatLit::from_code(2);
+/// The unit of the Luby sequence of restarts, as in MiniSat.
 const RESTART_CONFLICTS: u64 = 100;
 
 /// How far a query goes before it says that there is a solution. A refutation is always true.

@@ -1,4 +1,5 @@
-//! The order of decisions: the variable most recently in a conflict first.
+//! The order of decisions: the variable most recently in a conflict first. This is VMTF (Biere and
+//! Fröhlich, "Evaluating CDCL Variable Scoring Schemes").
 //!
 //! The queue holds only variables in focus, and is not built until a query needs a decision.
 

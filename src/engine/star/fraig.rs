@@ -1,4 +1,5 @@
-//! SAT sweeping on demand: a signal is replaced by an earlier one that is proved to equal it.
+//! Fraiging on demand: a signal is replaced by an earlier one that is proved to equal it
+//! (Mishchenko et al., "FRAIGs: A Unifying Representation for Logic Synthesis and Verification").
 //!
 //! Simulation proposes the candidates. Operands are merged before their readers, so each proof is
 //! small, and two copies of a check end as one gate even where synthesis shaped them differently.
@@ -9,21 +10,23 @@ use super::profile::{Profile, Signature};
 use crate::circuit::{Aig, Lit, Node, Shape};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
-/// The work after which one candidate is given up.
+/// The work after which one candidate is given up. A missed merge costs only sharing.
 const QUERY_BUDGET: u64 = 3_000_000;
-/// The numbers of gates around a pair that are tried before its whole cones.
+/// The numbers of gates around a pair that are tried before its whole cones. A merge deep in a
+/// residue chain is local, but the solver loses its way in the whole cone.
 const WINDOWS: [usize; 2] = [30, 120];
-/// How many different signals of one signature are kept as candidates.
+/// How many different signals of one signature are kept as candidates. Signals that are rarely true
+/// all simulate alike, and each candidate costs a query.
 const MOST_CANDIDATES: usize = 3;
 
 #[derive(Default)]
-pub(super) struct Twins {
+pub(super) struct Fraig {
     /// Signals are stored with the sign that makes them false in the first simulated lane.
     candidates: FxHashMap<Signature, Vec<Lit>>,
     settled: FxHashMap<Node, Lit>,
 }
 
-impl Twins {
+impl Fraig {
     /// The first signal met that is known to equal `lit` for all values of the leaves.
     pub(super) fn representative(
         &mut self,

@@ -1,4 +1,5 @@
-//! SAT sweeping: proves candidate merges in one time frame, operands first.
+//! Fraiging, or SAT sweeping: proves candidate merges in one time frame, operands first
+//! (Mishchenko et al., "FRAIGs: A Unifying Representation for Logic Synthesis and Verification").
 //!
 //! A proved merge is used at once, so later candidates often become the same gate by hashing. A
 //! refuted one gives a pattern that is simulated, and splits every class that it can.
@@ -10,7 +11,8 @@ use super::classes::Classes;
 use crate::circuit::{Lit, Node, Simulation, Substitution, System};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
-/// The work after which one candidate is given up.
+/// The work after which one candidate is given up. It is a few milliseconds, so that one hard pair
+/// leaves the budget to the many easy ones.
 const QUERY_BUDGET: u64 = 300_000;
 
 /// Candidate merges of a system, and the means to test them.
@@ -25,7 +27,7 @@ pub(super) struct Sweeper<'a> {
 }
 
 /// Gates that are equal whatever the state and the inputs: as many as `budget` can prove.
-pub(super) fn equal_gates(
+pub(super) fn fraig(
     system: &System,
     budget: u64,
     random: &mut Rng,
@@ -36,6 +38,7 @@ pub(super) fn equal_gates(
     simulation.evaluate(&system.aig);
     let classes = Classes::new(system, (1..system.aig.len()).map(Node::new).collect(), &simulation);
     let mut sweeper = Sweeper { system, classes, simulation, random, effort, settled: 0 };
+    // A thousand random patterns leave few false candidates for the solver.
     for _ in 0..16 {
         sweeper.simulation.randomise(leaves.iter().copied(), sweeper.random);
         sweeper.refine(!0)?;
@@ -98,14 +101,14 @@ impl Sweeper<'_> {
             self.settled = node.index();
             while let Some(earlier) = self.classes.merges.get(node) {
                 let own = frame.copy(aig, &mut formula.aig, node.lit());
-                let target = frame.copy(aig, &mut formula.aig, earlier);
+                let leader = frame.copy(aig, &mut formula.aig, earlier);
                 let differ = || {
-                    Ok(own != target
-                        && (formula.solve(&[own, !target])? || formula.solve(&[!own, target])?))
+                    Ok(own != leader
+                        && (formula.solve(&[own, !leader])? || formula.solve(&[!own, leader])?))
                 };
                 match self.effort.within(QUERY_BUDGET, differ)? {
                     Some(false) => {
-                        frame.set(node.lit(), target);
+                        frame.set(node.lit(), leader);
                         break;
                     }
                     Some(true) => refute(self, formula)?,
