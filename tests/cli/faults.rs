@@ -53,8 +53,9 @@ fn a_stopped_run_says_that_it_wrote_no_certificate() {
 #[test]
 fn the_memory_limit_gives_unknown() {
     let folder = Folder::with("m.btor2", HARD);
-    let ran = folder.run("check m.btor2 -p prime --memory 1M --timeout 100");
+    let ran = folder.run("check m.btor2 -p prime --memory 1M --timeout 100 --report r.json");
     ran.ends(30).prints("unknown\n").says("memory");
+    assert_eq!(folder.report("r.json").stopped, Some(Stop::Memory));
 }
 
 #[test]
@@ -95,7 +96,9 @@ fn a_write_that_fails_leaves_the_earlier_file_whole() {
         let folder = Folder::with_counter(&[value]);
         folder.write("file", "earlier");
         let ran = folder.shell(&format!("ulimit -f 0; $P check m.aag --{option} file"));
-        assert!(ran.ends(1).says("file: cannot write").out.ends_with(".\n"), "the answer is given");
+        let out = ran.ends(1).says("file: cannot write").out;
+        let answer = if value == 2 { "1\nb0\n" } else { "0\nb0\n" };
+        assert!(out.starts_with(answer) && out.ends_with(".\n"), "the answer is given: {out}");
         assert_eq!((folder.read("file").as_str(), folder.files().len()), ("earlier", 2));
     }
 }

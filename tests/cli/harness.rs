@@ -1,13 +1,18 @@
 //! Runs the real binary in a folder of its own, on models whose answers are known by construction.
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use proveprop::{AigerStyle, Bit, Builder, Model, Report, Verdict};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_proveprop");
+
+/// A process that takes longer hangs. This is more than any `--timeout` of the tests.
+const DEADLINE: Duration = Duration::from_secs(360);
 
 /// Three properties. The first holds and the second fails at step 2. The third says that the
 /// prime 2^61 - 1 is no product of two 32-bit numbers, which no SAT solver shows in a test's time.
@@ -96,6 +101,8 @@ impl Folder {
         let mut command = Command::new("bash");
         command.args(["-c", script]).env("P", BINARY).current_dir(self.0.path());
         command.env_remove("MAKEFLAGS").env_remove("CARGO_MAKEFLAGS").env_remove("MFLAGS");
+        // A group of its own, so that a script that hangs can be ended with all that it started.
+        command.process_group(0);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
@@ -123,10 +130,21 @@ impl Folder {
 }
 
 impl Ran {
-    /// Waits for the process, whose standard input stays open.
+    /// Waits for the process, whose standard input stays open. One that hangs fails the test.
     pub fn of(mut child: Child) -> Self {
         let _input = child.stdin.take();
+        let kill = format!("kill -KILL -- -{}", child.id());
+        let (ended, end) = mpsc::channel::<()>();
+        let watchdog = std::thread::spawn(move || {
+            let hangs = end.recv_timeout(DEADLINE) == Err(RecvTimeoutError::Timeout);
+            if hangs {
+                Command::new("bash").args(["-c", &kill]).status().unwrap();
+            }
+            hangs
+        });
         let output = child.wait_with_output().unwrap();
+        drop(ended);
+        assert!(!watchdog.join().unwrap(), "no end within {DEADLINE:?}: {output:?}");
         let [out, err] =
             [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
         Self { status: output.status.code().unwrap_or(-1), out, err }
