@@ -6,6 +6,7 @@ mod faults;
 mod harness;
 mod library;
 mod pqe;
+mod released;
 mod reports;
 mod resuming;
 mod settings;
