@@ -12,16 +12,18 @@ mod engine;
 mod error;
 mod format;
 mod model;
+mod options;
 pub mod pqe;
 mod sat;
+mod schedule;
 mod simplify;
 mod verify;
+mod worker;
 
 pub use builder::{Bit, Builder};
 pub use certify::Fault;
-pub use check::{Certificate, Diameter, Options, Outcome, Progress, check, diameter, merge};
+pub use check::{Certificate, Diameter, Outcome, Progress, check, diameter, merge};
 pub use cnf::Cnf;
-pub use engine::{Engine, Pushing};
 pub use error::{Error, Place};
 pub use format::aiger::Style as AigerStyle;
 pub use format::{
@@ -29,5 +31,6 @@ pub use format::{
     Waveform,
 };
 pub use model::{Model, Witness};
+pub use options::{Engine, Options, Pushing, Tokens, WorkerName};
 pub use sat::Cancel;
 pub use verify::{Evidence, Verification};

@@ -3,13 +3,15 @@
 //! An expanded memory keeps every cell, and is exact. A tracked one keeps the cells at a few
 //! addresses that never change; any other cell reads as new inputs, which can always be chosen to
 //! give the real value. Either way a read looks through the writes of its own step exactly.
+//!
+//! A symbolic memory keeps no cell, and hands its terms to the system, for unrollings to read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::{is_constant, mux};
 use super::circuit::Circuit;
 use super::words::{GATES_FOR_A_BIT, Word};
-use crate::circuit::{Aig, Lit, Shape};
+use crate::circuit::{Aig, Array, Arrays, Lit, Read, Shape};
 use crate::error::Error;
 
 /// An untracked read is compared with at most this many earlier ones, to keep the circuit linear.
@@ -51,12 +53,41 @@ pub(super) struct Memory {
     reads: FxHashMap<(TermId, Word), Word>,
     /// For each `Cells` term, the addresses and results of the reads that may miss every slot.
     loose_reads: FxHashMap<TermId, Vec<(Word, Word)>>,
+    /// If it is symbolic, the `init` and the `next` of each `Cells` term that has them.
+    pub(super) links: Option<FxHashMap<TermId, [Option<TermId>; 2]>>,
 }
 
 impl Memory {
     pub(super) fn new(index_width: usize, width: usize, slots: Option<Vec<Word>>) -> Self {
         let (terms, reads, loose_reads) = Default::default();
-        Self { index_width, width, slots, terms, reads, loose_reads }
+        Self { index_width, width, slots, terms, reads, loose_reads, links: None }
+    }
+
+    /// Adds the terms and the reads of a symbolic memory to a system's.
+    pub(super) fn export(&self, arrays: &mut Arrays) {
+        let (Some(links), first) = (&self.links, arrays.terms.len()) else { return };
+        let place = |id: TermId| first + id.0;
+        for (id, term) in self.terms.iter().enumerate().map(|(at, term)| (TermId(at), term)) {
+            let [init, next] = links.get(&id).copied().unwrap_or_default().map(|id| id.map(place));
+            arrays.terms.push(match term {
+                Term::Cells(_) => Array::State { init, next },
+                Term::Filled(element) => Array::Filled(element.to_vec()),
+                &Term::Ite(condition, a, b) => Array::Ite(condition, place(a), place(b)),
+                Term::Write { base, address, mask, element } => Array::Write {
+                    base: place(*base),
+                    address: address.to_vec(),
+                    mask: mask.to_vec(),
+                    element: element.to_vec(),
+                },
+            });
+            for (address, data) in self.loose_reads.get(&id).into_iter().flatten() {
+                arrays.reads.push(Read {
+                    array: place(id),
+                    address: address.to_vec(),
+                    data: data.to_vec(),
+                });
+            }
+        }
     }
 
     pub(super) fn slots(&self) -> Option<&[Word]> {
@@ -263,8 +294,9 @@ impl Memory {
         circuit.reserve(GATES_FOR_A_BIT * compared as u64)?;
         let mut element = circuit.inputs(self.width)?.to_vec();
         let aig = &mut circuit.system.aig;
+        let most = if self.links.is_some() { 0 } else { MOST_PEERS };
         let peers = self.loose_reads.entry(id).or_default();
-        let recent = peers.iter().rev().take(MOST_PEERS).map(|(at, cell)| (at, &cell[..]));
+        let recent = peers.iter().rev().take(most).map(|(at, cell)| (at, &cell[..]));
         for (at, cell) in recent.chain(slots.iter().zip(cells.chunks(self.width)).rev()) {
             let hit = aig.all_equal(at, address);
             element = mux(aig, hit, cell, &element);

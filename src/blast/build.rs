@@ -95,8 +95,9 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
         system.bads.push(system.aig.and(fails, foretold));
     }
     let constraints = model.constraints.iter().map(|root| builder.word(root.node)[0]).collect();
-    let Builder { circuit, variables, guesses, .. } = builder;
-    let Circuit { system, input_groups, latch_groups, .. } = circuit;
+    let Builder { circuit, variables, guesses, memories, .. } = builder;
+    let Circuit { mut system, input_groups, latch_groups, .. } = circuit;
+    memories.values().for_each(|memory| memory.export(&mut system.arrays));
     let system = System { constraints, ..system };
     Ok(Built { system, input_groups, latch_groups, variables, blanks, guesses })
 }
@@ -261,26 +262,42 @@ impl<'a> Builder<'a> {
             }
         };
         let slots = plan.tracked.get(&memory).map(|slots| slots.iter().map(address).collect());
-        self.memories.insert(memory, Memory::new(index, element, slots.transpose()?));
+        let mut opened = Memory::new(index, element, slots.transpose()?);
+        opened.links = plan.is_symbolic(memory).then(Default::default);
+        self.memories.insert(memory, opened);
         Ok(())
     }
 
     /// The bits that a state takes from its `init` or its `next`.
     fn bits_for(&mut self, state: NodeId, value: NodeId) -> Result<Vec<Lit>, Error> {
-        let term = match (self.model[state].sort, self.model[value].sort) {
-            (Sort::Bits(_), _) => return Ok(self.word(value).to_vec()),
-            (_, Sort::Array { .. }) => self.array(value),
-            (_, Sort::Bits(_)) => {
-                let element = self.word(value);
-                self.memory(state).0.filled(element)
-            }
-        };
+        if !self.model[state].sort.is_array() {
+            return Ok(self.word(value).to_vec());
+        }
+        let term = self.term_for(state, value);
         let (memory, circuit) = self.memory(state);
         memory.cells(circuit, term)
     }
 
+    fn term_for(&mut self, state: NodeId, value: NodeId) -> TermId {
+        if self.model[value].sort.is_array() {
+            return self.array(value);
+        }
+        let element = self.word(value);
+        self.memory(state).0.filled(element)
+    }
+
     fn connect(&mut self, state: State, register: &Register) -> Result<(), Error> {
         self.circuit.node = Some(state.node);
+        if self.model[state.node].sort.is_array() {
+            let own = self.array(state.node);
+            let terms =
+                [state.init, state.next].map(|value| Some(self.term_for(state.node, value?)));
+            self.memory(state.node)
+                .0
+                .links
+                .iter_mut()
+                .for_each(|links| _ = links.insert(own, terms));
+        }
         if let Some(init) = state.init {
             let reset = self.bits_for(state.node, init)?;
             self.circuit.set_reset(register, &reset);

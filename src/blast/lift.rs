@@ -11,7 +11,7 @@ use crate::circuit::{Lit, Simulation, Trace};
 use crate::format::btor2::{Btor2, Frame, Given, Interpreter, NodeId, Op};
 
 /// What the system guessed in one step.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Guessed {
     pub(super) results: BTreeMap<NodeId, BigUint>,
     /// For each comparison of arrays: the addresses, and the two elements at each.
@@ -19,6 +19,7 @@ pub(super) struct Guessed {
 }
 
 /// A run of the model that follows a trace as far as the system's guesses were right.
+#[derive(Debug)]
 pub(crate) struct Lifted {
     pub(crate) frames: Vec<Frame>,
     pub(super) guessed: Vec<Guessed>,

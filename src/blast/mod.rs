@@ -23,7 +23,6 @@ use std::sync::Arc;
 
 use self::build::{Built, build};
 use self::circuit::Group;
-use self::lift::Lifted;
 use self::plan::Plan;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::error::Error;
@@ -31,6 +30,7 @@ use crate::format::Limits;
 use crate::format::aiger::{Names, Symbols};
 use crate::format::btor2::{Btor2, NodeId, Op, Root};
 
+pub(crate) use lift::Lifted;
 pub(crate) use plan::Precision;
 
 /// What is to be encoded.

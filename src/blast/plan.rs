@@ -15,6 +15,8 @@ const SMALL_MEMORY: u64 = 1 << 12;
 /// A memory with more bits than this is never expanded. No engine copes with a million more
 /// latches.
 const HUGE_MEMORY: u64 = 1 << 20;
+/// A memory with fewer address bits than this is as small expanded as its reads over writes.
+const LEAST_SYMBOLIC_INDEX: usize = 3;
 /// A memory that could be expanded is, once it needs more tracked addresses than this. Each takes a
 /// refinement, and the property then seems to depend on most cells.
 const SLOTS_BEFORE_EXPANDING: usize = 4;
@@ -30,6 +32,8 @@ pub(super) const MOST_SLOTS: usize = 64;
 pub(crate) enum Precision {
     /// Costly operators and memories may be left open until a spurious trace needs them.
     Abstract,
+    /// The same, but memories that are written stay memories, which only unrollings can read.
+    Symbolic,
     /// Everything is encoded, but for memories too large to expand.
     Full,
 }
@@ -63,6 +67,8 @@ pub(super) struct Plan {
     refinements: usize,
     /// The memories that are not expanded, with their tracked addresses.
     pub(super) tracked: BTreeMap<NodeId, Vec<Slot>>,
+    /// Those of them that unrollings read exactly, until an address is tracked.
+    symbolic: BTreeSet<NodeId>,
     /// For each node, whether it is a word that never changes in a run and needs no memory.
     pub(super) rigid: Vec<bool>,
     /// The inputs that are encoded as constants.
@@ -84,15 +90,27 @@ impl Plan {
             .filter(|&id| model.state(id).is_some_and(|s| s.next.is_some_and(|next| next != id)))
             .map(|id| model.memory(id))
             .collect();
-        let is_tracked = |&memory: &NodeId| {
-            expanded_bits(model[memory].sort).is_none_or(|bits| {
-                precision == Precision::Abstract && bits > SMALL_MEMORY && written.contains(&memory)
-            })
-        };
         let memories = needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id));
+        let mut symbolic: BTreeSet<NodeId> = memories.clone().collect();
+        symbolic.retain(|&memory| {
+            precision == Precision::Symbolic
+                && (written.contains(&memory) || expanded_bits(model[memory].sort).is_none())
+                && model[memory].sort.index_width().is_some_and(|bits| bits >= LEAST_SYMBOLIC_INDEX)
+        });
+        for id in needed() {
+            if let Op::SameArrays(compared, _) = model[id].op {
+                symbolic.remove(&model.memory(compared));
+            }
+        }
+        let is_tracked = |&memory: &NodeId| {
+            symbolic.contains(&memory)
+                || expanded_bits(model[memory].sort).is_none_or(|bits| {
+                    precision != Precision::Full && bits > SMALL_MEMORY && written.contains(&memory)
+                })
+        };
         let tracked = memories.filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
         let (detail, pinned) = match precision {
-            Precision::Abstract => (Detail::Consistent, pinned_inputs(model)),
+            Precision::Abstract | Precision::Symbolic => (Detail::Consistent, pinned_inputs(model)),
             Precision::Full => (Detail::Exact, BTreeMap::new()),
         };
         Self {
@@ -100,9 +118,14 @@ impl Plan {
             exact: BTreeSet::new(),
             refinements: 0,
             tracked,
+            symbolic,
             rigid: rigid_nodes(model),
             pinned,
         }
+    }
+
+    pub(super) fn is_symbolic(&self, memory: NodeId) -> bool {
+        self.symbolic.contains(&memory) && self.tracked.get(&memory).is_some_and(Vec::is_empty)
     }
 
     pub(super) fn detail(&self, operator: NodeId) -> Detail {

@@ -1,9 +1,13 @@
 //! The diameter of a model: the least number of steps that reaches every reachable state.
 
-use super::background::Background;
-use super::{Options, Progress, property_ids};
+use std::sync::Arc;
+
+use super::{Progress, property_ids};
+use crate::circuit::PropertyId;
 use crate::model::Precision;
-use crate::{Cancel, Error, Model, engine};
+use crate::schedule::{Question, Record, Schedule};
+use crate::worker::{Answer, Claim, Event, Reason, Standing};
+use crate::{Cancel, Error, Model, Options};
 
 /// What is known of a diameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,26 +39,41 @@ pub fn diameter(
         progress(Progress::Warning(&format!("the diameter cannot be found: {why}")));
         return Ok(Diameter::AtLeast(0));
     }
-    let settings = options.settings();
-    let mut search = Background::start(move |outbox, cancel| {
-        let at_least = |bound| outbox.send(Ok(Diameter::AtLeast(bound)));
-        let system = encoding.system();
-        let found = engine::diameter(system, cone_of.as_deref(), &settings, cancel, &at_least);
-        if let Some(found) = found.transpose() {
-            outbox.send(found.map(Diameter::Exactly));
-        }
-    })?;
+    let mut schedule = Schedule::new(options, Question::Diameter(cone_of))?;
+    schedule.add(0, 0, Box::new(move |_| Some(Arc::new(encoding.system().clone()))));
     let mut bound = 0;
-    while let Some(news) = search.next(cancel, |text| progress(Progress::Warning(text)))? {
-        match news? {
-            Diameter::Exactly(steps) if steps < bound => {
+    while let Some((speaker, event)) = schedule.next(&NoProperties, cancel) {
+        match event {
+            Event::Answer(Answer { claim: Claim::Holds(Reason::Diameter(steps), _), .. }) => {
                 let cause = format!("the diameter is found to be {steps}, and at least {bound}");
-                return Err(Error::internal(cause));
+                return if steps < bound {
+                    Err(Error::internal(cause))
+                } else {
+                    Ok(Diameter::Exactly(steps))
+                };
             }
-            Diameter::AtLeast(steps) => bound = bound.max(steps),
-            exact => return Ok(exact),
+            Event::DiameterAtLeast(steps) => {
+                bound = bound.max(steps);
+                progress(Progress::DiameterAtLeast(bound));
+            }
+            Event::Warning(text) => progress(Progress::Warning(&format!("{speaker} {text}"))),
+            Event::Fault { cause, .. } => {
+                return Err(Error::internal(format!("{speaker} {cause}")));
+            }
+            _ => {}
         }
-        progress(Progress::DiameterAtLeast(bound));
     }
     Ok(Diameter::AtLeast(bound))
+}
+
+struct NoProperties;
+
+impl Record for NoProperties {
+    fn standing(&self, _: PropertyId) -> Standing {
+        Standing::Closed
+    }
+
+    fn safe_steps(&self, _: PropertyId) -> usize {
+        0
+    }
 }

@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
-use super::ledger::{describe, engine_name};
+use super::ledger::describe;
 use crate::Error;
 use crate::circuit::{Aig, Lemma, LemmaKind, Lit, Node, Proof, Shape};
 use crate::format::aiger::{Names, Symbols};
@@ -47,7 +47,7 @@ impl Outcome {
                     None => writeln!(out, "Property b{} holds.", property.0)?,
                 }
             }
-            writeln!(out, "By {}: {}.", engine_name(part.engine), describe(part.reason))?;
+            writeln!(out, "By {}: {}.", part.prover, describe(part.reason))?;
             for lemma in &proof.lemmas[part.lemmas.clone()] {
                 if shown.insert(lemma.holds) {
                     speller.lemma(out, lemma)?;

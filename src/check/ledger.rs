@@ -5,12 +5,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
+use super::Progress;
 use super::resume::{refuse_foreign, replay_stored};
-use super::{Options, Progress};
 use crate::circuit::PropertyId;
-use crate::engine::{Engine, Reason, Statistics};
 use crate::format::{ModelReport, PropertyReport, Report, Stop, Verdict};
-use crate::{Cancel, Error, Model, Witness};
+use crate::worker::{Reason, Standing, Statistics};
+use crate::{Cancel, Error, Model, Options, Witness};
 
 pub(super) struct Ledger<'a> {
     report: Report,
@@ -28,9 +28,11 @@ pub(super) struct Ledger<'a> {
 
 type Listener<'a> = &'a mut dyn FnMut(Progress<'_>);
 
-/// The name under which an engine, or simplification, is reported.
-pub(super) fn engine_name(engine: Option<Engine>) -> String {
-    engine.map_or_else(|| "simplify".to_owned(), |engine| engine.to_string())
+/// Who found a verdict, under the names of the report, and what it counted on the way.
+pub(super) struct Credit {
+    pub(super) engine: String,
+    pub(super) worker: String,
+    pub(super) statistics: Statistics,
 }
 
 /// Why properties hold, to follow the words "holds:".
@@ -58,7 +60,8 @@ impl<'a> Ledger<'a> {
         if options.keep_proofs && options.skip > 0 {
             return Err(Error::request("a proof that skips steps is no proof about the model"));
         }
-        let selected = options.selection(model)?;
+        let mut selected = model.select(&options.properties)?;
+        selected.retain(|&index| options.shard.is_none_or(|shard| shard.contains(index)));
         let report = blank_report(model, options, &selected);
         if let Some(earlier) = &options.resume {
             refuse_foreign(earlier, &report)?;
@@ -103,7 +106,7 @@ impl<'a> Ledger<'a> {
         self.listener = Some(listener);
     }
 
-    fn tell(&mut self, progress: Progress<'_>) {
+    pub(super) fn tell(&mut self, progress: Progress<'_>) {
         if let Some(listener) = &mut self.listener {
             listener(progress);
         }
@@ -145,6 +148,23 @@ impl<'a> Ledger<'a> {
         self.open.contains(&property.0)
     }
 
+    pub(super) fn standing(&self, property: PropertyId) -> Standing {
+        match self.report.property(property.0) {
+            Some(entry) if entry.verdict == Verdict::Holds => Standing::Proved,
+            Some(entry) if entry.verdict == Verdict::Unknown && self.is_open(property) => {
+                Standing::Open
+            }
+            _ => Standing::Closed,
+        }
+    }
+
+    /// The steps that this run has found safe. An earlier report cannot be checked on that.
+    pub(super) fn own_safe_steps(&self, property: PropertyId) -> usize {
+        let steps = self.report.property(property.0).map_or(0, |entry| entry.steps_checked);
+        let is_stored = self.stored(property.0).is_some_and(|own| own.steps_checked >= steps);
+        if is_stored { self.report.skip } else { steps }
+    }
+
     pub(super) fn has(&self, verdict: Verdict) -> bool {
         self.report.properties.iter().any(|property| property.verdict == verdict)
     }
@@ -162,12 +182,7 @@ impl<'a> Ledger<'a> {
         self.open.is_empty() || self.has_stopped_at_a_failure()
     }
 
-    pub(super) fn fails(
-        &mut self,
-        witness: Witness,
-        engine: Engine,
-        statistics: &Statistics,
-    ) -> Result<(), Error> {
+    pub(super) fn fails(&mut self, witness: Witness, by: &Credit) -> Result<(), Error> {
         let (index, step) = (witness.property(), witness.step());
         let Some(known) = self.report.property(index).filter(|own| own.verdict != Verdict::Fails)
         else {
@@ -183,9 +198,9 @@ impl<'a> Ledger<'a> {
             seconds: Some(self.seconds()),
             ..without_claims(known)
         };
-        credit(&mut entry, Some(engine), statistics);
+        credit(&mut entry, by);
         self.record(entry, Some(witness));
-        let finding = || format!("{engine} finds that property b{index} fails in step {step}");
+        let finding = || format!("{} finds that property b{index} fails in step {step}", by.worker);
         if self.stored(index).is_some_and(denies) {
             self.warn(&format!("the earlier report is wrong: {}", finding()));
         } else if is_denied {
@@ -197,13 +212,13 @@ impl<'a> Ledger<'a> {
     pub(super) fn holds(
         &mut self,
         property: PropertyId,
-        (engine, reason, statistics): (Option<Engine>, Reason, &Statistics),
+        (by, reason): (&Credit, Reason),
         certified: bool,
     ) -> Result<(), Error> {
         let index = property.0;
         let failure = self.report.property(index).and_then(|entry| entry.step);
         if let Some(step) = failure.or(self.beyond_depth.get(&index).copied()) {
-            let prover = engine_name(engine);
+            let prover = &by.worker;
             let cause = format!("{prover} proves property b{index}, which fails in step {step}");
             return Err(Error::internal(cause));
         }
@@ -214,7 +229,7 @@ impl<'a> Ledger<'a> {
         if let Reason::Diameter(diameter) | Reason::ExpandedDiameter(diameter) = reason {
             entry.diameter = Some(diameter);
         }
-        credit(&mut entry, engine, statistics);
+        credit(&mut entry, by);
         self.record(entry, None);
         Ok(())
     }
@@ -280,10 +295,6 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    pub(super) fn activity(&mut self, engine: &str, doing: &str) {
-        self.tell(Progress::Activity { engine, doing });
-    }
-
     pub(super) fn warn(&mut self, message: &str) {
         self.report.warnings.push(message.to_owned());
         self.tell(Progress::Warning(message));
@@ -329,9 +340,10 @@ fn without_claims(entry: &PropertyReport) -> PropertyReport {
     PropertyReport { index: entry.index, name: entry.name.clone(), ..PropertyReport::default() }
 }
 
-fn credit(entry: &mut PropertyReport, engine: Option<Engine>, statistics: &Statistics) {
-    entry.engine = Some(engine_name(engine));
-    entry.statistics = statistics.iter().map(|(&name, &count)| (name.to_owned(), count)).collect();
+fn credit(entry: &mut PropertyReport, by: &Credit) {
+    (entry.engine, entry.worker) = (Some(by.engine.clone()), Some(by.worker.clone()));
+    let counts = by.statistics.iter().map(|(&name, &count)| (name.to_owned(), count));
+    entry.statistics = counts.collect();
 }
 
 fn blank_report(model: &Model, options: &Options, selected: &[usize]) -> Report {

@@ -4,31 +4,27 @@
 //! and, on request, a proof only after it has been checked. The caller hears of each verdict as it
 //! is reached, on its own thread.
 
-mod background;
 mod diameter;
+mod encodings;
 mod explain;
+mod judge;
 mod ledger;
 mod merge;
-mod options;
 mod proofs;
 mod resume;
-mod round;
 mod skip;
-mod turns;
+
+use std::sync::Arc;
 
 use crate::circuit::PropertyId;
 use crate::format::{PropertyReport, Report, Verdict};
-use crate::model::Precision;
 use crate::model::{Encoding, Model, Witness};
-use crate::{Cancel, Error, engine};
+use crate::{Cancel, Error, Options, engine};
 use ledger::Ledger;
 use proofs::Proofs;
-use round::RoundEnd;
-use turns::Turns;
 
 pub use diameter::{Diameter, diameter};
 pub use merge::merge;
-pub use options::Options;
 pub use proofs::Certificate;
 
 /// Without a depth, a dead end is looked for in this many steps.
@@ -65,6 +61,10 @@ pub enum Progress<'a> {
     Activity {
         /// The engine's name, `simplify` or `certify`.
         engine: &'a str,
+        /// The task's name for people, which no other running task has.
+        task: &'a str,
+        /// Whether this is the last that the task says.
+        has_ended: bool,
         /// A few words for people.
         doing: &'a str,
     },
@@ -81,7 +81,7 @@ pub struct Outcome {
     /// A replayed run for each property that fails, in the order in which they were found.
     pub witnesses: Vec<Witness>,
     model: Model,
-    encoding: Option<Encoding>,
+    encoding: Option<Arc<Encoding>>,
     proofs: Proofs,
 }
 
@@ -102,25 +102,10 @@ pub fn check(
     let mut ledger = Ledger::open(model, options, &mut progress)?;
     let mut proofs = Proofs::default();
     let mut encoding = None;
-    if options.keep_proofs {
-        encoding = Some(model.encode(None, Precision::Full)?);
-    } else if !ledger.is_settled() {
-        encoding = Some(model.encode(Some(&ledger.open_properties()), Precision::Abstract)?);
-    }
-    if let Some(encoding) = &mut encoding {
-        let mut turns = Turns::default();
-        while !ledger.is_settled() && !cancel.is_cancelled() {
-            let patience = turns.patience(encoding);
-            match round::run(encoding, patience, options, cancel, &mut ledger, &mut proofs)? {
-                RoundEnd::Over => break,
-                RoundEnd::StartAgain => {}
-                RoundEnd::OutOfPatience => {
-                    ledger.activity("refine", "the exact and the abstract circuit change turns");
-                    turns.change(encoding, model, &ledger.open_properties());
-                }
-            }
-        }
-        warn_of_dead_end(encoding, options, cancel, &mut ledger)?;
+    if options.keep_proofs || !ledger.is_settled() {
+        let last = judge::run(model, options, cancel, &mut ledger, &mut proofs)?;
+        warn_of_dead_end(&last, options, cancel, &mut ledger)?;
+        encoding = Some(last);
     }
     let (report, witnesses) = ledger.close(cancel);
     Ok(Outcome { report, witnesses, model: model.clone(), encoding, proofs })

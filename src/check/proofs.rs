@@ -7,10 +7,10 @@ use std::io;
 use super::Outcome;
 use crate::certify::{self, Flaw};
 use crate::circuit::{Proof, PropertyId, System};
-use crate::engine::{Engine, Reason};
 use crate::format::aiger::{self, Style, Symbols};
 use crate::model::Encoding;
 use crate::sat::Effort;
+use crate::worker::Reason;
 use crate::{Cancel, Error};
 
 /// The proofs so far, in the order in which they came.
@@ -23,11 +23,11 @@ pub(super) struct Proofs {
     pub(super) gap: Option<String>,
 }
 
-/// What one engine proved at one time.
+/// What one worker proved at one time.
 #[derive(Debug)]
 pub(super) struct Part {
     pub(super) properties: Vec<PropertyId>,
-    pub(super) engine: Option<Engine>,
+    pub(super) prover: String,
     pub(super) reason: Reason,
     /// Its lemmas among the joined ones.
     pub(super) lemmas: std::ops::Range<usize>,
@@ -39,7 +39,7 @@ impl Proofs {
         system: &System,
         proof: Result<Proof, String>,
         properties: &[PropertyId],
-        (engine, reason): (Option<Engine>, Reason),
+        (prover, reason): (String, Reason),
     ) {
         let joined = self.joined.get_or_insert_with(|| Proof::over(system));
         let first = joined.lemmas.len();
@@ -50,7 +50,7 @@ impl Proofs {
             Err(why) => self.gap = Some(why),
         }
         let lemmas = first..joined.lemmas.len();
-        self.parts.push(Part { properties: properties.to_vec(), engine, reason, lemmas });
+        self.parts.push(Part { properties: properties.to_vec(), prover, reason, lemmas });
     }
 
     /// Drops the lemmas, because the encoding that they speak of has changed.
@@ -126,7 +126,7 @@ impl Outcome {
     /// The encoding that the kept proofs speak of.
     pub(super) fn proved_encoding(&self) -> Result<&Encoding, Error> {
         let proved = !self.proofs.parts.is_empty() || self.report.properties.is_empty();
-        let encoding = self.encoding.as_ref().filter(|_| proved);
+        let encoding = self.encoding.as_deref().filter(|_| proved);
         encoding.ok_or_else(|| self.no_proof("no property was proved with its proof kept".into()))
     }
 

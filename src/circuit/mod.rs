@@ -3,6 +3,7 @@
 //! Everything else is built on these types; they depend on nothing else in the crate.
 
 mod aig;
+mod arrays;
 mod copy;
 mod lit;
 #[cfg(test)]
@@ -16,6 +17,7 @@ mod ternary;
 mod trace;
 
 pub(crate) use aig::{Aig, Shape};
+pub(crate) use arrays::{Array, Arrays, Read};
 pub(crate) use copy::Substitution;
 pub(crate) use lit::{Lit, Node};
 pub(crate) use proof::{Lemma, LemmaKind, Proof};

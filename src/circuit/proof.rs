@@ -111,7 +111,7 @@ impl Proof {
             latches: system.latches.iter().copied().chain(joined.history).collect(),
             bads: vec![!good],
             constraints: system.constraints.clone(),
-            words: Vec::new(),
+            ..System::default()
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A failure at step k is a trace of k transitions from an initial state in which all constraints
 //! hold in steps 0 to k, and a bad signal is true in step k.
 
-use super::{Aig, Lit};
+use super::{Aig, Arrays, Lit};
 
 /// The position of a property among a system's bad signals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +32,7 @@ pub(crate) struct System {
     /// The latches that form each word of a word-level model, least significant bit first.
     /// Only a hint for the engines.
     pub(crate) words: Vec<Vec<Lit>>,
+    pub(crate) arrays: Arrays,
 }
 
 impl System {
@@ -87,7 +88,7 @@ impl System {
     pub(crate) fn influence(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let latches = self.latch_table();
         let mut inside = vec![false; self.aig.len()];
-        let mut pending: Vec<Lit> = roots.into_iter().collect();
+        let mut pending: Vec<Lit> = roots.into_iter().chain(self.arrays.signals()).collect();
         while let Some(lit) = pending.pop() {
             if !std::mem::replace(&mut inside[lit.index()], true) {
                 pending.extend(self.aig.operands(lit.node()).into_iter().flatten());

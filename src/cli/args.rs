@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
@@ -34,10 +35,15 @@ pub(super) struct SearchArgs {
 }
 
 impl SearchArgs {
-    /// This takes the job server's tokens, so it is called once, before any thread is started.
+    /// This looks for a job server, so it is called once, before any file is opened.
     pub(super) fn options(&self, budget: Budget) -> Options {
         let mut options = Options::default();
-        options.jobs = self.jobs.map_or_else(machine::claim_jobs, usize::from);
+        options.jobs = self.jobs.map_or_else(machine::cores, usize::from);
+        if let Some(server) =
+            self.jobs.is_none().then(machine::JobServer::from_environment).flatten()
+        {
+            options.tokens = Some(Arc::new(server));
+        }
         // The engines retire one of their own before the whole process has to stop.
         options.memory = budget.memory.map(|bytes| bytes / 10 * 8);
         (options.seed, options.simplify) = (self.seed, !self.no_simplify);

@@ -16,15 +16,17 @@ use super::{START, machine};
 const FIRST_DRAWING: Duration = Duration::from_millis(300);
 const FIRST_PLAIN_LINE: Duration = Duration::from_secs(5);
 const LONGEST_SILENCE: Duration = Duration::from_secs(60);
-/// With one `-v`, an engine is heard at most this often.
+/// With one `-v`, a task is heard at most this often.
 const ACTIVITY_INTERVAL: Duration = Duration::from_millis(500);
+/// More lines would not fit a terminal of the usual height.
+const DRAWN_TASKS: usize = 16;
 
 pub(super) struct Display {
     quiet: bool,
     verbose: u8,
     redraws: bool,
     drawing: Option<ProgressBar>,
-    engines: BTreeMap<String, Activity>,
+    tasks: BTreeMap<String, Activity>,
     next_plain_line: Duration,
 }
 
@@ -42,7 +44,7 @@ impl Display {
             verbose: args.verbose,
             redraws: capable && io::stderr().is_terminal(),
             drawing: None,
-            engines: BTreeMap::new(),
+            tasks: BTreeMap::new(),
             next_plain_line: FIRST_PLAIN_LINE,
         }
     }
@@ -73,13 +75,16 @@ impl Display {
         }
     }
 
-    pub(super) fn activity(&mut self, engine: &str, doing: &str) {
+    pub(super) fn activity(&mut self, task: &str, doing: &str, has_ended: bool) {
         let now = START.elapsed();
-        let activity = self.engines.entry(engine.to_owned()).or_default();
+        let activity = self.tasks.entry(task.to_owned()).or_default();
         doing.clone_into(&mut activity.doing);
         if self.verbose > 1 || self.verbose == 1 && now >= activity.next_line {
             activity.next_line = now + ACTIVITY_INTERVAL;
-            self.note(&format!("[{:8.3}] {engine}: {doing}", now.as_secs_f64()));
+            self.note(&format!("[{:8.3}] {task}: {doing}", now.as_secs_f64()));
+        }
+        if has_ended {
+            self.tasks.remove(task);
         }
     }
 
@@ -92,8 +97,11 @@ impl Display {
         let memory = HumanBytes(machine::memory_in_use());
         let mut text = format!("[{:.1} s, {memory}] {}", now.as_secs_f64(), state());
         if self.redraws {
-            for (engine, activity) in &self.engines {
-                text += &format!("\n  {engine:15} {}", activity.doing);
+            for (task, activity) in self.tasks.iter().take(DRAWN_TASKS) {
+                text += &format!("\n  {task:15} {}", activity.doing);
+            }
+            if self.tasks.len() > DRAWN_TASKS {
+                text += &format!("\n  and {} more tasks", self.tasks.len() - DRAWN_TASKS);
             }
             self.drawing.get_or_insert_with(new_drawing).set_message(text);
         } else {

@@ -6,23 +6,43 @@ use std::fs;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use proveprop::Tokens;
+
 /// The job server's tokens that this process holds.
 static TOKENS: Mutex<Vec<jobserver::Acquired>> = Mutex::new(Vec::new());
 
-/// The cores that we may use. Under a job server: one, and one for each token that is free now.
-pub(crate) fn claim_jobs() -> usize {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    // SAFETY: the descriptors that the environment names are checked to be pipes, and are
-    // duplicated, not owned. This runs before the process opens a pipe of its own.
-    #[allow(unsafe_code)]
-    let server = unsafe { jobserver::Client::from_env_ext(true) };
-    let Ok(server) = server.client else { return cores };
-    let mut tokens = TOKENS.lock().unwrap_or_else(PoisonError::into_inner);
-    tokens.extend((1..cores).map_while(|_| server.try_acquire().ok().flatten()));
-    1 + tokens.len()
+/// Make's job server.
+#[derive(Debug)]
+pub(crate) struct JobServer(jobserver::Client);
+
+impl JobServer {
+    /// Must be called before the process opens a pipe of its own.
+    pub(crate) fn from_environment() -> Option<Self> {
+        // SAFETY: the descriptors that the environment names are checked to be pipes, and are
+        // duplicated, not owned.
+        #[allow(unsafe_code)]
+        let server = unsafe { jobserver::Client::from_env_ext(true) };
+        server.client.ok().map(Self)
+    }
 }
 
-/// Gives the job server its tokens back.
+impl Tokens for JobServer {
+    fn take(&self) -> bool {
+        let mut held = TOKENS.lock().unwrap_or_else(PoisonError::into_inner);
+        self.0.try_acquire().ok().flatten().map(|token| held.push(token)).is_some()
+    }
+
+    fn give_back(&self) {
+        TOKENS.lock().unwrap_or_else(PoisonError::into_inner).pop();
+    }
+}
+
+/// The cores that we may use.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Gives the job server its tokens back, before the process ends in the middle of a check.
 pub(crate) fn release_jobs() {
     TOKENS.lock().unwrap_or_else(PoisonError::into_inner).clear();
 }

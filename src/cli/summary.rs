@@ -34,12 +34,17 @@ fn steps(count: usize) -> String {
     counted(count, "step", "steps")
 }
 
+/// An earlier release's report names only the engine.
+fn finder(property: &PropertyReport) -> Option<&str> {
+    property.worker.as_deref().or(property.engine.as_deref())
+}
+
 /// One property's verdict as a sentence.
 pub(super) fn verdict_line(property: &PropertyReport, cover: bool) -> String {
     let name =
         property.name.as_ref().map(|name| format!(" ({})", name.replace(char::is_control, "?")));
     let reason = property.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
-    let engine = property.engine.as_deref().unwrap_or("an unnamed engine");
+    let engine = finder(property).unwrap_or("an unnamed engine");
     let (step, checked) = (property.step.unwrap_or(0), steps(property.steps_checked));
     let certified = if property.certified { ", certified" } else { "" };
     let verdict = match (property.verdict, cover) {
@@ -63,7 +68,7 @@ pub(super) fn highlights(report: &Report) -> Vec<String> {
     let decisive: Vec<_> = with_verdict(report, report.verdict).collect();
     if report.verdict == Verdict::Holds && decisive.len() > NAMED_PROPERTIES {
         let mut by_engine = BTreeMap::new();
-        for engine in decisive.iter().filter_map(|property| property.engine.as_ref()) {
+        for engine in decisive.iter().filter_map(|property| finder(property)) {
             *by_engine.entry(engine).or_insert(0) += 1;
         }
         return by_engine.iter().map(|(engine, n)| format!("{n} proved by {engine}")).collect();

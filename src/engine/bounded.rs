@@ -4,21 +4,33 @@
 //! no bad state is reachable in n steps, the side of the PQE problem that keeps I_1 has no
 //! solution, so I_1 is redundant exactly when the other side has none: one SAT query.
 
-use rustc_hash::FxHashSet;
+use super::window;
+use crate::circuit::{Lit, PropertyId, System, Trace};
+use crate::options::WorkerName;
+use crate::sat::{Cadical, Effort, Focused, Formula, Peers, Solver, Start, Stopped, Unrolling};
+use crate::worker::{Answer, Context, Outcome, Reason, Standing, Statistics, Worker};
 
-use super::portfolio::{Answer, Context, Outcome, Verdict};
-use super::{Reason, Statistics, window};
-use crate::circuit::{Lit, Simulation, System, Trace};
-use crate::sat::{Cadical, Effort, Focused, Formula, Solver, Start, Stopped, Unrolling};
+/// A dead end that a refutation has run into shows at once. A solution may take long, and is of no use.
+const DEAD_END_BUDGET: u64 = 100_000;
 
-/// The least work spent on further failures, once one has been found.
-const HARVEST_BUDGET: u64 = 10_000_000;
+/// Bounded model checking (Biere, Cimatti, Clarke and Zhu) of all open properties in one unrolling.
+pub(crate) struct Bmc {
+    /// How many steps one query covers. With 1, each trace is a shortest one.
+    pub(crate) stride: usize,
+}
 
-/// A state in which the system can stay is looked for within this many steps.
-const IDLE_STEPS: usize = 16;
+impl Worker for Bmc {
+    fn run(&self, context: &Context) -> Outcome {
+        let mut bounded = Bounded::<Cadical>::new(context.system, &context.effort);
+        loop {
+            context.report(bounded.answer(context, usize::MAX, self.stride)?.ok_or(Stopped)?)?;
+        }
+    }
+}
 
-/// An unrolling from the initial states, checked step by step.
+/// An unrolling from the initial states.
 struct Bounded<'a, S> {
+    system: &'a System,
     formula: Formula<S>,
     unrolling: Unrolling<'a>,
     /// The first step that has not been passed.
@@ -27,51 +39,42 @@ struct Bounded<'a, S> {
     constrained: usize,
 }
 
-/// Looks for a failure at every depth, shortest first.
-pub(super) fn search(context: &Context) -> Outcome {
-    check_before(context, usize::MAX)?.ok_or(Stopped)
+/// The open properties in one step, which other tasks may settle first.
+struct Step<'a> {
+    context: &'a Context<'a>,
+    open: &'a [PropertyId],
+    step: usize,
 }
 
-/// The answer that steps 0 to `end - 1` give, or `None` if they are merely safe.
-pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
-    let mut bounded = Bounded::<Cadical>::new(context.system, &context.effort);
-    while context.bad != Lit::FALSE && context.board.safe_steps() < end {
-        let step = bounded.step;
-        let statistics = || Statistics::from([("steps-unrolled", step as u64 + 1)]);
-        let bad = bounded.signal(context.bad)?;
-        if step >= context.board.safe_steps() {
-            if bounded.formula.solve(&[bad])? {
-                let traces = bounded.harvest(context)?;
-                return Ok(Some(Answer {
-                    verdict: Verdict::Fails(traces),
-                    statistics: statistics(),
-                }));
-            }
-            if !context.system.constraints.is_empty()
-                && !bounded.formula.needed(bad)
-                && !bounded.formula.solve(&[])?
-            {
-                let prove = || {
-                    Ok(Ok(window::proof(context.system, !context.bad, step, window::Kind::DeadEnd)))
-                };
-                return context.holds(Reason::DeadEnd(step), statistics(), prove).map(Some);
-            }
-            context.safe_before(step + 1)?;
-        }
-        bounded.pass(bad);
-        if step < 200 || step.is_multiple_of(50) {
-            context.progress(
-                format!("no failure through step {step}"),
-                bounded.formula.bytes() + bounded.unrolling.bytes(),
-            )?;
-        }
+impl Peers for Step<'_> {
+    fn is_open(&self, goal: usize) -> bool {
+        self.context.board.standings()[self.open[goal].0] == Standing::Open
     }
-    Ok(None)
+
+    fn tell_refuted(&self, goal: usize) {
+        self.context.one_safe_before(self.open[goal], self.step + 1);
+    }
+}
+
+/// The answer that steps 0 to `end - 1` give, or `None` if they are safe for all that is open.
+pub(super) fn answer_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
+    if context.board.safe_steps() >= end {
+        return Ok(None);
+    }
+    Bounded::<Cadical>::new(context.system, &context.effort).answer(context, end, 1)
+}
+
+/// The same, but `None` speaks for the whole goal.
+pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
+    let answer = answer_before(context, end)?;
+    let standings = context.board.standings();
+    let is_whole = context.goal.iter().all(|own| standings[own.0] != Standing::Closed);
+    if answer.is_some() || is_whole { Ok(answer) } else { Err(context.effort.stop()) }
 }
 
 /// A shortest trace in which `bad` becomes true in one of the given steps. Callers give this a
 /// small budget, so it uses the solver that is quick on easy queries.
-pub(super) fn first_failure(
+pub(crate) fn first_failure(
     system: &System,
     bad: Lit,
     steps: std::ops::Range<usize>,
@@ -81,70 +84,17 @@ pub(super) fn first_failure(
     for step in 0..steps.end {
         let bad = bounded.signal(bad)?;
         if step >= steps.start && bounded.formula.solve(&[bad])? {
-            return Ok(Some(bounded.trace()));
+            return Ok(Some(bounded.unrolling.trace(&mut bounded.formula, step)));
         }
         bounded.pass(bad);
     }
     Ok(None)
 }
 
-/// The first step before `end` that no trace includes, because the constraints cannot be met.
-pub(super) fn first_dead_end(
-    system: &System,
-    end: usize,
-    effort: &Effort,
-) -> Result<Option<usize>, Stopped> {
-    let mut bounded = Bounded::<Cadical>::new(system, effort);
-    let mut alive = vec![Lit::TRUE];
-    // Doubling finds a step that is too far, and bisection then finds the first.
-    let (mut reached, mut too_far) = (0, None);
-    while reached < end && too_far != Some(reached + 1) {
-        let steps =
-            too_far.map_or((2 * reached + 1).min(end), |too_far: usize| reached.midpoint(too_far));
-        while alive.len() <= steps {
-            effort.spend(system.aig.len() as u64)?;
-            let step = alive.len() - 1;
-            let met = bounded.unrolling.all_at(
-                &mut bounded.formula,
-                system.constraints.iter().copied(),
-                step,
-            );
-            alive.push(bounded.formula.aig.all(met.into_iter().chain([alive[step]])));
-        }
-        // A step that changes nothing can be repeated for ever.
-        let [before, after] = [steps - 1, steps]
-            .map(|step| bounded.unrolling.all_at(&mut bounded.formula, system.state(), step));
-        let idles = bounded.formula.aig.all_equal(&before, &after);
-        if steps <= IDLE_STEPS && bounded.formula.solve(&[alive[steps], idles])? {
-            return Ok(None);
-        }
-        match bounded.formula.solve(&[alive[steps]])? {
-            true if loops(system, &bounded.unrolling.trace(&mut bounded.formula, steps - 1)) => {
-                return Ok(None);
-            }
-            true => reached = steps,
-            false => too_far = Some(steps),
-        }
-    }
-    Ok(too_far.map(|_| reached))
-}
-
-/// Whether the trace comes back to one of its states, and so could go on for ever.
-fn loops(system: &System, trace: &Trace) -> bool {
-    let mut simulation = Simulation::new(&system.aig);
-    simulation.set(system.state(), &trace.start);
-    let mut seen = FxHashSet::from_iter([trace.start.clone()]);
-    trace.inputs.iter().any(|inputs| {
-        simulation.set(system.inputs.iter().copied(), inputs);
-        simulation.evaluate(&system.aig);
-        simulation.advance(system);
-        !seen.insert(system.state().map(|latch| simulation.value(latch)).collect())
-    })
-}
-
 impl<'a, S: Solver> Bounded<'a, S> {
     fn new(system: &'a System, effort: &Effort) -> Self {
         Self {
+            system,
             formula: Formula::new(effort),
             unrolling: Unrolling::new(system, Start::Reset),
             step: 0,
@@ -165,43 +115,103 @@ impl<'a, S: Solver> Bounded<'a, S> {
 
     /// Moves on from a step in which `bad` cannot be true.
     fn pass(&mut self, bad: Lit) {
-        self.formula.add_clause(&[!bad]);
+        self.formula.require(!bad);
         self.step += 1;
     }
 
-    fn trace(&mut self) -> Trace {
-        self.unrolling.trace(&mut self.formula, self.step)
-    }
-
-    /// The trace just found and, if every property needs a verdict, those for other properties
-    /// that come cheaply from the same unrolling.
-    fn harvest(&mut self, context: &Context) -> Result<Vec<Trace>, Stopped> {
-        let mut traces = vec![self.trace()];
-        let mut open =
-            if context.settings.keep_going { context.system.bads.clone() } else { Vec::new() };
+    /// Goes on until it has an answer, or the steps before `end` are safe.
+    fn answer(
+        &mut self,
+        context: &Context,
+        end: usize,
+        stride: usize,
+    ) -> Result<Option<Answer>, Stopped> {
         loop {
-            open.retain(|&bad| {
-                let bad = self.unrolling.at(&mut self.formula, bad, self.step);
-                !self.formula.value(bad)
-            });
-            let budget = HARVEST_BUDGET.max(context.effort.spent() / 8);
-            match context.effort.within(budget, || self.next_failure(&open, context.depth()))? {
-                Some(true) => traces.push(self.trace()),
-                _ => return Ok(traces),
+            let (step, safe) = (self.step, context.board.safe_steps());
+            let mut open = context.board.those(Standing::Open);
+            if !self.system.arrays.is_empty() {
+                // The same model without arrays is checked beside this, from the other end.
+                open.reverse();
+            }
+            if safe >= end.min(context.depth()) || open.is_empty() {
+                return Ok(None);
+            }
+            let bads = self.signals(&open)?;
+            let bad = self.formula.aig.any(bads.iter().copied());
+            if step >= safe {
+                let statistics = Statistics::from([("steps-unrolled", step as u64 + 1)]);
+                let steps = step.saturating_add(stride).min(end).min(context.depth());
+                let ahead = self.ahead(bad, &open, steps)?;
+                let any = self.formula.aig.any(ahead.iter().copied());
+                let can_fail = match ahead.len() {
+                    1 => self.formula.solve_any(
+                        Lit::TRUE,
+                        &bads,
+                        &Step { context, open: &open, step },
+                    )?,
+                    _ => self.formula.solve(&[any])?,
+                };
+                if can_fail {
+                    let last =
+                        step + ahead.iter().take_while(|&&bad| !self.formula.value(bad)).count();
+                    let trace = self.unrolling.trace(&mut self.formula, last);
+                    return Ok(Some(Answer::fails(trace, statistics).found_by(WorkerName::Bmc)));
+                }
+                if !self.system.constraints.is_empty()
+                    && !self.formula.needed(any)
+                    && context.effort.within(DEAD_END_BUDGET, || self.formula.solve(&[]))?
+                        == Some(false)
+                {
+                    let answer = self.dead_end(context, open, statistics)?;
+                    return Ok(Some(answer.found_by(WorkerName::Bmc)));
+                }
+                context.safe_before(steps)?;
+            }
+            // One that was closed in the meantime may not have been refuted.
+            let standings = context.board.standings();
+            let passed =
+                open.iter().zip(bads).filter(|(own, _)| standings[own.0] != Standing::Closed);
+            let bad = self.formula.aig.any(passed.map(|(_, bad)| bad));
+            self.pass(bad);
+            if step < 200 || step.is_multiple_of(50) {
+                let bytes = self.formula.bytes() + self.unrolling.bytes();
+                context.progress(format!("no failure through step {step}"), bytes)?;
             }
         }
     }
 
-    fn next_failure(&mut self, bads: &[Lit], end: usize) -> Result<bool, Stopped> {
-        while !bads.is_empty() && self.step < end {
-            let signals =
-                bads.iter().map(|&bad| self.signal(bad)).collect::<Result<Vec<_>, _>>()?;
-            let bad = self.formula.aig.any(signals);
-            if self.formula.solve(&[bad])? {
-                return Ok(true);
-            }
-            self.pass(bad);
+    fn signals(&mut self, properties: &[PropertyId]) -> Result<Vec<Lit>, Stopped> {
+        properties.iter().map(|&property| self.signal(self.system.bad(property))).collect()
+    }
+
+    /// For each step from the present one up to `end - 1`, whether a trace fails in it. The
+    /// constraints of a later step do not bind one that fails earlier.
+    fn ahead(&mut self, now: Lit, open: &[PropertyId], end: usize) -> Result<Vec<Lit>, Stopped> {
+        let Self { system, formula, unrolling, .. } = self;
+        let (mut fails, mut alive) = (vec![now], Lit::TRUE);
+        for step in self.step + 1..end {
+            formula.effort().spend(unrolling.frame_work())?;
+            let met = unrolling.all_at(formula, system.constraints.iter().copied(), step);
+            let bads = unrolling.all_at(formula, open.iter().map(|&own| system.bad(own)), step);
+            alive = formula.aig.all(met.into_iter().chain([alive]));
+            let bad = formula.aig.any(bads);
+            fails.push(formula.aig.and(alive, bad));
         }
-        Ok(false)
+        Ok(fails)
+    }
+
+    /// No trace reaches the present step, and none fails before it.
+    fn dead_end(
+        &self,
+        context: &Context,
+        open: Vec<PropertyId>,
+        statistics: Statistics,
+    ) -> Outcome {
+        let answer = context.holds(Reason::DeadEnd(self.step), statistics, || {
+            let mut system = self.system.clone();
+            let good = system.aig.all(open.iter().map(|&own| !self.system.bad(own)));
+            Ok(Ok(window::proof(&system, good, self.step, window::Kind::DeadEnd)))
+        })?;
+        Ok(Answer { properties: open, ..answer })
     }
 }

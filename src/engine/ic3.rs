@@ -1,10 +1,45 @@
 //! IC3 (Bradley, "SAT-Based Model Checking without Unrolling"), on the shared frames.
 
-use super::frames::{Frames, Generalisation, Signals, Style};
-use super::portfolio::{Answer, Context, Outcome};
-use super::{Reason, Statistics};
-use crate::circuit::{Lit, Proof, System, Trace};
+use super::frames::{Frames, Generalisation, Round, Signals, Style};
+use crate::circuit::{Lit, Proof, System};
 use crate::sat::Stopped;
+use crate::worker::{Answer, Context, Lemmas, Outcome, Reason, Statistics, Worker};
+
+/// Lemmas are put on the board only after this much work for each, so that copying them is cheap.
+const WORK_PER_OFFERED_LEMMA: u64 = 2_000;
+
+/// A run starts from the lemmas that an earlier one left on the board.
+#[derive(Clone, Copy)]
+pub(crate) struct Ic3 {
+    pub(crate) signals: Signals,
+    pub(crate) generalisation: Generalisation,
+    /// Take lemmas from those that run beside it too.
+    pub(crate) borrows: bool,
+}
+
+impl Worker for Ic3 {
+    fn run(&self, context: &Context) -> Outcome {
+        let mut search = Search::on(context.system, context, self.signals, self.generalisation)?;
+        let (mut offered, mut offered_at) = (context.board.lemmas(), 0);
+        loop {
+            search.borrow(&offered)?;
+            let round = search.round()?;
+            let statistics = search.frames.statistics();
+            let work = context.effort.spent() - offered_at;
+            if !matches!(round, Round::Open) || work > WORK_PER_OFFERED_LEMMA * statistics["lemmas"]
+            {
+                context.board.offer_lemmas(search.frames.lemmas_by_level());
+                offered_at += work;
+            }
+            match round {
+                Round::Fails(trace) => return Ok(Answer::fails(trace, statistics)),
+                Round::Closed(clauses) => return proved(context, clauses, statistics),
+                Round::Open if self.borrows => offered = context.board.lemmas(),
+                Round::Open => {}
+            }
+        }
+    }
+}
 
 /// The frames of one worker, and what it has taken from the board.
 pub(super) struct Search<'a> {
@@ -13,34 +48,6 @@ pub(super) struct Search<'a> {
     pub(super) other_bytes: u64,
     context: &'a Context<'a>,
     adopted: usize,
-}
-
-/// How a round of the search ended.
-pub(super) enum Round {
-    Fails(Trace),
-    /// These clauses are inductive, and exclude every bad state.
-    Closed(Vec<Vec<Lit>>),
-    /// The frame below the top has no bad state.
-    Open,
-}
-
-pub(super) fn over_latches(context: &Context) -> Outcome {
-    decide(context, Signals::Latches)
-}
-
-pub(super) fn over_internal_signals(context: &Context) -> Outcome {
-    decide(context, Signals::Internal)
-}
-
-fn decide(context: &Context, signals: Signals) -> Outcome {
-    let mut search = Search::new(context, signals)?;
-    loop {
-        match search.round()? {
-            Round::Fails(trace) => return Ok(Answer::fails(trace, search.frames.statistics())),
-            Round::Closed(clauses) => return proved(context, clauses, search.frames.statistics()),
-            Round::Open => {}
-        }
-    }
 }
 
 /// The answer for an inductive invariant. Its clauses reach the proof by way of the board.
@@ -94,6 +101,12 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// Takes those of another run's lemmas for the top frame that hold here too.
+    fn borrow(&mut self, lemmas: &Lemmas) -> Result<(), Stopped> {
+        let mut candidates = lemmas.iter().skip(self.frames.top()).flatten();
+        candidates.try_for_each(|clause| self.frames.try_lemma(clause))
+    }
+
     /// Clears the top frame of bad states, adds a frame, and tells the other workers.
     pub(super) fn round(&mut self) -> Result<Round, Stopped> {
         let round = self.advance()?;
@@ -113,16 +126,11 @@ impl<'a> Search<'a> {
             frames.adopt_invariant(&clause);
             *adopted += 1;
         }
-        if let Some(trace) = frames.block_bad_states(frames.top(), &[])? {
-            return Ok(Round::Fails(trace));
-        }
-        frames.extend();
-        if let Some(level) = frames.propagate()? {
-            return Ok(Round::Closed(frames.clauses(level)));
-        }
-        if frames.top() < 12 || frames.top().is_multiple_of(8) {
+        let round = frames.round()?;
+        // The search costs a query for each lemma, so deep frames have it only now and then.
+        if matches!(round, Round::Open) && (frames.top() < 12 || frames.top().is_multiple_of(8)) {
             context.board.share_invariants(frames.find_invariants()?);
         }
-        Ok(Round::Open)
+        Ok(round)
     }
 }

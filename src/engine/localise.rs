@@ -10,11 +10,11 @@
 //! Amla, "A Single-Instance Incremental SAT Formulation of Proof- and Counterexample-Based
 //! Abstraction").
 
-use super::frames::{Generalisation, Signals};
-use super::ic3::{Round, Search};
-use super::portfolio::{Answer, Context, Outcome};
+use super::frames::{Generalisation, Round, Signals};
+use super::ic3::Search;
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Formula, Stopped};
+use crate::worker::{Answer, Context, Outcome};
 
 /// The least work spent on making one core smaller. It lets the first cores, which shape the
 /// abstraction, be trimmed before there is work to take a part of.
@@ -44,7 +44,7 @@ struct Step {
     bad: Lit,
 }
 
-pub(super) fn ic3_on_abstraction(context: &Context) -> Outcome {
+pub(crate) fn ic3_on_abstraction(context: &Context) -> Outcome {
     let system = context.system;
     let mut switched = Switched::new(context);
     let mut kept = vec![false; switched.switches.len()];

@@ -1,35 +1,23 @@
-//! The algorithms that decide properties, and the portfolio that runs them.
-//!
-//! The [`driver`] simplifies and groups the properties, and the [`portfolio`] races workers on each
-//! group. A worker is a plain function that reports its work and can be suspended when it does.
+//! The algorithms that decide properties. Each is a [`Worker`](crate::worker::Worker), and knows
+//! nothing of how it is scheduled.
 
 mod bounded;
-mod crash;
-mod driver;
-mod event;
+mod dead_end;
 mod frames;
-mod ic3;
-mod induction;
-mod localise;
 #[cfg(test)]
-mod planted;
-mod portfolio;
-mod proveprop;
-mod random;
-mod reach;
-mod settings;
-mod star;
+mod harness;
+mod ic3;
+pub(crate) mod induction;
+pub(crate) mod localise;
+pub(crate) mod proveprop;
+pub(crate) mod random;
+pub(crate) mod star;
 mod structure;
 #[cfg(test)]
 mod tests;
 mod window;
 
-pub(crate) use crash::Crash;
-pub(crate) use driver::check;
-pub(crate) use event::{Event, Observer, Reason, Statistics};
-#[cfg(test)]
-pub(crate) use planted::Planted;
-pub(crate) use portfolio::resident_bytes;
-pub(crate) use reach::{dead_end, diameter};
-pub(crate) use settings::Settings;
-pub use settings::{Engine, Pushing};
+pub(crate) use bounded::{Bmc, first_failure};
+pub(crate) use dead_end::dead_end;
+pub(crate) use frames::{Generalisation, Signals};
+pub(crate) use ic3::Ic3;

@@ -5,10 +5,9 @@
 
 use fastrand::Rng;
 
-use super::Statistics;
-use super::portfolio::{Answer, Context, Outcome, Verdict};
 use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::sat::Stopped;
+use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
 
 const SHORTEST_RUN: usize = 16;
 const LONGEST_RUN: usize = 1 << 14;
@@ -21,15 +20,15 @@ struct Run<'a> {
     habits: Vec<(u64, u64)>,
 }
 
-pub(super) fn simulate(context: &Context) -> Outcome {
+pub(crate) fn simulate(context: &Context) -> Outcome {
     let system = context.system;
     let mut seeds = Rng::with_seed(context.settings.seed);
     let (mut length, mut steps) = (SHORTEST_RUN, 0);
     loop {
         let seed = seeds.u64(..);
         let mut run = Run::new(system, seed);
-        let mut open = system.bads.clone();
-        let mut traces = Vec::new();
+        let mut open: Vec<Lit> =
+            context.board.those(Standing::Open).into_iter().map(|own| system.bad(own)).collect();
         for step in 0..length.min(context.depth()) {
             context.effort.spend(run.work())?;
             let allowed = run.step();
@@ -39,22 +38,15 @@ pub(super) fn simulate(context: &Context) -> Outcome {
                 .find(|&lanes| lanes != 0)
             {
                 let lane = lanes.trailing_zeros();
-                open.retain(|&bad| {
-                    context.settings.keep_going && run.simulation.lanes(bad) >> lane & 1 == 0
-                });
-                traces.push(replay(context, seed, step, lane)?);
+                open.retain(|&bad| run.simulation.lanes(bad) >> lane & 1 == 0);
+                let statistics = Statistics::from([("steps-simulated", steps)]);
+                context.report(Answer::fails(replay(context, seed, step, lane)?, statistics))?;
             }
             if open.is_empty() {
                 break;
             }
             run.simulation.advance_lanes(system, allowed);
             steps += 64;
-        }
-        if !traces.is_empty() {
-            return Ok(Answer {
-                verdict: Verdict::Fails(traces),
-                statistics: Statistics::from([("steps-simulated", steps)]),
-            });
         }
         context.progress(format!("{steps} steps simulated"), 0)?;
         length = if length < LONGEST_RUN { 2 * length } else { SHORTEST_RUN };

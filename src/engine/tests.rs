@@ -1,41 +1,28 @@
 //! Each worker alone, so that none hides behind a faster one, against explicit search.
 
-use std::sync::Mutex;
-
-use super::portfolio::{
-    Answer, Board, Context, Finish, Outcome, Race, Verdict, extra, worker, workers,
-};
+use super::harness::{FIRST, assert_certifies, first_answer};
 use super::{
-    Engine, Event, Pushing, Reason, Settings, Statistics, bounded, check, dead_end, diameter, ic3,
-    induction, localise, proveprop, random, resident_bytes, star,
+    Bmc, Generalisation, Ic3, Signals, bounded, dead_end, induction, localise, proveprop, random,
+    star,
 };
-use crate::certify::{check_certificate, replay, shared_by_position};
+use crate::certify::replay;
 use crate::circuit::oracle::{product, random_system, search};
-use crate::circuit::{Lit, Proof, PropertyId, System, Trace};
+use crate::circuit::{Lit, System};
+use crate::format::aiger::Symbols;
 use crate::pqe::Plugs;
-use crate::sat::{Cancel, Effort, OUT_OF_MEMORY};
+use crate::sat::{Cancel, Effort};
 use crate::simplify::Simplified;
+use crate::worker::{Board, Claim, Reason, Worker};
+use crate::{Diameter, Engine, Model, Options, Progress, Pushing, Verdict};
 
-const FIRST: PropertyId = PropertyId(0);
-
-fn assert_certifies(system: &System, proof: &Proof, proved: &[PropertyId]) {
-    let certificate = proof.witness_circuit(system, proved);
-    let effort = Effort::until(&Cancel::new());
-    check_certificate(
-        system,
-        proved,
-        &certificate,
-        &shared_by_position(system, &certificate),
-        &effort,
-    )
-    .unwrap();
-}
+const IC3: Ic3 =
+    Ic3 { signals: Signals::Latches, generalisation: Generalisation::Thorough, borrows: false };
 
 /// Runs one worker on the first property, and checks its trace or its proof on the system as given.
 fn decide(
     system: &System,
-    run: fn(&Context) -> Outcome,
-    settings: &Settings,
+    worker: &dyn Worker,
+    settings: &Options,
     budget: u64,
 ) -> Option<Result<Reason, usize>> {
     let mut cone = Simplified::cone(system, &[FIRST], true);
@@ -44,40 +31,27 @@ fn decide(
         cone.simplify_quickly(&effort).unwrap();
         cone.simplify_thoroughly(u64::MAX, settings.seed, &effort).unwrap();
     }
-    let (settings, board) = (&Settings { proofs: true, ..settings.clone() }, &Board::default());
-    let race = Race {
-        system: &cone.system,
-        bad: cone.system.bads[0],
-        settings,
-        board,
-        budget,
-        cancel: &Cancel::new(),
-        listener: &drop,
-        errand: None,
-    };
-    let Finish::Answered(verdict) =
-        race.run(&[worker(Engine::Auto, 1.0, run)], |_, answer| answer.verdict)
-    else {
-        return None;
-    };
-    Some(match verdict {
-        Verdict::Fails(traces) => {
-            assert_eq!(replay(system, &cone.original_trace(system, &traces[0]), FIRST), Ok(()));
-            Err(traces[0].inputs.len() - 1)
+    Some(match first_answer(&cone.system, worker, (settings, &Board::default()), budget)?.claim {
+        Claim::Fails(trace) => {
+            assert_eq!(replay(system, &cone.original_trace(system, &trace), FIRST), Ok(()));
+            Err(trace.inputs.len() - 1)
         }
-        Verdict::Holds(reason, proof) => {
-            let whole = board.with_invariants(&cone.system, &proof.unwrap().unwrap());
-            assert_certifies(system, &cone.original_proof(&whole), &[FIRST]);
+        Claim::Holds(reason, proof) => {
+            assert_certifies(system, &cone.original_proof(&proof.unwrap().unwrap()));
             Ok(reason)
         }
     })
 }
 
-fn assert_decides_all(run: fn(&Context) -> Outcome, settings: Settings) {
+fn model(system: &System) -> Model {
+    Model::from_system("test", system, &Symbols::default()).unwrap()
+}
+
+fn assert_decides_all(run: &dyn Worker, settings: Options) {
     let mut safe = 0;
     for seed in 0..250 {
         let system = random_system(seed);
-        let settings = Settings { simplify: seed % 2 == 0, seed: seed % 3, ..settings.clone() };
+        let settings = Options { simplify: seed % 2 == 0, seed: seed % 3, ..settings.clone() };
         let answer = decide(&system, run, &settings, 1 << 32)
             .unwrap_or_else(|| panic!("seed {seed}: no answer"));
         assert_eq!(answer.is_ok(), search(&system).failures[0].is_none(), "seed {seed}");
@@ -89,44 +63,53 @@ fn assert_decides_all(run: fn(&Context) -> Outcome, settings: Settings) {
 #[test]
 fn lazy_pushing_decides_with_every_kind_of_plug() {
     for plugs in [Plugs::Points, Plugs::Cubes, Plugs::Repairs] {
-        assert_decides_all(proveprop::push_lazily, Settings { plugs, ..Settings::default() });
+        assert_decides_all(&proveprop::push_lazily, Options { plugs, ..Options::default() });
     }
 }
 
 #[test]
 fn figure_one_decides_with_every_kind_of_plug() {
     for plugs in [Plugs::Points, Plugs::Cubes, Plugs::Repairs] {
-        assert_decides_all(proveprop::push_literally, Settings { plugs, ..Settings::default() });
+        assert_decides_all(&proveprop::push_literally, Options { plugs, ..Options::default() });
     }
 }
 
 #[test]
 fn the_other_complete_workers_decide() {
     for run in [
-        proveprop::explore,
-        star::with_clauses,
-        ic3::over_latches,
-        ic3::over_internal_signals,
-        localise::ic3_on_abstraction,
-        induction::prove,
+        &proveprop::explore as &dyn Worker,
+        &star::with_clauses,
+        &IC3,
+        &Ic3 {
+            signals: Signals::Internal,
+            generalisation: Generalisation::Adaptive,
+            borrows: true,
+        },
+        &localise::ic3_on_abstraction,
+        &induction::with_simple_paths,
     ] {
-        assert_decides_all(run, Settings::default());
+        assert_decides_all(run, Options::default());
     }
 }
 
 #[test]
 fn the_bug_finders_find_failures_and_only_those() {
-    let settings = Settings { simplify: false, ..Settings::default() };
+    let settings = Options { simplify: false, ..Options::default() };
     for seed in 0..150 {
         let system = random_system(seed);
         let failure = search(&system).failures[0];
         let budget = if failure.is_some() { 1 << 30 } else { 200_000 };
         assert_eq!(
-            decide(&system, bounded::search, &settings, budget).and_then(Result::err),
+            decide(&system, &Bmc { stride: 1 }, &settings, budget).and_then(Result::err),
             failure,
             "seed {seed}"
         );
-        for run in [proveprop::dive, random::simulate] {
+        let in_strides = decide(&system, &Bmc { stride: 3 }, &settings, budget);
+        assert_eq!(
+            in_strides.and_then(Result::err).map(|step| step / 3),
+            failure.map(|step| step / 3)
+        );
+        for run in [&proveprop::dive as &dyn Worker, &random::simulate] {
             assert_eq!(
                 decide(&system, run, &settings, budget).is_some(),
                 failure.is_some(),
@@ -147,60 +130,37 @@ fn diameters_match_explicit_search() {
             (Pushing::Literal, Plugs::Repairs),
         ] {
             let settings =
-                Settings { pushing, plugs, simplify: seed % 2 == 0, ..Settings::default() };
-            let found = diameter(&system, None, &settings, &Cancel::new(), &|bound| {
-                assert!(bound <= expected)
+                Options { pushing, plugs, simplify: seed % 2 == 0, ..Options::default() };
+            let found = crate::diameter(&model(&system), &settings, &Cancel::new(), |progress| {
+                assert!(!matches!(progress, Progress::DiameterAtLeast(bound) if bound > expected))
             });
-            assert_eq!(found.unwrap(), Some(expected), "seed {seed}, {pushing:?}, {plugs:?}");
+            assert_eq!(
+                found.unwrap(),
+                Diameter::Exactly(expected),
+                "seed {seed}, {pushing:?}, {plugs:?}"
+            );
         }
     }
 }
 
 #[test]
-fn every_property_gets_its_own_verdict_and_the_proofs_stand_together() {
-    for seed in 0..200 {
-        let system = random_system(seed);
-        let properties: Vec<PropertyId> = (0..system.bads.len()).map(PropertyId).collect();
-        let settings = Settings {
-            keep_going: true,
-            proofs: true,
-            jobs: 1 + seed as usize % 2,
-            ..Settings::default()
-        };
-        let events = Mutex::new(Vec::new());
-        check(&system, &properties, &settings, &Cancel::new(), &|event| {
-            events.lock().unwrap().push(event)
-        });
-        let (mut fails, mut proved, mut joined) =
-            (vec![None; properties.len()], Vec::new(), Proof::over(&system));
-        for event in events.into_inner().unwrap() {
-            match event {
-                Event::Fails { property, trace, .. } => {
-                    assert_eq!(replay(&system, &trace, property), Ok(()));
-                    assert_eq!(fails[property.0].replace(true), None);
-                }
-                Event::Holds { properties, proof, .. } => {
-                    properties
-                        .iter()
-                        .for_each(|property| assert_eq!(fails[property.0].replace(false), None));
-                    proved.extend(properties);
-                    joined.absorb(
-                        &proof.unwrap().unwrap(),
-                        &system.inputs,
-                        &system.state().collect::<Vec<_>>(),
-                    );
-                    assert_certifies(&system, &joined, &proved);
-                }
-                Event::Warning(text) | Event::Fault { cause: text, .. } => {
-                    panic!("seed {seed}: {text}")
-                }
-                Event::SafeSteps { .. } | Event::Activity { .. } | Event::OutOfPatience => {}
-            }
-        }
-        let expected: Vec<Option<bool>> =
-            search(&system).failures.iter().map(|step| Some(step.is_some())).collect();
-        assert_eq!(fails, expected, "seed {seed}");
-    }
+fn ic3_takes_the_lemmas_of_an_earlier_run_and_no_false_one() {
+    let mut system = System::default();
+    let count = add_counter(&mut system, 7, |system, bits| !equals(system, bits, 77));
+    let bad = equals(&mut system, &count, 100);
+    system.bads.push(bad);
+    let queries = |board: &Board| {
+        let answer = first_answer(&system, &IC3, (&Options::default(), board), 1 << 32).unwrap();
+        let Claim::Holds(_, Some(Ok(proof))) = &answer.claim else { panic!("no proof") };
+        assert_certifies(&system, proof);
+        answer.statistics["sat-queries"]
+    };
+    let (first, second, lied_to) = (Board::default(), Board::default(), Board::default());
+    let alone = queries(&first);
+    second.offer_lemmas(first.lemmas().to_vec());
+    assert!(queries(&second) < alone);
+    lied_to.offer_lemmas(vec![count.iter().map(|&bit| vec![!bit]).collect(); 50]);
+    queries(&lied_to);
 }
 
 /// A counter that goes up when `advance` holds and to zero otherwise, and its bits.
@@ -232,7 +192,7 @@ fn a_dive_follows_a_wide_key_for_thousands_of_steps() {
     });
     let bad = equals(&mut system, &count, 3_000);
     system.bads.push(bad);
-    assert_eq!(decide(&system, proveprop::dive, &Settings::default(), 1 << 32), Some(Err(3_000)));
+    assert_eq!(decide(&system, &proveprop::dive, &Options::default(), 1 << 32), Some(Err(3_000)));
 }
 
 /// 2^64 states and 2^35 inputs: only a repair that drops an overwritten write can close this.
@@ -249,8 +209,8 @@ fn repairs_find_the_diameter_of_a_register_file() {
         }
     }
     assert_eq!(
-        diameter(&system, None, &Settings::default(), &Cancel::new(), &drop).unwrap(),
-        Some(2)
+        crate::diameter(&model(&system), &Options::default(), &Cancel::new(), |_| {}).unwrap(),
+        Diameter::Exactly(2)
     );
 }
 
@@ -285,7 +245,7 @@ fn a_shortcut_must_obey_the_constraints() {
     system.constraints.push(system.aig.or(!fire, armed));
     system.bads.push(fired);
     assert_eq!(
-        decide(&system, proveprop::push_lazily, &Settings::default(), 1 << 30),
+        decide(&system, &proveprop::push_lazily, &Options::default(), 1 << 30),
         Some(Err(2))
     );
 }
@@ -300,12 +260,9 @@ fn a_bad_signal_that_only_the_second_rewriting_folds_is_proved_by_every_engine()
     let bad = system.aig.or(left, right);
     system.bads.push(bad);
     for engine in [Engine::Auto, Engine::Bmc, Engine::Sim] {
-        let settings = Settings { engine, depth: Some(2), simplify: false, ..Settings::default() };
-        let proved = Mutex::new(false);
-        check(&system, &[FIRST], &settings, &Cancel::new(), &|event| {
-            *proved.lock().unwrap() |= matches!(event, Event::Holds { .. })
-        });
-        assert!(proved.into_inner().unwrap(), "{engine}");
+        let settings = Options { engine, depth: Some(2), simplify: false, ..Options::default() };
+        let outcome = crate::check(&model(&system), &settings, &Cancel::new(), |_| {}).unwrap();
+        assert_eq!(outcome.report.verdict, Verdict::Holds, "{engine}");
     }
 }
 
@@ -326,9 +283,9 @@ fn induction_proves_a_gated_multiplier_by_cases() {
         system.latches[64 + bit].next = system.aig.mux(loaded[0], result[bit], gated[bit]);
     }
     system.bads.push(!system.aig.all_equal(&plain, &gated));
-    let settings = Settings { simplify: false, ..Settings::default() };
+    let settings = Options { simplify: false, ..Options::default() };
     assert_eq!(
-        decide(&system, induction::prove, &settings, 1 << 28),
+        decide(&system, &induction::with_simple_paths, &settings, 1 << 28),
         Some(Ok(Reason::Induction(2)))
     );
 }
@@ -341,101 +298,4 @@ fn a_dead_end_is_found_at_its_step() {
     system.constraints.push(!reached);
     assert_eq!(dead_end(&system, 4_096, &Cancel::new()), Some(100));
     assert_eq!(dead_end(&system, 100, &Cancel::new()), None);
-}
-
-/// Races a faulty worker against one that waits until it is dropped, and returns the warnings.
-fn warnings_beside(faulty: fn(&Context) -> Outcome, settings: &Settings) -> Vec<String> {
-    let system = Simplified::cone(&random_system(1), &[FIRST], false).system;
-    let (warnings, board) = (Mutex::new(Vec::new()), &Board::default());
-    let listener = |progress| {
-        if let super::portfolio::Progress::Warning(text) = progress {
-            warnings.lock().unwrap().push(text);
-            board.raise_safe_steps(1);
-        }
-    };
-
-    let race = Race {
-        system: &system,
-        bad: system.bads[0],
-        settings,
-        board,
-        budget: u64::MAX,
-        cancel: &Cancel::new(),
-        listener: &listener,
-        errand: None,
-    };
-    let patient = |context: &Context| {
-        while context.board.safe_steps() == 0 {
-            context.effort.spend(1_000)?;
-        }
-        ic3::over_latches(context)
-    };
-    let workers = [worker(Engine::Bmc, 1.0, faulty), worker(Engine::Ic3, 1.0, patient)];
-    assert!(matches!(race.run(&workers, |engine, _| engine), Finish::Answered(Engine::Ic3)));
-    warnings.into_inner().unwrap()
-}
-
-#[test]
-fn the_last_winner_starts_first_and_brings_no_worker_into_a_named_engine() {
-    let system = (0..).map(random_system).find(|system| !system.latches.is_empty()).unwrap();
-    let order = |engine, last_winner| -> Vec<Engine> {
-        let settings = Settings { engine, ..Settings::default() };
-        workers(&settings, &system, last_winner).iter().map(|worker| worker.engine).collect()
-    };
-    let mut others = order(Engine::Auto, None);
-    assert_ne!(others[0], Engine::Kind);
-    others.retain(|&engine| engine != Engine::Kind);
-    assert_eq!(order(Engine::Auto, Some(Engine::Kind)), [vec![Engine::Kind], others].concat());
-    assert_eq!(order(Engine::Ic3, Some(Engine::Kind)), [Engine::Ic3]);
-}
-
-#[test]
-fn a_worker_that_is_refused_memory_is_dropped_and_the_others_go_on() {
-    assert_eq!(
-        warnings_beside(|_| panic!("{OUT_OF_MEMORY}"), &Settings::default()),
-        ["bmc was dropped: it ran out of memory"]
-    );
-}
-
-#[test]
-fn a_worker_that_grows_without_saying_so_is_dropped_and_the_others_go_on() {
-    let hoard = |context: &Context| {
-        let mut blocks = Vec::new();
-        for _ in 0..1_000 {
-            blocks.push(std::hint::black_box(vec![1u8; 1 << 20]));
-            context.effort.spend(50_000)?;
-        }
-        panic!("nothing stopped it")
-    };
-    let settings = Settings {
-        memory: Some(100 << 20),
-        memory_of_others: resident_bytes(),
-        ..Settings::default()
-    };
-    assert_eq!(warnings_beside(hoard, &settings), ["bmc was dropped: it ran out of memory"]);
-}
-
-#[test]
-fn a_dropped_worker_stops_inside_a_budget_and_an_endless_search_ends_with_it() {
-    let system = Simplified::cone(&random_system(1), &[FIRST], false).system;
-    let oversized = |context: &Context| {
-        context.effort.spend(0)?;
-        context.effort.within(1, || context.progress(String::new(), u64::MAX))?;
-        Ok(Answer::fails(Trace { start: Vec::new(), inputs: Vec::new() }, Statistics::new()))
-    };
-    let endless = |context: &Context| loop {
-        context.effort.spend(1_000)?;
-    };
-    let race = Race {
-        system: &system,
-        bad: system.bads[0],
-        settings: &Settings { memory: Some(1 << 40), ..Settings::default() },
-        board: &Board::default(),
-        budget: 1 << 30,
-        cancel: &Cancel::new(),
-        listener: &drop,
-        errand: None,
-    };
-    let workers = [worker(Engine::Ic3, 1.0, oversized), extra(Engine::Sim, 1.0, endless)];
-    assert!(matches!(race.run(&workers, |engine, _| engine), Finish::Over));
 }

@@ -80,6 +80,9 @@ pub struct PropertyReport {
     /// The engine that decided, or `simplify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub engine: Option<String>,
+    /// The algorithm within that engine that decided, as `--workers` names it, or `simplify`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worker: Option<String>,
     /// Why it holds, or why it could not be decided, for people.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,

@@ -7,24 +7,30 @@ use std::sync::Arc;
 
 use super::witness::Run;
 use super::{Design, Model, Witness, words};
-use crate::blast::{Blasted, Precision};
+use crate::blast::{Blasted, Lifted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
-use crate::format::btor2::Btor2;
+use crate::format::btor2::{Btor2, NodeId};
 
 /// What became of a trace of the system.
 #[derive(Debug)]
 pub(crate) enum Replayed {
     /// It is a failure of the model.
     Fails(Witness),
-    /// It was spurious. The encoding now has a more precise system, on which to start again.
-    Refined,
-    /// It was spurious, and no more precise system can be made, for this reason.
-    Undecided(String),
+    /// It is a failure of the abstraction alone.
+    Spurious(Spurious),
     /// It is no failure of the system, or of a model that the system encodes exactly: a bug.
     Invalid(Fault),
+}
+
+/// A run in which a check of the model, a property or a constraint, is not as the system had it.
+#[derive(Debug)]
+pub(crate) struct Spurious {
+    run: Lifted,
+    check: NodeId,
+    step: usize,
 }
 
 /// A model at some precision.
@@ -38,6 +44,10 @@ enum Encoded {
 }
 
 impl Model {
+    pub(crate) fn has_arrays(&self) -> bool {
+        matches!(&self.design, Design::Words(model) if model.ids().any(|id| model[id].sort.is_array()))
+    }
+
     /// The system for some properties, or for the whole design with all its state if `None`.
     /// Every property keeps its position; the bad signal of one that is not wanted may be false.
     pub(crate) fn encode(
@@ -96,11 +106,11 @@ impl Encoding {
     }
 
     /// Replays a trace of the present system on the model as it was read.
-    pub(crate) fn replay(&mut self, trace: &Trace, property: PropertyId) -> Replayed {
+    pub(crate) fn replay(&self, trace: &Trace, property: PropertyId) -> Replayed {
         if let Err(fault) = certify::replay(self.system(), trace, property) {
             return Replayed::Invalid(fault);
         }
-        let (model, blasted) = match &mut self.0 {
+        let (model, blasted) = match &self.0 {
             Encoded::Words(model, blasted) => (model, blasted),
             Encoded::Bits(model) => {
                 let run = Run::Bits(model.clone(), trace.clone());
@@ -120,9 +130,18 @@ impl Encoding {
             Err(Fault::Constraint { step, constraint }) => (&model.constraints[constraint], step),
             Err(fault) => return Replayed::Invalid(fault),
         };
-        match blasted.refine(&lifted, check.node, step) {
-            Ok(()) => Replayed::Refined,
-            Err(reason) => Replayed::Undecided(reason),
+        Replayed::Spurious(Spurious { run: lifted, check: check.node, step })
+    }
+
+    /// The refinement step of CEGAR. On failure the encoding is unchanged, and the reason is
+    /// returned.
+    pub(crate) fn refine(
+        &mut self,
+        Spurious { run, check, step }: &Spurious,
+    ) -> Result<(), String> {
+        match &mut self.0 {
+            Encoded::Words(_, blasted) => blasted.refine(run, *check, *step),
+            Encoded::Bits(_) => unreachable!("no trace of a model of bits is spurious"),
         }
     }
 }

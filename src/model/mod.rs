@@ -21,7 +21,7 @@ use crate::format::text::Input;
 use crate::format::{Format, Limits, sniff};
 
 pub(crate) use crate::blast::Precision;
-pub(crate) use encoding::{Encoding, Replayed};
+pub(crate) use encoding::{Encoding, Replayed, Spurious};
 pub use witness::Witness;
 
 /// A design with its properties. Clones share their data.

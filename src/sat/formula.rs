@@ -2,11 +2,29 @@
 
 use std::cell::RefCell;
 
+use rustc_hash::FxHashMap;
+
 use super::{Cadical, Effort, Encoder, Solver, Stopped};
-use crate::circuit::{Aig, Lit};
+use crate::circuit::{Aig, Lit, Node, Shape};
 
 /// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
 const ENCODING_WORK: u64 = 120;
+
+/// The least work after which a query about several goals is split into one for each. Below it, the
+/// many calls would cost more than they save.
+const JOINT_QUERY_BUDGET: u64 = 3_000_000;
+
+/// Others who may be asking about the same goals, which are named by position.
+pub(crate) trait Peers {
+    fn is_open(&self, _goal: usize) -> bool {
+        true
+    }
+
+    fn tell_refuted(&self, _goal: usize) {}
+}
+
+/// Nobody.
+impl Peers for () {}
 
 /// An incremental SAT problem over the literals of a growing graph.
 pub(crate) struct Formula<S = Cadical> {
@@ -17,6 +35,8 @@ pub(crate) struct Formula<S = Cadical> {
     /// The variables whose encoding has been charged as work.
     paid: usize,
     solutions: u32,
+    /// The constant or the earlier signal that a node equals, by what has been required.
+    equals: FxHashMap<Node, Lit>,
     /// For each node, the number of the last solution that gave it a value, doubled, plus the
     /// value.
     values: RefCell<Vec<u32>>,
@@ -42,6 +62,7 @@ impl<S: Solver> Formula<S> {
             encoder: Encoder::new(),
             paid: 0,
             solutions: 0,
+            equals: FxHashMap::default(),
             values: RefCell::default(),
         }
     }
@@ -76,6 +97,69 @@ impl<S: Solver> Formula<S> {
             let clause = self.encoder.encode(&self.aig, &mut self.solver, clause);
             self.solver.add_clause(&clause);
         }
+    }
+
+    /// Requires a literal for good, and notes the constants and the equalities that it implies.
+    pub(crate) fn require(&mut self, lit: Lit) {
+        self.add_clause(&[lit]);
+        let mut pending = vec![lit];
+        while let Some(lit) = pending.pop() {
+            if self.simplest(lit).is_constant() {
+                continue;
+            }
+            self.equals.insert(lit.node(), Lit::constant(!lit.is_negated()));
+            match self.aig.shape(lit.node()) {
+                Shape::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
+                Shape::Xor(a, b) => {
+                    let (a, b) = (self.simplest(a), self.simplest(b.negate_if(!lit.is_negated())));
+                    let (earlier, later) = (a.min(b), a.max(b));
+                    if earlier.node() != later.node() {
+                        self.equals.insert(later.node(), earlier.negate_if(later.is_negated()));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The earliest signal that is known to equal this one in every solution.
+    pub(crate) fn simplest(&self, mut lit: Lit) -> Lit {
+        while let Some(earlier) = self.equals.get(&lit.node()) {
+            lit = earlier.negate_if(lit.is_negated());
+        }
+        lit
+    }
+
+    /// Whether any of the open goals can be true together with the assumption. If that is hard,
+    /// they are asked about one by one, and each that is refuted helps with the rest.
+    pub(crate) fn solve_any(
+        &mut self,
+        assumption: Lit,
+        goals: &[Lit],
+        peers: &impl Peers,
+    ) -> Result<bool, Stopped> {
+        let mut open: Vec<usize> = (0..goals.len()).filter(|&at| goals[at] != Lit::FALSE).collect();
+        let (any, effort) = (self.aig.any(goals.iter().copied()), self.effort.clone());
+        let mut budget =
+            if open.len() < 2 { u64::MAX } else { JOINT_QUERY_BUDGET.max(effort.spent() / 4) };
+        if let Some(answer) = effort.within(budget, || self.solve(&[assumption, any]))? {
+            return Ok(answer);
+        }
+        // A budget for each keeps a hard refutation from hiding an easy solution.
+        while !open.is_empty() {
+            for at in std::mem::take(&mut open).into_iter().filter(|&at| peers.is_open(at)) {
+                match effort.within(budget, || self.solve(&[assumption, goals[at]]))? {
+                    Some(true) => return Ok(true),
+                    Some(false) => {
+                        self.add_clause(&[!assumption, !goals[at]]);
+                        peers.tell_refuted(at);
+                    }
+                    None => open.push(at),
+                }
+            }
+            budget = budget.saturating_mul(4);
+        }
+        Ok(false)
     }
 
     /// Whether the clauses and the assumptions can all hold.

@@ -8,6 +8,7 @@ mod encode;
 mod focused;
 mod formula;
 mod lit;
+mod reads;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,7 @@ pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};
 use encode::Encoder;
 pub(crate) use focused::{Care, Focused};
-pub(crate) use formula::Formula;
+pub(crate) use formula::{Formula, Peers};
 pub(crate) use lit::SatLit;
 pub(crate) use solver::{Sink, Solver};
 pub(crate) use unroll::{Start, Unrolling};

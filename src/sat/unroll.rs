@@ -5,8 +5,11 @@
 //! the bounded cone of influence (COI) of Biere, Clarke, Raimi and Zhu, "Verifying Safety
 //! Properties of a PowerPC Microprocessor Using Symbolic Model Checking without BDDs".
 
+use rustc_hash::FxHashMap;
+
+use super::reads::{Missing, Reads, images};
 use super::{Formula, Solver};
-use crate::circuit::{Aig, Latch, Lit, Node, Substitution, System, Trace};
+use crate::circuit::{Aig, Latch, Lit, Node, Read, Substitution, System, Trace};
 
 /// Where an unrolling starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,16 +26,22 @@ pub(crate) struct Unrolling<'a> {
     start: Start,
     latches: Vec<Option<&'a Latch>>,
     frames: Vec<Substitution>,
+    /// The read behind each input that is one's data.
+    ports: FxHashMap<Node, &'a Read>,
+    reads: Reads,
 }
 
 impl<'a> Unrolling<'a> {
     pub(crate) fn new(system: &'a System, start: Start) -> Self {
-        Self { system, start, latches: system.latch_table(), frames: Vec::new() }
+        let bits = |read: &'a Read| read.data.iter().map(move |bit| (bit.node(), read));
+        let ports = system.arrays.reads.iter().flat_map(bits).collect();
+        let (latches, reads) = (system.latch_table(), Reads::default());
+        Self { system, start, latches, frames: Vec::new(), ports, reads }
     }
 
     /// Roughly the memory that the frames' maps take.
     pub(crate) fn bytes(&self) -> u64 {
-        (self.frames.len() * self.system.aig.len() * 4) as u64
+        (self.frames.len() * self.system.aig.len() * 4 + self.reads.bits * 4) as u64
     }
 
     /// Roughly the work of copying one frame.
@@ -56,7 +65,16 @@ impl<'a> Unrolling<'a> {
                 return image;
             }
             let (node, frame) = pending[pending.len() - 1];
-            match self.image(&mut formula.aig, node, frame) {
+            if self.frames[frame].get(node.lit()).is_some() {
+                pending.pop();
+                continue;
+            }
+            if let Some(&read) = self.ports.get(&node) {
+                pending
+                    .extend(self.read(&mut formula.aig, read, frame).err().into_iter().flatten());
+                continue;
+            }
+            match self.image(formula, node, frame) {
                 Ok(image) => {
                     self.frames[frame].set(node.lit(), image);
                     if self.latches[node.index()].is_some() {
@@ -80,24 +98,55 @@ impl<'a> Unrolling<'a> {
 
     /// Requires the system's constraints in the given step, for good.
     pub(crate) fn constrain<S: Solver>(&mut self, formula: &mut Formula<S>, step: usize) {
-        for constraint in self.all_at(formula, self.system.constraints.iter().copied(), step) {
-            formula.add_clause(&[constraint]);
+        self.require(formula, self.system.constraints.iter().copied(), step);
+    }
+
+    /// Requires signals in the given step, for good. What is copied later has the constants and
+    /// the equalities that this implies built in.
+    pub(crate) fn require<S: Solver>(
+        &mut self,
+        formula: &mut Formula<S>,
+        signals: impl IntoIterator<Item = Lit>,
+        step: usize,
+    ) {
+        for signal in signals {
+            let image = self.at(formula, signal, step);
+            formula.require(image);
         }
     }
 
+    /// Sets the images of a read's data.
+    fn read(&mut self, aig: &mut Aig, read: &Read, step: usize) -> Result<(), Missing> {
+        let address = (images(&self.frames, &read.address, step)?, read.data.len());
+        let arrays = (&self.system.arrays.terms[..], &self.frames[..], self.start == Start::Reset);
+        let element = self.reads.element(arrays, aig, (read.array, step), address)?;
+        self.frames[step].set_all(read.data.iter().copied(), &element);
+        Ok(())
+    }
+
     /// The node's image if what it reads has been copied, or else the first thing that has not.
-    fn image(&self, aig: &mut Aig, node: Node, step: usize) -> Result<Lit, (Node, usize)> {
-        let read = |lit: Lit, step: usize| self.frames[step].get(lit).ok_or((lit.node(), step));
+    fn image<S: Solver>(
+        &self,
+        formula: &mut Formula<S>,
+        node: Node,
+        step: usize,
+    ) -> Result<Lit, (Node, usize)> {
+        let read = |lit: Lit, step: usize| {
+            self.frames[step]
+                .get(lit)
+                .map(|image| formula.simplest(image))
+                .ok_or((lit.node(), step))
+        };
         if let Some([a, b]) = self.system.aig.operands(node) {
             return match (read(a, step), read(b, step)) {
                 (Ok(Lit::FALSE), _) | (_, Ok(Lit::FALSE)) => Ok(Lit::FALSE),
-                (a, b) => Ok(aig.and_rewriting(a?, b?)),
+                (a, b) => Ok(formula.aig.and_rewriting(a?, b?)),
             };
         }
         match self.latches[node.index()] {
             Some(latch) if step > 0 => read(latch.next, step - 1),
             Some(&Latch { reset: Some(reset), .. }) if self.start == Start::Reset => read(reset, 0),
-            _ => Ok(aig.leaf()),
+            _ => Ok(formula.aig.leaf()),
         }
     }
 
@@ -110,6 +159,12 @@ impl<'a> Unrolling<'a> {
     /// The trace of steps 0 to `last` in the formula's last solution.
     pub(crate) fn trace<S: Solver>(&mut self, formula: &mut Formula<S>, last: usize) -> Trace {
         let start = self.all_at(formula, self.system.state(), 0);
+        // Reads that nothing has asked for must agree with the others too.
+        for (step, read) in (0..=last)
+            .flat_map(|step| self.system.arrays.reads.iter().map(move |read| (step, read)))
+        {
+            self.all_at(formula, read.data.iter().copied(), step);
+        }
         let inputs = (0..=last).map(|step| self.inputs(formula, step)).collect();
         Trace { start: formula.values(&start), inputs }
     }

@@ -51,7 +51,7 @@ pub(super) fn rebuild(
     merges: &Merges,
     keep: Keep,
 ) -> Pass {
-    let mut roots = [bads, constraints].concat();
+    let mut roots = [bads, constraints, &old.arrays.signals()].concat();
     if keep == Keep::Latches {
         roots.extend(old.state());
     }
@@ -83,6 +83,7 @@ pub(super) fn rebuild(
     for &Latch { lit, next, reset } in latch_origins.iter().map(|&at| &old.latches[at]) {
         system.latches.push(Latch { lit: new(lit), next: new(next), reset: reset.map(new) });
     }
+    system.arrays = old.arrays.mapped(new);
     system.bads = bads.iter().copied().map(new).collect();
     system.constraints =
         constraints.iter().copied().map(new).filter(|&lit| lit != Lit::TRUE).collect();

@@ -33,6 +33,7 @@ pub(super) fn with_constant_resets(old: &System) -> (Pass, Proof, Vec<Lit>) {
     }
     system.bads = map.copy_all(&old.aig, &mut system.aig, old.bads.iter().copied());
     system.constraints = map.copy_all(&old.aig, &mut system.aig, old.constraints.iter().copied());
+    system.arrays = old.arrays.mapped(|lit| map.copy(&old.aig, &mut system.aig, lit));
 
     let mut proof = Proof::over(old);
     let first = proof.aig.leaf();

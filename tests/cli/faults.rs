@@ -129,10 +129,11 @@ fn a_link_and_a_pipe_are_written_through() {
 #[test]
 fn tokens_of_a_job_server_are_borrowed_and_given_back() {
     let folder = Folder::with("m.btor2", HARD);
-    let script = "mkfifo tokens; exec 3<>tokens; printf + >&3
-        MAKEFLAGS='-j2 --jobserver-auth=3,3' $P check m.btor2 -k --report r.yaml --timeout 100 > answer &
-        until test -e r.yaml || ! kill -0 $!; do sleep 0.01; done
-        read -t 0 <&3 && echo free || echo taken
+    let script = "touch said; mkfifo tokens; exec 3<>tokens; printf + >&3
+        MAKEFLAGS='-j2 --jobserver-auth=3,3' $P check m.btor2 -k -v --timeout 100 > answer 2> said &
+        until grep -q 'ic3.*begins' said || ! kill -0 $!; do sleep 0.01; done
+        for look in {1..300}; do read -t 0 <&3 || break; sleep 0.01; done
+        test $look = 300 && echo free || echo taken
         kill $!; wait; read -t 10 -n 1 token <&3; echo $token";
     let has_use_for_it = std::thread::available_parallelism().unwrap().get() > 1;
     folder.shell(script).prints(if has_use_for_it { "taken\n+\n" } else { "free\n+\n" });

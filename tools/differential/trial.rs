@@ -59,7 +59,7 @@ impl Trial {
         let mut options = Options::default();
         options.simplify = kind.is_multiple_of(2);
         options.seed = rng.u64(..100);
-        options.jobs = if rng.u32(..8) == 0 { 3 } else { 1 };
+        options.jobs = if rng.u32(..3) == 0 { rng.usize(2..=16) } else { 1 };
         if rng.u32(..4) == 0 {
             options.pushing = *rng.choice(Pushing::value_variants()).unwrap();
             options.plugs = *rng.choice(Plugs::value_variants()).unwrap();
@@ -72,7 +72,7 @@ impl Trial {
             options.keep_going = rng.bool();
             options.depth = (engine == Engine::Bmc || rng.u32(..6) == 0).then(|| rng.usize(..12));
             options.skip = if rng.u32(..10) == 0 { rng.usize(1..6) } else { 0 };
-            options.keep_proofs = options.skip == 0 && rng.u32(..4) != 0;
+            options.keep_proofs = options.skip == 0 && rng.u32(..3) != 0;
             options.certify = rng.u32(..4) == 0;
         }
         Self { asks_diameter: engine.is_none(), options }

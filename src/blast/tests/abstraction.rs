@@ -6,7 +6,7 @@ use crate::circuit::{Lit, PropertyId, Substitution, System, Trace};
 use crate::format::Limits;
 use crate::format::btor2::samples::{Text, array_model, pick};
 use crate::model::{Model, Precision, Replayed};
-use crate::sat::{Cancel, Effort, Formula};
+use crate::sat::{Cancel, Effort, Formula, Start, Unrolling};
 
 const STEPS: usize = 4;
 
@@ -51,8 +51,10 @@ fn failing_steps(text: &Text, precision: Precision) -> Option<(Vec<bool>, usize)
         match trace.map(|trace| encoding.replay(&trace, PropertyId(0))) {
             None => fails.push(false),
             Some(Replayed::Fails(_)) => fails.push(true),
-            Some(Replayed::Refined) => refinements += 1,
-            Some(Replayed::Undecided(_)) => return None,
+            Some(Replayed::Spurious(spurious)) => {
+                encoding.refine(&spurious).ok()?;
+                refinements += 1;
+            }
             Some(Replayed::Invalid(fault)) => panic!("{fault} in\n{}", text.text),
         }
     }
@@ -85,6 +87,35 @@ fn memories_with_32_address_bits() {
 #[test]
 fn memories_that_can_be_expanded_are_always_decided() {
     assert_eq!(undecided((0..120).map(|seed| (array_model(seed, 12), array_model(seed, 3)))), 0);
+}
+
+#[test]
+fn unrollings_read_symbolic_memories_exactly() {
+    let (mut tried, mut verdicts) = (0, [0, 0]);
+    for seed in 0..1000 {
+        let text = array_model(seed, 32).text;
+        let model = Model::from_reader("test", text.as_bytes(), &Limits::default()).unwrap();
+        let encoding = model.encode(Some(&[PropertyId(0)]), Precision::Symbolic).unwrap();
+        let system = encoding.system();
+        if system.arrays.is_empty() || text.contains("eq ") {
+            continue;
+        }
+        let (expected, _) = failing_steps(&array_model(seed, 3), Precision::Full).unwrap();
+        let mut formula: Formula = Formula::new(&Effort::until(&Cancel::new()));
+        let mut unrolling = Unrolling::new(system, Start::Reset);
+        for (step, fails) in expected.into_iter().enumerate() {
+            unrolling.constrain(&mut formula, step);
+            let bad = unrolling.at(&mut formula, system.bads[0], step);
+            assert_eq!(formula.solve(&[bad]), Ok(fails), "step {step} of\n{text}");
+            if fails {
+                let replayed = encoding.replay(&unrolling.trace(&mut formula, step), PropertyId(0));
+                assert!(matches!(replayed, Replayed::Fails(_)), "step {step} of\n{text}");
+            }
+            verdicts[usize::from(fails)] += 1;
+        }
+        tried += 1;
+    }
+    assert!(tried > 100 && verdicts.iter().all(|&count| count > 50), "{tried} {verdicts:?}");
 }
 
 /// Two wide operators on registers that take few values, so that the exact model is easy.

@@ -10,7 +10,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
-use proveprop::{Engine, Error, Format, Model, Options, Outcome, Progress, Report, Shard, Verdict};
+use proveprop::{
+    Engine, Error, Format, Model, Options, Outcome, Progress, Report, Shard, Verdict, WorkerName,
+};
 
 use super::args::{self, BudgetArgs, GeneralArgs, LimitArgs, SearchArgs};
 use super::status::{Failure, Status};
@@ -31,9 +33,15 @@ pub(super) struct CheckArgs {
     /// The algorithm
     #[arg(short, long, value_enum, default_value_t)]
     engine: Engine,
+    /// Run only these workers of the engine
+    #[arg(long, value_enum, value_name = "NAME,...", value_delimiter = ',', ignore_case = true)]
+    workers: Vec<WorkerName>,
     /// Look at steps 0 to N - 1 only
     #[arg(short, long, value_name = "N")]
     depth: Option<usize>,
+    /// A hint: the properties are meant to be inductive together over N steps
+    #[arg(long, value_name = "N")]
+    induction_depth: Option<usize>,
     /// Failures in steps 0 to N - 1 do not count
     #[arg(long, value_name = "N", default_value_t = 0)]
     skip: usize,
@@ -72,7 +80,8 @@ pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
     let mut options = args.search.options(budget);
     (options.engine, options.depth, options.skip) = (args.engine, args.depth, args.skip);
     (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
-    options.certify = args.certify;
+    (options.certify, options.workers) = (args.certify, args.workers.clone());
+    options.induction_depth = args.induction_depth;
     options.keep_proofs = args.files.certificate.is_some() || args.files.proof.is_some();
     args.files.probe(&args.model, args.resume.as_deref())?;
     let session = Mutex::new(Session::new(&args)?);

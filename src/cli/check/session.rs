@@ -80,7 +80,9 @@ impl Session {
                 }
                 self.save_within(STEPS_SAVING_INTERVAL);
             }
-            Progress::Activity { engine, doing, .. } => self.display.activity(engine, doing),
+            Progress::Activity { task, doing, has_ended, .. } => {
+                self.display.activity(task, doing, has_ended)
+            }
             Progress::Warning(message) => self.warn(message)?,
             _ => {}
         }
@@ -140,7 +142,7 @@ impl Session {
     }
 
     pub(super) fn await_certificate(&mut self) {
-        self.display.activity("certify", "checking the certificate");
+        self.display.activity("certify", "checking the certificate", false);
     }
 
     pub(super) fn certified(&mut self, properties: &[usize]) {

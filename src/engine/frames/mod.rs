@@ -39,9 +39,9 @@ use self::lemmas::Lemma;
 use self::model::Model;
 pub(crate) use self::model::Signals;
 use self::propagate::Ctp;
-use super::Statistics;
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
+use crate::worker::Statistics;
 
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
 /// Each level has a copy of the step, so a deep search would otherwise fill the memory.

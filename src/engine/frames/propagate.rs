@@ -113,6 +113,20 @@ impl Frames<'_> {
         }
     }
 
+    /// Makes a clause a lemma of the top frame, if it is inductive relative to the one below.
+    pub(crate) fn try_lemma(&mut self, clause: &[Lit]) -> Result<(), Stopped> {
+        let top = self.top();
+        if let Some(cube) = self.model.solver_cube(clause.iter().map(|&lit| !lit))
+            && top > 0
+            && !self.model.has_initial_state(&cube)
+            && self.excluding_level(top, &cube).is_none()
+            && self.is_inductive(top, &cube, Care::Exact)?
+        {
+            self.add_lemma(top, self.core(top, &cube));
+        }
+        Ok(())
+    }
+
     /// Takes in a clause from a set that is known to be inductive, if lemmas may use its signals.
     /// A proof that uses these frames must then include that whole set.
     pub(crate) fn adopt_invariant(&mut self, clause: &[Lit]) {

@@ -18,9 +18,8 @@ use super::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
 use super::steering::{Goal, latch_groups, loaded_from_inputs};
 use super::window::{Steps, Window};
 use crate::circuit::{Lit, Simulation, System, Trace};
-use crate::engine::Statistics;
-use crate::engine::portfolio::{Answer, Context, Outcome};
 use crate::sat::Stopped;
+use crate::worker::{Answer, Context, Outcome, Statistics};
 
 /// How far a dive looks ahead. Doubling reaches a counter that moves only every few steps, with few
 /// solvers.
@@ -79,7 +78,7 @@ struct Diver<'a> {
     moves: u64,
 }
 
-pub(in crate::engine) fn dive(context: &Context) -> Outcome {
+pub(crate) fn dive(context: &Context) -> Outcome {
     let mut diver = Diver::new(context)?;
     let groups = latch_groups(context.system, context.bad);
     let watched = &groups[0];

@@ -6,9 +6,8 @@
 
 use super::states::{StateSet, bit, broadcast, gather, lanes_of, unpack, words_for};
 use crate::circuit::{LemmaKind, Lit, Proof, Simulation, System, Ternary, Trace};
-use crate::engine::portfolio::{Answer, Context, Outcome};
-use crate::engine::{Reason, Statistics};
 use crate::sat::Stopped;
+use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
 
 /// The most inputs of one step, or free latches, whose values are all tried. That is a million
 /// successors of one state.
@@ -58,7 +57,7 @@ struct Explorer<'a> {
     last_blocks: Vec<Vec<u64>>,
 }
 
-pub(in crate::engine) fn explore(context: &Context) -> Outcome {
+pub(crate) fn explore(context: &Context) -> Outcome {
     let system = context.system;
     let mut explorer = Explorer {
         context,

@@ -11,9 +11,10 @@
 use super::path::Path;
 use super::shortcut::{Shortcut, Shortener};
 use crate::circuit::{Lit, System, Trace};
-use crate::engine::{Settings, Statistics};
+use crate::options::Options;
 use crate::pqe::{self, Clause, Plugs, Side};
 use crate::sat::{Effort, Formula, Stopped};
+use crate::worker::Statistics;
 
 pub(in crate::engine) struct Levels<'a> {
     pub(super) system: &'a System,
@@ -38,7 +39,7 @@ impl<'a> Levels<'a> {
     pub(in crate::engine) fn new(
         system: &'a System,
         initial: Lit,
-        settings: &Settings,
+        settings: &Options,
         effort: &Effort,
     ) -> Self {
         let start = || {

@@ -4,10 +4,9 @@ use super::Levels;
 use super::path::Path;
 use crate::circuit::{Lit, System, Trace};
 use crate::engine::frames::{Frames, Generalisation, Signals, Style};
-use crate::engine::portfolio::{Answer, Context, Outcome};
-use crate::engine::{Reason, Statistics};
 use crate::pqe::{self, CopyPlugger, Side};
 use crate::sat::{Formula, Stopped};
+use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
 
 /// A clause of some H_i, over the system's signals.
 type Clause = Vec<Lit>;

@@ -22,13 +22,22 @@ mod states;
 mod steering;
 mod window;
 
-pub(super) use self::dive::dive;
-pub(super) use self::explore::explore;
+pub(crate) use self::dive::dive;
+pub(crate) use self::explore::explore;
 pub(super) use self::levels::Levels;
 pub(super) use self::literal::push_literally;
-use super::portfolio::{Context, Outcome};
-use super::{Reason, bounded};
+use super::bounded;
 use crate::circuit::Lit;
+use crate::options::Pushing;
+use crate::worker::{Context, Outcome, Reason};
+
+/// Proofs by diameter, with the kind of pushing that the options ask for.
+pub(crate) fn push(context: &Context) -> Outcome {
+    match context.settings.pushing {
+        Pushing::Lazy => push_lazily(context),
+        Pushing::Literal => push_literally(context),
+    }
+}
 
 /// The fast path. `ChkBadSt` is done for whole levels by Proposition 2, in a worker that runs ahead
 /// of this one; what that has not covered when the diameter is found is checked here.

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::Normaliser;
 use crate::circuit::{Latch, Lit, Node, Shape, Substitution, System};
-use crate::engine::portfolio::Context;
 use crate::sat::Stopped;
+use crate::worker::Context;
 
 /// A function of data whose tree has fewer leaves than this is not worth a latch. Clauses over its
 /// bits are few enough.

@@ -7,12 +7,12 @@
 
 use super::statistics;
 use crate::circuit::{Lit, Proof, System, Trace};
-use crate::engine::Reason;
-use crate::engine::frames::Signals;
-use crate::engine::ic3::{Round, Search};
-use crate::engine::portfolio::{Answer, Context, Outcome};
+use crate::engine::frames::{Round, Signals};
+use crate::engine::ic3::Search;
 use crate::engine::proveprop::Levels;
+use crate::options::WorkerName;
 use crate::sat::{Focused, Formula, Start, Stopped, Unrolling};
+use crate::worker::{Answer, Context, Outcome, Reason};
 
 /// ProveProp gets one part in this many of the work; the rest goes to the frames. They get most,
 /// since ProveProp starts anew from each frame, and they keep what they learn.
@@ -30,7 +30,7 @@ struct Expanded<'a> {
     unrolling: Unrolling<'a>,
 }
 
-pub(in crate::engine) fn with_clauses(context: &Context) -> Outcome {
+pub(crate) fn with_clauses(context: &Context) -> Outcome {
     let mut search = Search::new(context, Signals::Latches)?;
     let unrolling = Unrolling::new(context.system, Start::Anywhere);
     let mut expanded = Expanded { context, formula: Formula::new(&context.effort), unrolling };
@@ -74,7 +74,12 @@ impl Expanded<'_> {
                 Err(counterexample) => counterexample,
                 Ok(levels) => {
                     let reason = Reason::ExpandedDiameter(levels.level());
-                    return context.holds(reason, statistics, || levels.proof().map(Ok)).map(Some);
+                    let answer = context.holds(reason, statistics, || levels.proof().map(Ok))?;
+                    // At diameter 0 the frame is an inductive invariant, which needs no pushing.
+                    return Ok(Some(match levels.level() {
+                        0 => answer,
+                        _ => answer.found_by(WorkerName::Pushing),
+                    }));
                 }
             };
             // `ExcludeState`, unless the state is reachable after all.

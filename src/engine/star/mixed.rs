@@ -11,10 +11,9 @@ use super::cases::MOST_BYTES;
 use super::checks::{Checks, View};
 use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Proof, Trace};
-use crate::engine::Reason;
 use crate::engine::frames::{Frames, Generalisation, Round, Signals, Style};
-use crate::engine::portfolio::{Answer, Context};
 use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
+use crate::worker::{Answer, Context, Reason};
 
 /// The work spent on finding other inputs, when those of the view's counterexample do not fail. The
 /// counterexample may be spurious, and deep refutations are for bounded checking.

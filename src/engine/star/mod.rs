@@ -24,9 +24,9 @@ mod sequences;
 mod tests;
 mod turns;
 
-pub(super) use self::clauses::with_clauses;
-pub(super) use self::turns::with_sequences;
-use super::Statistics;
+pub(crate) use self::clauses::with_clauses;
+pub(crate) use self::turns::with_sequences;
+use crate::worker::Statistics;
 
 fn statistics(rounds: usize, clauses: u64, sequences: usize) -> Statistics {
     Statistics::from([

@@ -13,9 +13,8 @@ use rustc_hash::FxHashMap;
 use super::cases::{MOST_BYTES, Normaliser};
 use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Node, Proof, Trace};
-use crate::engine::Reason;
-use crate::engine::portfolio::{Answer, Context};
 use crate::sat::{Formula, Solver, Stopped};
+use crate::worker::{Answer, Context, Reason};
 
 /// How many inputs may be let go of zero, one by one, for one step of a sequence. Each takes a
 /// query, and quiet inputs only make the exclusion smaller.

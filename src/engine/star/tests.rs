@@ -5,14 +5,14 @@ use fastrand::Rng;
 use super::cases::Normaliser;
 use super::turns::{Turns, find_data};
 use super::{mixed, with_sequences};
-use crate::certify::{check_certificate, replay, shared_by_position};
+use crate::certify::replay;
 use crate::circuit::oracle::{pick, random_gates};
-use crate::circuit::{Aig, Lit, PropertyId, Simulation, System};
-use crate::engine::portfolio::{Board, Context, Finish, Outcome, Race, Verdict, worker};
-use crate::engine::{Engine, Settings, Statistics, induction};
+use crate::circuit::{Aig, Lit, Simulation, System};
+use crate::engine::harness::{FIRST, assert_certifies, first_answer};
+use crate::engine::induction;
+use crate::options::Options;
 use crate::sat::{Cancel, Effort};
-
-const FIRST: PropertyId = PropertyId(0);
+use crate::worker::{Board, Claim, Context, Outcome, Statistics};
 
 fn parity(aig: &mut Aig, word: &[Lit]) -> Lit {
     word.iter().fold(Lit::FALSE, |sum, &bit| aig.xor(sum, bit))
@@ -136,31 +136,15 @@ fn queue(bug: bool) -> System {
 
 /// The statistics of a proof, which is certified, or `None` for a failure, which is replayed.
 fn decide(system: &System, run: fn(&Context) -> Outcome) -> Option<Statistics> {
-    let (settings, cancel) = (Settings { proofs: true, ..Settings::default() }, Cancel::new());
-    let race = Race {
-        system,
-        bad: system.bad(FIRST),
-        settings: &settings,
-        board: &Board::default(),
-        budget: 1 << 30,
-        cancel: &cancel,
-        listener: &drop,
-        errand: None,
-    };
-    let workers = [worker(Engine::ProvePropStar, 1.0, run)];
-    let Finish::Answered(answer) = race.run(&workers, |_, answer| answer) else {
-        panic!("no answer")
-    };
-    match answer.verdict {
-        Verdict::Fails(traces) => {
-            assert_eq!(replay(system, &traces[0], FIRST), Ok(()));
+    let given = (&Options::default(), &Board::default());
+    let answer = first_answer(system, &run, given, 1 << 30).expect("an answer");
+    match answer.claim {
+        Claim::Fails(trace) => {
+            assert_eq!(replay(system, &trace, FIRST), Ok(()));
             None
         }
-        Verdict::Holds(_, proof) => {
-            let certificate = proof.unwrap().unwrap().witness_circuit(system, &[FIRST]);
-            let shared = shared_by_position(system, &certificate);
-            check_certificate(system, &[FIRST], &certificate, &shared, &Effort::until(&cancel))
-                .unwrap();
+        Claim::Holds(_, proof) => {
+            assert_certifies(system, &proof.unwrap().unwrap());
             Some(answer.statistics)
         }
     }
@@ -189,7 +173,7 @@ fn a_queue_whose_entries_start_unknown_uses_both_kinds() {
 
 #[test]
 fn sequences_certify_what_induction_proves_with_simple_paths() {
-    let statistics = decide(&queue(false), induction::prove).unwrap();
+    let statistics = decide(&queue(false), induction::with_simple_paths).unwrap();
     assert!(statistics["distinct-pairs"] > 0, "{statistics:?}");
 }
 

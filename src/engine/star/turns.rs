@@ -5,8 +5,8 @@ use super::data::data_latches;
 use super::mixed::{self, Rival};
 use super::profile::Profile;
 use super::sequences::Sequences;
-use crate::engine::portfolio::{Answer, Context, Outcome};
 use crate::sat::Stopped;
+use crate::worker::{Answer, Context, Outcome};
 
 /// The work of the first turn. Each is half as long again as the one before, so that a step which
 /// cannot be resumed is finished in the end.
@@ -28,7 +28,7 @@ pub(super) struct Turns<'a> {
     pub(super) length: u64,
 }
 
-pub(in crate::engine) fn with_sequences(context: &Context) -> Outcome {
+pub(crate) fn with_sequences(context: &Context) -> Outcome {
     let is_data = find_data(context)?;
     let mut sequences = Sequences::new(context);
     if !is_data.contains(&true) {
@@ -36,7 +36,7 @@ pub(in crate::engine) fn with_sequences(context: &Context) -> Outcome {
         return answer.flatten().ok_or(Stopped);
     }
     context.set_promise(PROMISING);
-    let length = if context.settings.proofs { FIRST_TURN_FOR_PROOFS } else { FIRST_TURN };
+    let length = if context.settings.wants_proofs() { FIRST_TURN_FOR_PROOFS } else { FIRST_TURN };
     let mut turns = Turns { context, sequences: Some(sequences), length };
     if let Some(answer) = turns.run_sequences()? {
         return Ok(answer);

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use regex::Regex;
+use regex::{Captures, Regex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 fn pattern(text: &str) -> Regex {
@@ -60,7 +60,10 @@ impl Source {
             let clocks = GLOBAL_CLOCK.captures_iter(body).map(|clock| clock[1].to_owned());
             self.global_clocks.entry(name.to_owned()).or_default().extend(clocks);
         }
-        for (_, [name, ranges]) in ARRAY.captures_iter(&text).map(|found| found.extract()) {
+        // The comma that ends one array may begin the next.
+        let after = |last: &Captures| ARRAY.captures_at(&text, last.get_match().end() - 1);
+        for found in std::iter::successors(ARRAY.captures(&text), after) {
+            let (_, [name, ranges]) = found.extract();
             let ranges = ranges.split(['[', ']']).filter(|range| !range.trim().is_empty());
             self.arrays.entry(name.to_owned()).or_insert_with(|| ranges.map(dimension).collect());
         }

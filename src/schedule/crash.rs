@@ -1,4 +1,4 @@
-//! Tells the two causes of a panic in the engines apart.
+//! Tells the two causes of a panic in a task apart.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -6,7 +6,7 @@ use crate::sat::OUT_OF_MEMORY;
 
 /// Why some work ended in a panic.
 #[derive(Debug)]
-pub(crate) enum Crash {
+pub(super) enum Crash {
     /// A solver was refused memory. What others have found still stands, and they may go on.
     OutOfMemory,
     /// A check of the program's own failed, with this message. It ends the run as an error.
@@ -14,7 +14,7 @@ pub(crate) enum Crash {
 }
 
 impl Crash {
-    pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
+    pub(super) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             match text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it panicked") {

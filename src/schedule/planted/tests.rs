@@ -1,16 +1,20 @@
 //! Each way in which the engines can show a fault of their own, seen through the public API.
 
-use super::Planted;
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{Planted, Row};
+use crate::WorkerName as Name;
 use crate::circuit::{Proof, Trace};
-use crate::engine::portfolio::{Answer, Context, Outcome, Verdict as Claim, worker};
-use crate::engine::{Reason, Statistics, bounded};
+use crate::engine::Bmc;
 use crate::sat::OUT_OF_MEMORY;
+use crate::worker::{Answer, Context, Outcome, Reason, Statistics, Worker};
 use crate::{Cancel, Diameter, Engine, Error, Limits, Model, Options, Progress, Report, Verdict};
 
 type Run = fn(&Context) -> Outcome;
 
 /// Two separate shift registers of two latches, into which a 1 is shifted. Both properties fail
-/// in step 2, each in a race of its own. There is a constraint, which is always met.
+/// in step 2. There is a constraint, which is always met.
 const SHIFTS: &str = "aag 4 0 4 0 0 2 1\n2 1\n4 2\n6 1\n8 6\n4\n8\n1\n";
 
 fn model(text: &str) -> Model {
@@ -22,11 +26,23 @@ fn options(planted: Planted) -> Options {
     Options { engine, keep_going, simplify, planted, ..Options::default() }
 }
 
-/// The first worker is called `bmc`, and the second `ic3`.
+/// The first worker is called `bmc`, the second `ic3`, and the third `sim`.
 fn racing(runs: &[Run]) -> Options {
-    let named = [Engine::Bmc, Engine::Ic3].into_iter().zip(runs);
-    let workers = named.map(|(engine, &run)| worker(engine, 1.0, run)).collect();
-    options(Planted { workers, ..Planted::default() })
+    let named = [Name::Bmc, Name::Ic3, Name::Sim].into_iter().zip(runs);
+    let rows = named.map(|(name, &run)| Row::of(name, Box::leak(Box::new(run)))).collect();
+    options(Planted { rows, ..Planted::default() })
+}
+
+/// A proof of the first property alone, so that the check goes on.
+fn prove_first(context: &Context) -> Outcome {
+    let mut answer = empty_proof(context)?;
+    answer.properties.retain(|property| property.0 == 0);
+    context.report(answer)?;
+    endless(context)
+}
+
+fn bmc(context: &Context) -> Outcome {
+    Bmc { stride: 1 }.run(context)
 }
 
 /// The result, and the report as a caller has it who follows the progress.
@@ -73,7 +89,7 @@ fn endless(context: &Context) -> Outcome {
 }
 
 #[test]
-fn a_worker_that_crashes_ends_the_race_and_its_safe_steps_are_forgotten() {
+fn a_worker_that_crashes_ends_the_check_and_its_safe_steps_are_forgotten() {
     let crash = |context: &Context| {
         context.safe_before(1)?;
         panic!("planted")
@@ -85,14 +101,14 @@ fn a_worker_that_crashes_ends_the_race_and_its_safe_steps_are_forgotten() {
 }
 
 #[test]
-fn a_crash_of_the_driver_is_an_error() {
-    let options = options(Planted { panic_before_race: Some("planted"), ..Planted::default() });
-    assert_eq!(fault(&options), "the engines crashed: planted");
-    assert_eq!(cause(diameter(&options)), "the engines crashed: planted");
+fn a_crash_in_encoding_is_an_error() {
+    let options = options(Planted { panic_in_encoding: Some("planted"), ..Planted::default() });
+    assert_eq!(fault(&options), "simplify crashed: planted");
+    assert_eq!(cause(diameter(&options)), "simplify crashed: planted");
 }
 
 #[test]
-fn a_crash_of_the_passes_beside_a_race_is_an_error() {
+fn a_crash_of_the_passes_beside_the_workers_is_an_error() {
     let mut options = Options { simplify: true, ..racing(&[endless]) };
     options.planted.panic_in_simplification = Some("planted");
     assert_eq!(fault(&options), "simplify crashed: planted");
@@ -101,48 +117,112 @@ fn a_crash_of_the_passes_beside_a_race_is_an_error() {
 #[test]
 fn running_out_of_memory_is_only_a_warning() {
     let refused = |_: &Context| panic!("{OUT_OF_MEMORY}: planted");
-    let report = follow(SHIFTS, &racing(&[refused, bounded::search])).0.unwrap();
+    let report = follow(SHIFTS, &racing(&[refused, bmc])).0.unwrap();
     assert_eq!(report.verdict, Verdict::Fails);
-    assert_eq!(report.warnings, ["bmc was dropped: it ran out of memory"; 2]);
+    assert_eq!(report.warnings, ["bmc was dropped: it ran out of memory"]);
 
-    let planted = Planted { panic_before_race: Some(OUT_OF_MEMORY), ..Planted::default() };
+    let planted = Planted { panic_in_encoding: Some(OUT_OF_MEMORY), ..Planted::default() };
     let report = follow(SHIFTS, &options(planted.clone())).0.unwrap();
     assert_eq!(report.verdict, Verdict::Unknown);
-    assert_eq!(report.warnings, ["the engines stopped: they ran out of memory"]);
+    assert_eq!(report.warnings, ["simplify was dropped: it ran out of memory"]);
     assert_eq!(diameter(&options(planted)).unwrap(), Diameter::AtLeast(0));
+}
+
+#[test]
+fn a_worker_that_grows_without_saying_so_is_dropped_and_the_others_go_on() {
+    static SIZE: AtomicU64 = AtomicU64::new(0);
+    let hoard = |context: &Context| loop {
+        assert!(SIZE.fetch_add(1 << 20, Ordering::Relaxed) < 1 << 30, "nothing stopped it");
+        context.effort.spend(50_000)?;
+    };
+    let slow = |context: &Context| {
+        (0..1_000).try_for_each(|_| context.effort.spend(50_000))?;
+        bmc(context)
+    };
+    let mut options =
+        Options { memory: Some(10 << 20), properties: vec![0], ..racing(&[hoard, slow]) };
+    options.planted.resident_bytes = Some(|| SIZE.load(Ordering::Relaxed));
+    let report = follow(SHIFTS, &options).0.unwrap();
+    assert_eq!(report.verdict, Verdict::Fails);
+    assert_eq!(report.warnings, ["bmc was dropped: it ran out of memory"]);
+}
+
+#[test]
+fn an_endless_search_for_bugs_ends_with_the_last_worker_that_could_settle_anything() {
+    let oversized = |context: &Context| {
+        context.progress(String::new(), u64::MAX).and_then(|()| endless(context))
+    };
+    let give_up = |context: &Context| Err(context.effort.stop());
+    let mut options = racing(&[oversized, give_up, endless]);
+    (options.memory, options.properties) = (Some(1 << 40), vec![0]);
+    let report = follow(SHIFTS, &options).0.unwrap();
+    assert_eq!(report.verdict, Verdict::Unknown);
+    assert_eq!(report.warnings, ["bmc was dropped: it ran out of memory"]);
+}
+
+#[test]
+fn hard_properties_starve_no_other_and_few_hold_tasks_at_once() {
+    // Forty latches that stay 0, each its own property, and one that fails.
+    let latches: String = (1..=40).map(|at| format!("{0} {0}\n", 2 * at)).collect();
+    let bads: String = (1..=40).map(|at| format!("{}\n", 2 * at)).collect();
+    let text = format!("aag 42 0 42 0 0 41\n{latches}82 1\n84 82\n{bads}84\n");
+    let late = |context: &Context| match context.system.latches.len() {
+        2 => (0..1_000).try_for_each(|_| context.effort.spend(10_000)).and_then(|()| bmc(context)),
+        _ => endless(context),
+    };
+    let (cancel, mut running, mut most, mut begun) = (Cancel::new(), BTreeSet::new(), 0, 0);
+    let outcome = crate::check(&model(&text), &racing(&[late]), &cancel, |progress| {
+        let Progress::Activity { task, has_ended, doing, .. } = progress else { return };
+        if has_ended {
+            running.remove(task)
+        } else {
+            running.insert(task.to_owned())
+        };
+        most = running.len().max(most);
+        begun += usize::from(doing == "begins");
+        // More than one for each property: those that were evicted have come back.
+        (begun > 60).then(|| cancel.cancel());
+    });
+    assert_eq!(outcome.unwrap().report.properties[40].verdict, Verdict::Fails);
+    assert!((16..=18).contains(&most), "{most}");
 }
 
 #[test]
 fn a_failure_needs_a_trace_that_replays() {
     let too_short = racing(&[|context| trace(context, false, 2)]);
-    assert_eq!(fault(&too_short), "a trace from bmc does not fail");
+    assert_eq!(fault(&too_short), "bmc gives a trace that does not fail");
     let wrong_start = racing(&[|context| trace(context, true, 1)]);
     assert!(fault(&wrong_start).starts_with("bmc's trace for property b0 does not replay"));
-    let none: Run =
-        |_| Ok(Answer { verdict: Claim::Fails(Vec::new()), statistics: Statistics::new() });
-    assert_eq!(fault(&racing(&[none])), "bmc claims a failure with no trace");
+    assert_eq!(
+        fault(&racing(&[|context| trace(context, false, 0)])),
+        "bmc gives a trace that does not fail"
+    );
 }
 
 #[test]
-fn a_failure_that_comes_too_late_to_win_withdraws_the_proof() {
+fn a_failure_that_comes_after_a_proof_is_an_error_and_stands() {
     let late = |context: &Context| endless(context).or_else(|_| trace(context, false, 3));
-    let (result, heard) = follow(SHIFTS, &racing(&[late, empty_proof]));
-    assert_eq!(cause(result), "bmc finds a failure in step 2, and ic3 proves that there is none");
-    assert_eq!(heard.properties[0].verdict, Verdict::Unknown);
+    let (result, heard) = follow(SHIFTS, &racing(&[late, prove_first]));
+    assert_eq!(cause(result), "bmc finds that property b0 fails in step 2, which was found safe");
+    assert_eq!(heard.properties[0].verdict, Verdict::Fails);
 }
 
 #[test]
-fn a_proof_that_comes_too_late_to_win_is_an_error() {
+fn a_proof_that_comes_after_a_failure_is_an_error() {
     let late = |context: &Context| endless(context).or_else(|_| empty_proof(context));
+    let one_later = SHIFTS.replace("8 6", "8 8");
     let options = racing(&[late, |context| trace(context, false, 3)]);
-    assert_eq!(fault(&options), "ic3 finds a failure in step 2, and bmc proves that there is none");
+    assert_eq!(
+        cause(follow(&one_later, &options).0),
+        "bmc proves property b0, which fails in step 2"
+    );
 }
 
 #[test]
 fn a_failure_in_a_step_that_was_found_safe_is_an_error() {
     let rash = |context: &Context| context.safe_before(3).and_then(|()| endless(context));
     let options = racing(&[rash, |context| trace(context, false, 3)]);
-    assert_eq!(fault(&options), "ic3 finds a failure in step 2, and that step was found safe");
+    assert_eq!(fault(&options), "ic3 finds that property b0 fails in step 2, which was found safe");
 
     // Only the replay shows that this trace fails before its end.
     let (result, heard) = follow(SHIFTS, &racing(&[rash, |context| trace(context, false, 9)]));
@@ -185,5 +265,5 @@ fn a_diameter_that_cannot_be_is_an_error() {
     let found = cause(diameter(&racing(&[below_its_bound])));
     assert_eq!(found, "the diameter is found to be 1, and at least 2");
     let found = cause(diameter(&racing(&[|context| trace(context, false, 3)])));
-    assert_eq!(found, "the search for the diameter finds a failure of no property");
+    assert_eq!(found, "bmc gives a trace that does not fail");
 }

@@ -1,4 +1,4 @@
-//! Lemmas from the proofs of earlier properties, kept for the races that follow.
+//! Lemmas from the proofs of earlier properties, kept for the targets that follow.
 //!
 //! Only clauses of a proof that has been reported are kept, so a later proof that relies on one
 //! stands together with the earlier ones.

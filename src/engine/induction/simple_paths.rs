@@ -1,21 +1,16 @@
-//! k-induction with simple paths (Sheeran, Singh and Stålmarck).
+//! k-induction with simple paths, which is complete, for one hard goal.
 //!
 //! The step case asks whether k good steps from any state can be followed by a failure. Two states
 //! are required to differ only once a solution has shown them equal. Invariants that other engines
 //! have shared are assumed in every step.
 
-use super::portfolio::{Context, Outcome, Verdict};
-use super::{Reason, Statistics, bounded, ic3, star, window};
 use crate::circuit::{Aig, Lit, Proof, Substitution, System};
-use crate::sat::{
-    Effort, Focused, Formula, Grain, Start, Stopped, Unrolling, is_satisfiable_by_cases,
-};
+use crate::engine::{bounded, ic3, star};
+use crate::sat::{Formula, Grain, Stopped, is_satisfiable_by_cases};
+use crate::worker::{Claim, Context, Outcome, Reason, Statistics};
 
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
-
-/// Few proofs need more steps than this, so beyond it the worker gets ever less of the time.
-const LIKELY_STEPS: usize = 14;
 
 /// A hard step case of up to this many steps is also tried by cases.
 const MOST_STEPS_BY_CASES: usize = 3;
@@ -40,7 +35,7 @@ struct Frame {
     read: Vec<(usize, Lit)>,
 }
 
-pub(super) fn prove(context: &Context) -> Outcome {
+pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
     let mut formula = Formula::for_refutation(&context.effort);
     let simple = formula.aig.leaf();
     let mut case = StepCase {
@@ -74,7 +69,7 @@ pub(super) fn prove(context: &Context) -> Outcome {
         }
         let farthest = context.board.safe_steps().min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));
-        context.set_promise(LIKELY_STEPS as f64 / k.max(LIKELY_STEPS) as f64);
+        context.set_promise(super::promise(k));
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };
@@ -85,7 +80,10 @@ pub(super) fn prove(context: &Context) -> Outcome {
         Statistics::from([("induction-steps", k as u64), ("distinct-pairs", case.distinctions)]);
     context.holds(Reason::Induction(k), statistics, || match needs_simple_paths {
         true => second_proof(context),
-        false => Ok(Ok(case.proof(context.bad, k))),
+        false => {
+            case.invariants.push(vec![!context.bad]);
+            Ok(Ok(super::proof(context.system, &case.invariants, k)))
+        }
     })
 }
 
@@ -94,9 +92,9 @@ pub(super) fn prove(context: &Context) -> Outcome {
 fn second_proof(context: &Context) -> Result<Result<Proof, String>, Stopped> {
     let budget = 1_000_000_000 + 10 * context.effort.spent();
     let answer = context.effort.within(budget / 4, || star::with_sequences(context))?;
-    match answer.map(|answer| answer.verdict) {
-        Some(Verdict::Holds(_, Some(Ok(proof)))) => return Ok(Ok(proof)),
-        Some(Verdict::Fails(_)) => panic!("ProveProp* refutes a property that was proved"),
+    match answer.map(|answer| answer.claim) {
+        Some(Claim::Holds(_, Some(Ok(proof)))) => return Ok(Ok(proof)),
+        Some(Claim::Fails(_)) => panic!("ProveProp* refutes a property that was proved"),
         _ => {}
     }
     let why =
@@ -212,38 +210,4 @@ impl StepCase<'_> {
         facts.extend(earlier.iter().map(|&bad| !bad));
         is_satisfiable_by_cases(&aig, last, &facts, Grain::Fine, effort)
     }
-
-    fn proof(&self, bad: Lit, k: usize) -> Proof {
-        let mut system = self.system.clone();
-        let clauses: Vec<Lit> =
-            self.invariants.iter().map(|clause| system.aig.any(clause.iter().copied())).collect();
-        let good = system.aig.all(clauses.into_iter().chain([!bad]));
-        window::proof(&system, good, k, window::Kind::Induction)
-    }
-}
-
-/// For each property, whether it is in the largest set of them that is inductive over one step.
-pub(super) fn jointly_inductive(system: &System, effort: &Effort) -> Result<Vec<bool>, Stopped> {
-    let mut kept = vec![true; system.bads.len()];
-    for (start, last) in [(Start::Reset, 0), (Start::Anywhere, 1)] {
-        let mut formula: Formula<Focused> = Formula::new(effort);
-        let mut unrolling = Unrolling::new(system, start);
-        (0..=last).for_each(|step| unrolling.constrain(&mut formula, step));
-        let [before, after] =
-            [0, last].map(|step| unrolling.all_at(&mut formula, system.bads.iter().copied(), step));
-        loop {
-            let candidates: Vec<usize> =
-                (0..kept.len()).filter(|&property| kept[property]).collect();
-            let mut query: Vec<Lit> =
-                candidates.iter().filter(|_| last > 0).map(|&property| !before[property]).collect();
-            query.push(formula.aig.any(candidates.iter().map(|&property| after[property])));
-            if !formula.solve(&query)? {
-                break;
-            }
-            candidates
-                .into_iter()
-                .for_each(|property| kept[property] = !formula.value(after[property]));
-        }
-    }
-    Ok(kept)
 }

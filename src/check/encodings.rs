@@ -1,0 +1,130 @@
+//! The encodings of the model that are being checked, each made by a task of the schedule.
+//!
+//! The first is abstract, and a spurious trace replaces it by a more precise one (CEGAR). An
+//! abstraction may have spurious failures too deep to find while the full circuit has an easy
+//! proof, so after a while that one is checked beside it. A model with memories has one more, in
+//! which they stay memories; it gives no certificate.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::skip::skipping;
+use crate::circuit::{PropertyId, System};
+use crate::model::{Encoding, Model, Precision, Spurious};
+use crate::schedule::Schedule;
+use crate::worker::Event;
+use crate::{Error, Options};
+
+/// The work before the full circuit is tried too: some ten seconds of one core.
+const PATIENCE: u64 = 1_000_000_000;
+
+pub(super) struct Encoded {
+    pub(super) encoding: Arc<Encoding>,
+    /// Its system, in which skipped steps cannot fail.
+    pub(super) system: Arc<System>,
+}
+
+pub(super) struct Encodings {
+    /// By number. `None` once it has been replaced.
+    slots: Vec<Option<Arc<OnceLock<Encoded>>>>,
+    /// The last that is known to have been made.
+    latest: Arc<Encoding>,
+    /// Whether the line of refinements still leaves something open.
+    is_abstract: Arc<AtomicBool>,
+    skip: usize,
+}
+
+impl Encodings {
+    pub(super) fn new(
+        model: &Model,
+        open: Vec<PropertyId>,
+        options: &Options,
+        schedule: &mut Schedule,
+    ) -> Result<Self, Error> {
+        let first = match options.keep_proofs {
+            true => model.encode(None, Precision::Full)?,
+            false => model.encode(Some(&open), Precision::Abstract)?,
+        };
+        let (is_abstract, first) =
+            (Arc::new(AtomicBool::new(first.is_abstract())), Arc::new(first));
+        let (latest, flag) = (Arc::clone(&first), Arc::clone(&is_abstract));
+        let mut this = Self { slots: Vec::new(), latest, is_abstract, skip: options.skip };
+        this.add(schedule, 0, |_| Some(first));
+        if model.has_arrays() && !options.wants_proofs() && schedule.can_read_arrays() {
+            let (model, open) = (model.clone(), open.clone());
+            this.add(schedule, 0, move |_| {
+                let symbolic = model.encode(Some(&open), Precision::Symbolic).ok();
+                symbolic.filter(|own| !own.system().arrays.is_empty()).map(Arc::new)
+            });
+        }
+        if !flag.load(Ordering::Relaxed) {
+            return Ok(this);
+        }
+        let model = model.clone();
+        this.add(schedule, PATIENCE, move |_| {
+            // A full circuit that is over the limits is no error: the abstraction goes on alone.
+            let full = || model.encode(Some(&open), Precision::Full).ok().map(Arc::new);
+            flag.load(Ordering::Relaxed).then(full)?
+        });
+        Ok(this)
+    }
+
+    fn add(
+        &mut self,
+        schedule: &mut Schedule,
+        delay: u64,
+        make: impl FnOnce(&dyn Fn(Event)) -> Option<Arc<Encoding>> + Send + 'static,
+    ) {
+        let (slot, skip) = (Arc::new(OnceLock::new()), self.skip);
+        self.slots.push(Some(Arc::clone(&slot)));
+        let encode = move |say: &dyn Fn(Event)| {
+            let encoding = make(say)?;
+            let system = Arc::new(skipping(encoding.system().clone(), skip));
+            Some(Arc::clone(&slot.get_or_init(|| Encoded { encoding, system }).system))
+        };
+        schedule.add(self.slots.len() - 1, delay, Box::new(encode));
+    }
+
+    /// `None` if it has been replaced.
+    pub(super) fn get(&self, number: usize) -> Option<&Encoded> {
+        self.slots[number].as_ref()?.get()
+    }
+
+    /// Whether there has never been more than one.
+    pub(super) fn is_single(&self) -> bool {
+        self.slots.iter().all(Option::is_some)
+            && (1..self.slots.len()).all(|number| self.get(number).is_none())
+    }
+
+    /// Replaces an encoding by one that does not have this trace. If there is none, the property
+    /// is given up and the others go on.
+    pub(super) fn refine(
+        &mut self,
+        (number, property): (usize, PropertyId),
+        spurious: Spurious,
+        schedule: &mut Schedule,
+    ) {
+        let Some(old) = self.get(number).map(|old| Arc::clone(&old.encoding)) else { return };
+        self.slots[number] = None;
+        if old.system().arrays.is_empty() {
+            self.latest = Arc::clone(&old);
+        }
+        schedule.withdraw(number);
+        let is_abstract = Arc::clone(&self.is_abstract);
+        self.add(schedule, 0, move |say| {
+            let mut new = Encoding::clone(&old);
+            if let Err(reason) = new.refine(&spurious) {
+                say(Event::GaveUp { property, reason });
+            }
+            is_abstract.fetch_and(new.is_abstract() || !old.is_abstract(), Ordering::Relaxed);
+            Some(Arc::new(new))
+        });
+    }
+
+    /// The last whose state is all in latches.
+    pub(super) fn into_latest(self) -> Arc<Encoding> {
+        let mut made = (0..self.slots.len()).rev().filter_map(|number| self.get(number));
+        let latest = made.find(|own| own.system.arrays.is_empty());
+        Arc::clone(latest.map_or(&self.latest, |latest| &latest.encoding))
+    }
+}

@@ -1,0 +1,186 @@
+//! What the caller asks of a check.
+
+use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::format::{Report, Shard};
+use crate::pqe::Plugs;
+
+/// An algorithm that decides properties.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Engine {
+    /// All the engines together, sharing what they learn
+    #[default]
+    Auto,
+    /// Goldberg's ProveProp: proofs by diameter, and depth-first search for bugs
+    #[serde(rename = "proveprop")]
+    #[value(name = "proveprop")]
+    ProveProp,
+    /// ProveProp from an expanded set of initial states
+    #[serde(rename = "proveprop-star")]
+    #[value(name = "proveprop-star")]
+    ProvePropStar,
+    /// IC3, also called property directed reachability
+    Ic3,
+    /// k-induction with simple paths
+    Kind,
+    /// Bounded model checking
+    Bmc,
+    /// Random simulation, which can only find failures
+    Sim,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = clap::ValueEnum::to_possible_value(self).ok_or(fmt::Error)?;
+        f.pad(value.get_name())
+    }
+}
+
+/// How ProveProp pushes the clauses of the initial states to later time frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Pushing {
+    /// One clause for each level, closing the rest of the level at once
+    #[default]
+    Lazy,
+    /// Clause by clause, as Figure 1 of the paper does
+    Literal,
+}
+
+/// One algorithm within an engine. Each verdict is credited to the one that found it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum WorkerName {
+    /// Bounded model checking
+    Bmc,
+    /// k-induction
+    Kind,
+    /// IC3 with lemmas over latches
+    Ic3,
+    /// IC3 with lemmas over internal signals too
+    Ic3Signals,
+    /// IC3 on a localisation abstraction, refined by CEGAR
+    Localisation,
+    /// ProveProp's proofs by diameter, closed by Proposition 1
+    Pushing,
+    /// ProveProp's depth-first search for bugs
+    Dive,
+    /// Listing every reachable state
+    Explore,
+    /// ProveProp* with input sequences as exclusions
+    Sequences,
+    /// ProveProp* with clauses as exclusions
+    Clauses,
+    /// Random simulation
+    Sim,
+}
+
+impl fmt::Display for WorkerName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = clap::ValueEnum::to_possible_value(self).ok_or(fmt::Error)?;
+        f.pad(value.get_name())
+    }
+}
+
+/// Leave to use more than one core, as Make's job server hands it out.
+pub trait Tokens: fmt::Debug + Send + Sync + RefUnwindSafe {
+    /// Takes a token if one is free now.
+    fn take(&self) -> bool;
+
+    /// Gives back a token that was taken.
+    fn give_back(&self);
+}
+
+/// What to check, and how. Start from the default and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine. The default runs all of them.
+    pub engine: Engine,
+    /// Run only these workers of the engine. Empty means its usual ones.
+    pub workers: Vec<WorkerName>,
+    /// Look at steps 0 to `depth - 1` only.
+    pub depth: Option<usize>,
+    /// A hint: the properties are meant to be inductive together over this many steps.
+    pub induction_depth: Option<usize>,
+    /// Failures in steps 0 to `skip - 1` do not count. Constraints still bind there.
+    pub skip: usize,
+    /// The indices of the properties to check. Empty means all.
+    pub properties: Vec<usize>,
+    /// Check only this share of them.
+    pub shard: Option<Shard>,
+    /// Give every property its own verdict, instead of stopping at the first failure.
+    pub keep_going: bool,
+    /// The bad signals are goals to reach. This implies `keep_going`.
+    pub cover: bool,
+    /// An earlier report on the same model. What it settles is not done again.
+    pub resume: Option<Report>,
+    /// Say that a property holds only after its proof has been checked.
+    pub certify: bool,
+    /// Keep the proofs, for [`Outcome::certificate`](crate::Outcome::certificate) and
+    /// [`Outcome::explanation`](crate::Outcome::explanation).
+    pub keep_proofs: bool,
+    /// How many threads may work at once. The default is 1, with which a run repeats exactly.
+    pub jobs: usize,
+    /// If given, each thread at work beyond the first holds one of these.
+    pub tokens: Option<Arc<dyn Tokens>>,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// The bytes that the engines should keep within.
+    pub memory: Option<u64>,
+    /// Simplify the model first. On by default.
+    pub simplify: bool,
+    /// How ProveProp pushes clauses.
+    pub pushing: Pushing,
+    /// How partial quantifier elimination plugs subspaces.
+    pub plugs: Plugs,
+    #[cfg(test)]
+    pub(crate) planted: crate::schedule::Planted,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::default(),
+            workers: Vec::new(),
+            depth: None,
+            induction_depth: None,
+            skip: 0,
+            properties: Vec::new(),
+            shard: None,
+            keep_going: false,
+            cover: false,
+            resume: None,
+            certify: false,
+            keep_proofs: false,
+            jobs: 1,
+            tokens: None,
+            seed: 0,
+            memory: None,
+            simplify: true,
+            pushing: Pushing::default(),
+            plugs: Plugs::default(),
+            #[cfg(test)]
+            planted: crate::schedule::Planted::default(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn decides_every_property(&self) -> bool {
+        self.keep_going || self.cover
+    }
+
+    pub(crate) fn wants_proofs(&self) -> bool {
+        self.certify || self.keep_proofs
+    }
+}

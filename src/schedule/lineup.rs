@@ -1,0 +1,176 @@
+//! The line-up: which workers make up each engine, with their parameters and shares of the time.
+//!
+//! The weights of `AUTO` were tuned on the competition sets, and those for a bounded job on the
+//! SymbiYosys jobs of `docs/benchmarks.md`.
+
+use crate::Error;
+use crate::circuit::System;
+use crate::engine::{
+    Bmc, Generalisation, Ic3, Signals, induction, localise, proveprop, random, star,
+};
+use crate::options::{Engine, Options, Pushing, WorkerName as Name};
+use crate::worker::Worker;
+
+/// How a worker deals with a target that has several properties.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// It works on their disjunction, and is replaced when one of them fails.
+    Goal,
+    /// It reads from the board which are open, and goes on after each verdict.
+    Board,
+    /// The same, at a target of its own. The passes would merge away the very assertions that make
+    /// the others inductive, and it is worth running even if their cones are far apart.
+    Joint,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    pub(super) name: Name,
+    /// Its share of the time without a depth, and with one. With 0 it runs only on request.
+    weights: [f64; 2],
+    pub(super) aim: Aim,
+    pub(super) worker: &'static dyn Worker,
+}
+
+const fn row(name: Name, weights: [f64; 2], aim: Aim, worker: &'static dyn Worker) -> Row {
+    Row { name, weights, aim, worker }
+}
+
+const BMC: Bmc = Bmc { stride: 1 };
+// Each way to generalise solves models that the other does not, so the two differ in that too.
+const IC3: Ic3 =
+    Ic3 { signals: Signals::Latches, generalisation: Generalisation::Thorough, borrows: false };
+const SIGNALS: Ic3 =
+    Ic3 { signals: Signals::Internal, generalisation: Generalisation::Adaptive, ..IC3 };
+
+/// Those that settle easy cases soonest come first.
+#[rustfmt::skip]
+const AUTO: &[Row] = &[
+    row(Name::Kind,         [1.0, 1.0], Aim::Joint, &induction::jointly),
+    row(Name::Bmc,          [3.0, 18.0], Aim::Board, &BMC),
+    row(Name::Ic3,          [6.0, 3.0], Aim::Goal,  &IC3),
+    row(Name::Explore,      [1.2, 0.6], Aim::Goal,  &proveprop::explore),
+    row(Name::Kind,         [3.0, 1.0], Aim::Goal,  &induction::with_simple_paths),
+    row(Name::Sequences,    [1.0, 0.5], Aim::Goal,  &star::with_sequences),
+    row(Name::Sim,          [0.3, 0.2], Aim::Board, &random::simulate),
+    row(Name::Localisation, [3.0, 1.0], Aim::Goal,  &localise::ic3_on_abstraction),
+    row(Name::Ic3Signals,   [1.5, 0.5], Aim::Goal,  &SIGNALS),
+    row(Name::Dive,         [0.4, 0.2], Aim::Goal,  &proveprop::dive),
+    row(Name::Pushing,      [0.2, 0.1], Aim::Goal,  &proveprop::push),
+    row(Name::Clauses,      [0.0, 0.0], Aim::Goal,  &star::with_clauses),
+];
+
+#[rustfmt::skip]
+const PROVEPROP: &[Row] = &[
+    row(Name::Pushing, [2.0, 2.0], Aim::Goal,  &proveprop::push),
+    row(Name::Bmc,     [3.0, 3.0], Aim::Board, &BMC),
+    row(Name::Dive,    [2.0, 2.0], Aim::Goal,  &proveprop::dive),
+    row(Name::Explore, [2.0, 2.0], Aim::Goal,  &proveprop::explore),
+];
+
+/// What a core does that has no other work, in this order, and then again with other seeds. A
+/// variant runs only beside the worker of its name.
+#[rustfmt::skip]
+const VARIANTS: &[Row] = &[
+    row(Name::Ic3,          [3.0, 3.0], Aim::Goal,  &Ic3 { generalisation: Generalisation::Adaptive, borrows: true, ..IC3 }),
+    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 5 }),
+    row(Name::Ic3,          [3.0, 3.0], Aim::Goal,  &Ic3 { borrows: true, ..IC3 }),
+    row(Name::Ic3Signals,   [3.0, 3.0], Aim::Goal,  &Ic3 { generalisation: Generalisation::Thorough, borrows: true, ..SIGNALS }),
+    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 20 }),
+    row(Name::Localisation, [3.0, 3.0], Aim::Goal,  &localise::ic3_on_abstraction),
+    row(Name::Sim,          [1.0, 1.0], Aim::Board, &random::simulate),
+    row(Name::Dive,         [1.0, 1.0], Aim::Goal,  &proveprop::dive),
+    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 100 }),
+];
+
+impl Row {
+    pub(super) fn weight(&self, options: &Options) -> f64 {
+        Some(self.weights[usize::from(options.depth.is_some())]).filter(|&w| w > 0.0).unwrap_or(1.0)
+    }
+
+    /// It stays small, and can search for ever without settling anything.
+    pub(super) fn is_extra(&self) -> bool {
+        matches!(self.name, Name::Sim | Name::Dive)
+    }
+
+    /// It works on unrollings alone, and so sees a system's arrays.
+    pub(super) fn reads_arrays(&self) -> bool {
+        self.name == Name::Bmc || self.aim == Aim::Joint
+    }
+
+    #[cfg(test)]
+    pub(crate) fn of(name: Name, worker: &'static dyn Worker) -> Self {
+        row(name, [1.0; 2], Aim::Goal, worker)
+    }
+}
+
+/// The engine that a worker belongs to in a run with these options.
+pub(crate) fn engine_of(name: Name, options: &Options) -> Engine {
+    match name {
+        _ if options.engine != Engine::Auto => options.engine,
+        Name::Bmc => Engine::Bmc,
+        Name::Kind => Engine::Kind,
+        Name::Ic3 | Name::Ic3Signals | Name::Localisation => Engine::Ic3,
+        Name::Pushing | Name::Dive | Name::Explore => Engine::ProveProp,
+        Name::Sequences | Name::Clauses => Engine::ProvePropStar,
+        Name::Sim => Engine::Sim,
+    }
+}
+
+fn named(rows: &[Row], names: &[Name]) -> Vec<Row> {
+    rows.iter().filter(|row| names.contains(&row.name)).copied().collect()
+}
+
+/// The workers that the options ask for, in the order in which they start.
+pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
+    let even = |names| named(AUTO, names).into_iter().map(|row| Row { weights: [1.0; 2], ..row });
+    let rows = match options.engine {
+        Engine::Auto if options.workers.is_empty() => {
+            AUTO.iter().filter(|row| row.weights[0] > 0.0).copied().collect()
+        }
+        Engine::Auto => AUTO.to_vec(),
+        Engine::ProveProp if options.pushing == Pushing::Literal => PROVEPROP[..1].to_vec(),
+        Engine::ProveProp => PROVEPROP.to_vec(),
+        Engine::ProvePropStar => even(&[Name::Sequences, Name::Clauses]).rev().collect(),
+        Engine::Kind => even(&[Name::Bmc, Name::Kind]).collect(),
+        Engine::Ic3 => named(AUTO, &[Name::Ic3]),
+        Engine::Bmc => named(AUTO, &[Name::Bmc]),
+        Engine::Sim => named(AUTO, &[Name::Sim]),
+    };
+    let is_missing = |name: &&Name| rows.iter().all(|row| row.name != **name);
+    match options.workers.iter().find(is_missing) {
+        Some(name) => {
+            Err(Error::request(format!("the engine {} has no worker {name}", options.engine)))
+        }
+        None if options.workers.is_empty() => Ok(rows),
+        None => Ok(named(&rows, &options.workers)),
+    }
+}
+
+/// The parts of ProveProp that find the diameter.
+pub(super) fn for_diameter(options: &Options) -> Vec<Row> {
+    let count = if options.pushing == Pushing::Lazy { 2 } else { 1 };
+    named(PROVEPROP, &[Name::Pushing, Name::Explore][..count])
+}
+
+/// The rows that suit a system, at the target of joint induction or at any other.
+pub(super) fn suited(rows: &[Row], system: &System, is_joint: bool) -> Vec<Row> {
+    let mut rows = rows.to_vec();
+    rows.retain(|row| (row.aim == Aim::Joint) == is_joint);
+    if !system.arrays.is_empty() {
+        rows.retain(Row::reads_arrays);
+        return rows;
+    }
+    // Without state every worker would ask the same one question.
+    if system.latches.is_empty() && rows.iter().any(|row| row.name == Name::Kind) {
+        rows = named(&rows, &[Name::Kind, Name::Sim]);
+    }
+    rows
+}
+
+/// The variant that comes after `count` others. Bounded checking has no use for a second seed.
+pub(super) fn variant(rows: &[Row], count: usize) -> Option<Row> {
+    let first = named(VARIANTS, &rows.iter().map(|row| row.name).collect::<Vec<_>>());
+    let seeded = first.iter().filter(|row| row.name != Name::Bmc);
+    first.iter().chain(seeded.cycle()).nth(count).copied()
+}

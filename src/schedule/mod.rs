@@ -1,0 +1,191 @@
+//! One scheduler over one pool of tasks: encoding, simplifying, and a worker at a target.
+//!
+//! The scheduler has no thread of its own. It acts while its caller waits in [`Schedule::next`],
+//! and it learns of verdicts only from the caller's [`Record`], never from a task's claim.
+//!
+//! [`dispatch`] gives out slices, and [`upkeep`] takes in what the tasks say.
+
+mod crash;
+mod dispatch;
+mod group;
+mod knowledge;
+mod lineup;
+mod memory;
+#[cfg(test)]
+mod planted;
+mod pool;
+mod queue;
+mod seat;
+mod target;
+mod task;
+#[cfg(test)]
+mod tests;
+mod upkeep;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fmt;
+use std::sync::Arc;
+
+use self::lineup::Row;
+pub(crate) use self::lineup::engine_of;
+use self::memory::Gauge;
+#[cfg(test)]
+pub(crate) use self::planted::Planted;
+use self::pool::{Pool, TaskId};
+use self::queue::{Queue, TargetId};
+use self::target::Target;
+pub(crate) use self::task::Question;
+use crate::circuit::{PropertyId, System};
+use crate::options::{Options, WorkerName};
+use crate::worker::{Event, Standing};
+use crate::{Cancel, Error};
+
+/// What the scheduler reads of the verdicts.
+pub(crate) trait Record {
+    fn standing(&self, property: PropertyId) -> Standing;
+
+    /// The steps in which workers may take it that the property does not fail.
+    fn safe_steps(&self, property: PropertyId) -> usize;
+}
+
+/// Builds the system of an encoding, on a task's thread, unless it is not needed after all.
+pub(crate) type Encode = Box<dyn FnOnce(&dyn Fn(Event)) -> Option<Arc<System>> + Send>;
+
+/// Who says something.
+#[derive(Clone)]
+pub(crate) struct Speaker {
+    pub(crate) encoding: usize,
+    /// `None` for encoding and simplifying.
+    pub(crate) worker: Option<WorkerName>,
+    /// Tells the task from all others that run, for people.
+    pub(crate) label: Arc<str>,
+    pub(crate) has_ended: bool,
+}
+
+/// The worker's name, or `simplify`.
+impl fmt::Display for Speaker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.worker {
+            Some(worker) => worker.fmt(f),
+            None => f.pad("simplify"),
+        }
+    }
+}
+
+struct Task {
+    speaker: Speaker,
+    /// `None` for one that encodes.
+    target: Option<TargetId>,
+    used: u64,
+}
+
+impl Task {
+    fn last_words(self) -> (Speaker, Event) {
+        let doing = format!("ends after {:.4} s", pool::seconds(self.used));
+        (Speaker { has_ended: true, ..self.speaker }, activity(&doing))
+    }
+}
+
+fn activity(doing: &str) -> Event {
+    Event::Activity { doing: doing.to_owned(), bytes: 0 }
+}
+
+pub(crate) struct Schedule {
+    options: Arc<Options>,
+    question: Question,
+    /// The last winner is first, because the properties of one design tend to be alike.
+    rows: Vec<Row>,
+    pool: Pool,
+    tasks: BTreeMap<TaskId, Task>,
+    /// Encodings to be made, each once so much work has been done.
+    to_encode: Vec<(u64, usize, Encode)>,
+    targets: BTreeMap<TargetId, Target>,
+    next_target: TargetId,
+    /// The targets that hold a system and may have tasks.
+    live: BTreeSet<TargetId>,
+    queue: Queue,
+    news: VecDeque<(Speaker, Event)>,
+    /// The record may have changed since the boards were brought up to date.
+    is_stale: bool,
+    work: u64,
+    gauge: Option<Gauge>,
+    is_short_of_memory: bool,
+}
+
+impl Schedule {
+    pub(crate) fn new(options: &Options, question: Question) -> Result<Self, Error> {
+        let mut options = Options { resume: None, properties: Vec::new(), ..options.clone() };
+        let rows = match question {
+            Question::Safety(_) => lineup::rows(&options)?,
+            Question::Diameter(_) => {
+                (options.depth, options.certify, options.keep_proofs) = (None, false, false);
+                lineup::for_diameter(&options)
+            }
+        };
+        #[cfg(test)]
+        let rows = options.planted.instead_of(rows);
+        Ok(Self {
+            pool: Pool::new(&options),
+            queue: Queue::new(options.depth.is_some()),
+            gauge: options.memory.map(|room| Gauge::new(memory::resident_bytes(&options), room)),
+            options: Arc::new(options),
+            question,
+            rows,
+            tasks: BTreeMap::new(),
+            to_encode: Vec::new(),
+            targets: BTreeMap::new(),
+            next_target: 0,
+            live: BTreeSet::new(),
+            news: VecDeque::new(),
+            is_stale: false,
+            work: 0,
+            is_short_of_memory: false,
+        })
+    }
+
+    /// Asks the question of one more encoding, after `delay` units of work or when nothing else is
+    /// left to do.
+    pub(crate) fn add(&mut self, encoding: usize, delay: u64, encode: Encode) {
+        let place = self.to_encode.partition_point(|&(other, ..)| other <= delay);
+        self.to_encode.insert(place, (delay, encoding, encode));
+    }
+
+    /// Whether some worker could make use of an encoding with arrays.
+    pub(crate) fn can_read_arrays(&self) -> bool {
+        self.rows.iter().any(Row::reads_arrays)
+    }
+
+    /// Ends all work on an encoding.
+    pub(crate) fn withdraw(&mut self, encoding: usize) {
+        let own = self.targets.iter().filter(|(_, own)| own.source.origin.encoding == encoding);
+        own.map(|(&id, _)| id).collect::<Vec<_>>().into_iter().for_each(|id| self.retire(id));
+    }
+
+    /// The last words of the tasks that are left, which end when the schedule is dropped.
+    pub(crate) fn close(&mut self) -> impl Iterator<Item = (Speaker, Event)> + use<> {
+        std::mem::take(&mut self.tasks).into_values().map(Task::last_words)
+    }
+
+    /// Runs the tasks until one has something to say. `None` if no work is left, or if `cancel` is
+    /// on and all that was said has been heard.
+    pub(crate) fn next(
+        &mut self,
+        record: &dyn Record,
+        cancel: &Cancel,
+    ) -> Option<(Speaker, Event)> {
+        loop {
+            if !cancel.is_cancelled() {
+                self.dispatch(record);
+            }
+            if let Some(news) = self.news.pop_front() {
+                self.is_stale |= !matches!(news.1, Event::Activity { .. });
+                return Some(news);
+            }
+            if self.pool.is_idle() {
+                return None;
+            }
+            let (task, message) = self.pool.receive(cancel)?;
+            self.take_in(task, message, record);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! A worker's place at a target: its share of the time, and the task that fills it at present.
+
+use super::lineup::Row;
+use super::pool::{Pool, TaskId};
+
+/// A slice is about 15 ms, which makes the cost of a switch a few parts in a thousand. The first
+/// ones are shorter, so that every worker starts soon.
+const SLICE: u64 = 1_500_000;
+const FIRST_SLICE: u64 = 100_000;
+/// A worker that holds this many bytes has half its weight, which keeps a run of ten seconds
+/// under a gigabyte.
+const HEAVY_BYTES: f64 = 150e6;
+/// A worker has half its weight once this much of its time, and most of it, went without progress.
+const PATIENCE: u64 = 300_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Occupant {
+    /// A task is made when the seat is first given a slice, so one that never is costs nothing.
+    Nobody,
+    Task(TaskId),
+    Ended,
+    /// Its memory was needed. It is not replaced.
+    Dropped,
+}
+
+pub(super) struct Seat {
+    /// `None` for the passes that simplify the target.
+    pub(super) row: Option<Row>,
+    /// 0 for a worker of the line-up. It is added to the seed.
+    pub(super) variant: usize,
+    pub(super) occupant: Occupant,
+    pub(super) weight: f64,
+    /// What the worker itself says its weight should be multiplied by at present.
+    pub(super) promise: f64,
+    /// Time used, divided by the weight. The seat with the least has the next slice.
+    pub(super) served: f64,
+    pub(super) bytes: u64,
+    used: u64,
+    used_at_progress: u64,
+}
+
+impl Seat {
+    pub(super) fn new(row: Option<Row>, weight: f64) -> Self {
+        Self {
+            row,
+            variant: 0,
+            occupant: Occupant::Nobody,
+            weight,
+            promise: 1.0,
+            served: 0.0,
+            bytes: 0,
+            used: 0,
+            used_at_progress: 0,
+        }
+    }
+
+    pub(super) fn task(&self) -> Option<TaskId> {
+        if let Occupant::Task(task) = self.occupant { Some(task) } else { None }
+    }
+
+    pub(super) fn is_over(&self) -> bool {
+        matches!(self.occupant, Occupant::Ended | Occupant::Dropped)
+    }
+
+    pub(super) fn is_running(&self, pool: &Pool) -> bool {
+        self.task().is_some_and(|task| pool.is_running(task))
+    }
+
+    /// Whether it can settle something by itself, given time.
+    pub(super) fn is_needed(&self) -> bool {
+        !self.is_over() && self.row.is_some_and(|row| !row.is_extra())
+    }
+
+    /// Stops the task, if there is one.
+    pub(super) fn vacate(&mut self, pool: &mut Pool, next: Occupant) {
+        self.task().into_iter().for_each(|task| pool.stop(task));
+        self.leave(next);
+    }
+
+    pub(super) fn leave(&mut self, next: Occupant) {
+        (self.occupant, self.bytes, self.promise) = (next, 0, 1.0);
+    }
+
+    pub(super) fn slice(&self) -> u64 {
+        self.used.clamp(FIRST_SLICE, SLICE)
+    }
+
+    pub(super) fn note_progress(&mut self, bytes: u64) {
+        (self.bytes, self.used_at_progress) = (bytes, self.used);
+    }
+
+    pub(super) fn charge(&mut self, used: u64) {
+        self.used += used;
+        let idle = self.used - self.used_at_progress;
+        let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
+        let heaviness = 1.0 + (self.bytes as f64 / HEAVY_BYTES).powi(3);
+        self.served += used as f64 * stalling * heaviness / (self.weight * self.promise);
+    }
+}

@@ -1,0 +1,270 @@
+//! A target: some properties of one encoding that are attacked together, and the seats at it.
+
+use std::sync::{Arc, PoisonError};
+
+use super::Record;
+use super::group::Group;
+use super::lineup::{self, Aim, Row};
+use super::pool::Pool;
+use super::queue::{TargetId, Tier};
+use super::seat::{Occupant, Seat};
+use super::task::Goal;
+use crate::circuit::{Lit, PropertyId, System};
+use crate::options::Options;
+use crate::worker::{Board, Standing};
+
+/// The first quantum, in which most properties are decided. Each is twice the one before, so that
+/// an eviction wastes at most as much as the next quantum gives.
+const FIRST_QUANTUM: u64 = 30_000_000;
+/// A cone of this many nodes gets each quantum once more, since every query costs more there.
+const NODES_PER_QUANTUM: usize = 8_000;
+/// For each node, what a new group may take before its cones are compared. In that time joint
+/// induction takes out the easy members.
+const HEAD_START_PER_NODE: u64 = 100;
+/// More properties than this are first tried in parts of a middle size, since most may be easy.
+const FEW: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// A group whose cones have not been compared yet.
+    New,
+    Undivided,
+    /// Its parts are targets too.
+    Divided,
+    /// It is never divided.
+    Whole,
+}
+
+pub(super) struct Target {
+    /// What its system is cut from.
+    pub(super) source: Arc<Group>,
+    pub(super) members: Vec<PropertyId>,
+    pub(super) tier: Tier,
+    /// The target that it was divided from.
+    pub(super) parent: Option<TargetId>,
+    pub(super) stage: Stage,
+    pub(super) is_simplified: bool,
+    /// How many quanta it has had, and what is left of the present one.
+    pub(super) quanta: u32,
+    pub(super) left: u64,
+    /// The time that it has had since its last answer.
+    pub(super) fruitless: u64,
+    /// `None` until its first quantum, and after an eviction.
+    pub(super) live: Option<Live>,
+}
+
+pub(super) struct Live {
+    pub(super) group: Arc<Group>,
+    board: Arc<Board>,
+    pub(super) goal: Arc<Goal>,
+    pub(super) seats: Vec<Seat>,
+}
+
+impl Target {
+    /// The target of a group and, if it has several members or arrays, one for joint induction.
+    pub(super) fn of_group(group: Group, options: &Options) -> Vec<Self> {
+        let (members, has_arrays) = (group.members.clone(), !group.system().arrays.is_empty());
+        let own = Self {
+            is_simplified: !options.simplify || members.is_empty(),
+            stage: if members.len() > 1 && !has_arrays { Stage::New } else { Stage::Whole },
+            source: Arc::new(group),
+            members,
+            tier: Tier::Group,
+            parent: None,
+            quanta: 0,
+            left: 0,
+            fruitless: 0,
+            live: None,
+        };
+        let joint = own.child(own.members.clone(), Tier::Induction);
+        let joint = Self { stage: Stage::Whole, is_simplified: true, ..joint };
+        (has_arrays || own.members.len() > 1).then_some(joint).into_iter().chain([own]).collect()
+    }
+
+    fn child(&self, members: Vec<PropertyId>, tier: Tier) -> Self {
+        let (source, stage) = (Arc::clone(&self.source), Stage::Undivided);
+        let is_simplified = self.is_simplified || tier == Tier::Part;
+        Self {
+            source,
+            members,
+            tier,
+            stage,
+            is_simplified,
+            quanta: 0,
+            fruitless: 0,
+            live: None,
+            ..*self
+        }
+    }
+
+    pub(super) fn seats(&self) -> &[Seat] {
+        self.live.as_ref().map_or(&[], |live| &live.seats)
+    }
+
+    /// Forgets the members that have a verdict, and says whether the target is still of use.
+    pub(super) fn keep_open(&mut self, record: &dyn Record) -> bool {
+        self.members.retain(|&member| record.standing(member) == Standing::Open);
+        let is_covered = self.stage == Stage::Divided;
+        self.source.members.is_empty() || self.members.len() > usize::from(is_covered)
+    }
+
+    /// Cuts out its system and sets up its seats. Returns the members that this alone proves.
+    pub(super) fn go_live(
+        &mut self,
+        rows: &[Row],
+        options: &Options,
+        record: &dyn Record,
+    ) -> Vec<PropertyId> {
+        let helpers = self.helpers(record);
+        let group = Arc::new(self.source.narrowed(&self.members, &helpers));
+        let (system, board) = (group.system(), Arc::new(Board::default()));
+        let knowledge = group.origin.knowledge.lock().unwrap_or_else(PoisonError::into_inner);
+        board.share_invariants(knowledge.about(&group.simplified));
+        drop(knowledge);
+        board.set_standings(vec![Standing::Open; self.members.len()]);
+        let bads = self.members.iter().zip(&system.bads);
+        let proved = bads.filter(|&(_, &bad)| bad == Lit::FALSE).map(|(&id, _)| id).collect();
+
+        let rows = lineup::suited(rows, system, self.tier == Tier::Induction);
+        let mut seats: Vec<Seat> =
+            rows.iter().map(|row| Seat::new(Some(*row), row.weight(options))).collect();
+        if !self.is_simplified && !seats.is_empty() {
+            // Beside the workers, so that an easy target never waits for the passes.
+            // Bounded checking folds much by itself, and loses most by starting again.
+            let share = if options.depth.is_some() { 0.15 } else { 1.0 };
+            seats.push(Seat::new(None, share * seats.iter().map(|seat| seat.weight).sum::<f64>()));
+        }
+        let goal = Arc::new(Goal::new(&group, &board));
+        self.live = Some(Live { group, board, goal, seats });
+        proved
+    }
+
+    fn helpers(&self, record: &dyn Record) -> Vec<PropertyId> {
+        self.source.helpers(&self.members, |id| record.standing(id) == Standing::Proved)
+    }
+
+    /// What the passes work on. Proved members stay properties there, so that a part assumes only
+    /// those within its own cone.
+    pub(super) fn to_simplify(&self, record: &dyn Record) -> Group {
+        let mut members = [self.members.clone(), self.helpers(record)].concat();
+        members.sort_unstable();
+        self.source.narrowed(&members, &[])
+    }
+
+    /// Takes the result of the passes, and says whether it is worth starting again on.
+    pub(super) fn take_simplified(&mut self, group: Group) -> bool {
+        (self.source, self.is_simplified) = (Arc::new(group), true);
+        let after = self.source.narrowed(&self.members, &[]);
+        self.live.as_ref().is_some_and(|live| is_much_smaller(after.system(), live.group.system()))
+    }
+
+    pub(super) fn begin_quantum(&mut self) {
+        let nodes = self.live.as_ref().map_or(0, |live| live.group.system().aig.len());
+        self.left = match self.stage {
+            Stage::New => FIRST_QUANTUM / 30 + HEAD_START_PER_NODE * nodes as u64,
+            _ => (FIRST_QUANTUM * (1 + nodes / NODES_PER_QUANTUM) as u64) << self.quanta.min(20),
+        };
+    }
+
+    /// Copies the record to the board, and replaces the workers whose goal is out of date. A
+    /// proof alone is reason for that only once half the goal is gone.
+    pub(super) fn follow(&mut self, record: &dyn Record, pool: &mut Pool) {
+        let Some(Live { group, board, goal, seats }) = &mut self.live else { return };
+        let standings: Vec<_> = group.members.iter().map(|&id| record.standing(id)).collect();
+        let is_outdated = goal.open.iter().any(|place| standings[place.0] == Standing::Closed)
+            || 2 * self.members.len() <= goal.open.len() && !self.members.is_empty();
+        board.set_standings(standings);
+        board.raise_safe_steps(
+            self.members.iter().map(|&id| record.safe_steps(id)).min().unwrap_or(0),
+        );
+        if is_outdated {
+            *goal = Arc::new(Goal::new(group, board));
+            let is_replaced = |seat: &&mut Seat| {
+                seat.row.is_some_and(|row| row.aim == Aim::Goal)
+                    && seat.occupant != Occupant::Dropped
+            };
+            seats
+                .iter_mut()
+                .filter(is_replaced)
+                .for_each(|seat| seat.vacate(pool, Occupant::Nobody));
+        }
+    }
+
+    /// Stops its tasks and frees its system. Its verdicts and safe steps are in the record.
+    pub(super) fn evict(&mut self, pool: &mut Pool) {
+        for mut seat in self.live.take().into_iter().flat_map(|live| live.seats) {
+            seat.vacate(pool, Occupant::Ended);
+        }
+    }
+
+    /// What a unit of its time counts against its tier. Joint induction has one seat, so its
+    /// promise must act here; with one property it has nothing to join.
+    pub(super) fn cost(&self) -> f64 {
+        match (self.tier, self.seats()) {
+            (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => 4.0 / seat.promise,
+            (Tier::Induction, [seat, ..]) => 1.0 / seat.promise,
+            _ => 1.0,
+        }
+    }
+
+    /// Whether no worker is left that is worth waiting for.
+    pub(super) fn is_exhausted(&self) -> bool {
+        let (seats, is_dropped) = (self.seats(), |seat: &Seat| seat.occupant == Occupant::Dropped);
+        seats.iter().all(Seat::is_over)
+            || seats.iter().any(is_dropped) && !seats.iter().any(Seat::is_needed)
+    }
+
+    /// After a quantum: the smaller targets that are to be tried beside this one, or instead.
+    pub(super) fn divide(&mut self, pool: &mut Pool) -> Vec<Self> {
+        let Some(live) = &mut self.live else { return Vec::new() };
+        let is_simplifying = live.seats.iter().any(|seat| seat.row.is_none() && !seat.is_over());
+        if self.stage == Stage::New {
+            let clusters = live.group.clusters(&self.members);
+            let all = live.group.system().latches.len();
+            self.stage = Stage::Undivided;
+            if clusters.iter().all(|cluster| 3 * cluster.latches < 2 * all) {
+                self.stage = Stage::Whole;
+                live.seats.iter_mut().for_each(|seat| seat.vacate(pool, Occupant::Ended));
+                return clusters
+                    .into_iter()
+                    .map(|own| self.child(own.members, Tier::Cluster))
+                    .collect();
+            }
+        } else if self.stage == Stage::Undivided && live.group.members.len() > 1 && !is_simplifying
+        {
+            self.stage = Stage::Divided;
+            let count = self.members.len();
+            let size = if count > FEW && self.tier != Tier::Part { count.isqrt() } else { 1 };
+            if self.tier == Tier::Part {
+                live.seats.iter_mut().for_each(|seat| seat.vacate(pool, Occupant::Ended));
+            }
+            return self
+                .members
+                .chunks(size)
+                .map(|part| self.child(part.into(), Tier::Part))
+                .collect();
+        }
+        Vec::new()
+    }
+
+    /// Adds a seat for the next variant, if there is one.
+    pub(super) fn add_variant(&mut self, options: &Options) -> Option<usize> {
+        let seats = &mut self.live.as_mut()?.seats;
+        let count = seats.iter().filter(|seat| seat.variant > 0).count();
+        let usual = seats.iter().filter(|seat| seat.variant == 0);
+        let row = lineup::variant(&usual.filter_map(|seat| seat.row).collect::<Vec<_>>(), count)?;
+        let waiting = seats.iter().filter(|seat| !seat.is_over()).map(|seat| seat.served);
+        let mut seat = Seat::new(Some(row), row.weight(options));
+        (seat.variant, seat.served) = (count + 1, waiting.reduce(f64::min).unwrap_or(0.0));
+        // The limit is for variants that end at once.
+        (count < 2 * options.jobs).then(|| seats.push(seat)).map(|()| seats.len() - 1)
+    }
+}
+
+/// Starting again costs what the workers have learnt, which a gain of under 5% does not repay.
+fn is_much_smaller(after: &System, before: &System) -> bool {
+    let shrank = |after: usize, before: usize| after < before - before / 20;
+    shrank(after.latches.len(), before.latches.len())
+        || shrank(after.aig.len(), before.aig.len())
+        || after.bads.contains(&Lit::FALSE)
+}

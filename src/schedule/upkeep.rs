@@ -1,0 +1,198 @@
+//! Taking in what the tasks say: charging their time, dividing and retiring targets, and keeping
+//! within the memory.
+
+use super::crash::Crash;
+use super::memory::resident_bytes;
+use super::pool::{Message, TaskId};
+use super::queue::TargetId;
+use super::seat::{Occupant, Seat};
+use super::target::{Stage, Target};
+use super::{Record, Schedule, Task, activity};
+use crate::worker::Event;
+
+/// Targets that keep their tasks while they wait for their next quantum. Each may hold a dozen
+/// solvers and threads.
+const MOST_SUSPENDED: usize = 16;
+const OUT_OF_MEMORY: &str = "was dropped: it ran out of memory";
+
+impl Schedule {
+    pub(super) fn take_in(&mut self, task: TaskId, message: Message, record: &dyn Record) {
+        let (speaker, target) = (self.tasks[&task].speaker.clone(), self.tasks[&task].target);
+        // A task that was stopped has no seat, and is still heard: it may contradict the record.
+        let seated = target.filter(|_| self.seat(task).is_some());
+        match message {
+            Message::Event(Event::Promise(factor)) => {
+                self.seat(task).into_iter().for_each(|seat| seat.promise = factor);
+            }
+            Message::Event(event) => {
+                match &event {
+                    Event::Activity { bytes, .. } => {
+                        self.seat(task).into_iter().for_each(|seat| seat.note_progress(*bytes));
+                    }
+                    Event::Answer(_) => {
+                        self.reward(task);
+                        self.news.push_back((speaker.clone(), activity("answers")));
+                    }
+                    _ => {}
+                }
+                self.news.push_back((speaker, event));
+            }
+            Message::Made(groups) if target.is_none() => {
+                for group in groups {
+                    Target::of_group(group, &self.options)
+                        .into_iter()
+                        .for_each(|new| self.enqueue(new));
+                }
+            }
+            Message::Made(mut groups) => {
+                if let Some((id, group)) = seated.zip(groups.pop())
+                    && let Some(target) = self.targets.get_mut(&id)
+                    && target.take_simplified(group)
+                {
+                    target.evict(&mut self.pool);
+                    self.go_live(id, record);
+                }
+            }
+            Message::Paused(used) => {
+                self.charge(task, used, record);
+                self.watch_memory(task);
+            }
+            Message::Ended(used, crash) => {
+                let crashed = crash.map(|crash| self.crashed(task, crash));
+                self.news.extend(crashed.map(|event| (speaker.clone(), event)));
+                self.charge(task, used, record);
+                self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Ended));
+                self.news.extend(self.tasks.remove(&task).map(Task::last_words));
+                self.gauge.iter_mut().for_each(|gauge| gauge.forget(task));
+                self.is_stale = true;
+            }
+        }
+    }
+
+    fn seat(&mut self, task: TaskId) -> Option<&mut Seat> {
+        let live = self.targets.get_mut(&self.tasks[&task].target?)?.live.as_mut()?;
+        live.seats.iter_mut().find(|seat| seat.task() == Some(task))
+    }
+
+    fn crashed(&mut self, task: TaskId, crash: Crash) -> Event {
+        match crash {
+            Crash::OutOfMemory => {
+                self.is_short_of_memory = true;
+                self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Dropped));
+                Event::Warning(OUT_OF_MEMORY.to_owned())
+            }
+            Crash::Bug(cause) => {
+                let target = self.tasks[&task].target.and_then(|id| self.targets.get(&id));
+                let disputed = target.map_or_else(Vec::new, |target| target.members.clone());
+                Event::Fault { cause: format!("crashed: {cause}"), disputed }
+            }
+        }
+    }
+
+    fn reward(&mut self, task: TaskId) {
+        let (target, winner) = (self.tasks[&task].target, self.tasks[&task].speaker.worker);
+        if let Some(target) = target.and_then(|id| self.targets.get_mut(&id)) {
+            self.queue.refund(target.tier, std::mem::take(&mut target.fruitless));
+        }
+        self.rows.sort_by_key(|row| Some(row.name) != winner);
+    }
+
+    fn charge(&mut self, task: TaskId, used: u64, record: &dyn Record) {
+        self.work += used;
+        self.tasks.entry(task).and_modify(|task| task.used += used);
+        self.seat(task).into_iter().for_each(|seat| seat.charge(used));
+        let Some(id) = self.tasks[&task].target else { return };
+        let Some(target) = self.targets.get_mut(&id) else { return };
+        self.queue.charge(target.tier, target.cost() * used as f64);
+        (target.fruitless, target.left) =
+            (target.fruitless + used, target.left.saturating_sub(used));
+        if target.left == 0 && self.queue.active(target.tier).contains(&id) {
+            if !target.keep_open(record) {
+                return self.retire(id);
+            }
+            target.quanta += u32::from(target.stage != Stage::New);
+            self.queue.push(target.tier, target.quanta, id);
+            self.divide(id);
+            if self.suspended().count() > MOST_SUSPENDED {
+                self.evict_one();
+            }
+        }
+    }
+
+    fn divide(&mut self, id: TargetId) {
+        let parts = self.targets.get_mut(&id).map(|target| target.divide(&mut self.pool));
+        parts
+            .into_iter()
+            .flatten()
+            .for_each(|part| self.enqueue(Target { parent: Some(id), ..part }));
+        self.is_stale = true;
+    }
+
+    fn enqueue(&mut self, target: Target) {
+        self.queue.push(target.tier, target.quanta, self.next_target);
+        self.targets.insert(self.next_target, target);
+        self.next_target += 1;
+    }
+
+    /// Brings the boards up to date, and retires the targets that have nothing left to give.
+    pub(super) fn follow_record(&mut self, record: &dyn Record) {
+        for id in self.live.clone() {
+            let Some(target) = self.targets.get_mut(&id) else { continue };
+            if !target.keep_open(record) {
+                self.retire(id);
+                continue;
+            }
+            target.follow(record, &mut self.pool);
+            if target.is_exhausted() {
+                // Workers that gave up on several properties may still decide them one by one.
+                self.divide(id);
+                self.divide(id);
+                self.retire(id);
+            }
+        }
+    }
+
+    pub(super) fn retire(&mut self, id: TargetId) {
+        if let Some(mut target) = self.targets.remove(&id) {
+            target.evict(&mut self.pool);
+            self.queue.remove(target.tier, target.quanta, id);
+            self.live.remove(&id);
+        }
+    }
+
+    fn suspended(&self) -> impl Iterator<Item = TargetId> {
+        let is_active = |id: &TargetId| self.queue.active(self.targets[id].tier).contains(id);
+        self.live.iter().copied().filter(move |id| !is_active(id))
+    }
+
+    /// Evicts the suspended target whose next quantum is farthest off, if there is one.
+    fn evict_one(&mut self) -> bool {
+        let Some(id) = self.suspended().max_by_key(|id| self.targets[id].quanta) else {
+            return false;
+        };
+        self.live.remove(&id);
+        self.targets.get_mut(&id).map(|target| target.evict(&mut self.pool)).is_some()
+    }
+
+    /// Frees memory if the workers' own estimates, or the size of the process, are too much.
+    fn watch_memory(&mut self, paused: TaskId) {
+        let (Some(gauge), Some(limit)) = (&mut self.gauge, self.options.memory) else { return };
+        let ran = self.tasks.keys().filter(|&&id| id == paused || self.pool.is_running(id));
+        let has_grown =
+            gauge.note(resident_bytes(&self.options), &ran.copied().collect::<Vec<_>>());
+        let seats = || self.live.iter().flat_map(|id| self.targets[id].seats());
+        let is_too_much = seats().fold(0, |sum, seat| seat.bytes.saturating_add(sum)) > limit;
+        // The size of the process is no reason to drop the last worker that can settle anything.
+        let may_drop = is_too_much || seats().filter(|seat| seat.is_needed()).count() > 1;
+        let size = |seat: &Seat| Some((seat.bytes.max(gauge.grown(seat.task()?)), seat.task()?));
+        let largest = seats().filter(|seat| seat.is_needed()).filter_map(size).max();
+        if is_too_much || has_grown {
+            self.is_short_of_memory = true;
+            if let (false, true, Some((_, task))) = (self.evict_one(), may_drop, largest) {
+                let event = self.crashed(task, Crash::OutOfMemory);
+                self.pool.stop(task);
+                self.news.push_back((self.tasks[&task].speaker.clone(), event));
+            }
+        }
+    }
+}

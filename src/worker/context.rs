@@ -1,0 +1,76 @@
+//! One worker's view of its task.
+
+use super::{Answer, Board, Claim, Event, Outcome, Reason, Standing, Statistics};
+use crate::circuit::{Lit, Proof, PropertyId, System};
+use crate::options::Options;
+use crate::sat::{Effort, Stopped};
+
+pub(crate) struct Context<'a> {
+    /// Its resets are constant or free.
+    pub(crate) system: &'a System,
+    /// The bad signals that were open when the task began.
+    pub(crate) goal: &'a [PropertyId],
+    /// True when any of those fails.
+    pub(crate) bad: Lit,
+    pub(crate) settings: &'a Options,
+    pub(crate) board: &'a Board,
+    pub(crate) effort: Effort,
+    /// Takes the events, and says whether the task is still wanted.
+    pub(crate) observer: &'a dyn Fn(Event) -> bool,
+}
+
+impl Context<'_> {
+    fn say(&self, event: Event) -> Result<(), Stopped> {
+        if (self.observer)(event) { Ok(()) } else { Err(self.effort.stop()) }
+    }
+
+    /// The number of steps in which failures count.
+    pub(crate) fn depth(&self) -> usize {
+        self.settings.depth.unwrap_or(usize::MAX)
+    }
+
+    /// Gives an answer and goes on. The board shows its verdicts when this returns.
+    pub(crate) fn report(&self, answer: Answer) -> Result<(), Stopped> {
+        self.say(Event::Answer(answer))
+    }
+
+    /// Announces that nothing open fails before this step. The task ends if that covers the depth.
+    pub(crate) fn safe_before(&self, steps: usize) -> Result<(), Stopped> {
+        if self.board.raise_safe_steps(steps) {
+            self.say(Event::SafeSteps { properties: self.board.those(Standing::Open), steps })?;
+        }
+        if steps >= self.depth() { Err(self.effort.stop()) } else { Ok(()) }
+    }
+
+    /// The same of one property.
+    pub(crate) fn one_safe_before(&self, property: PropertyId, steps: usize) {
+        self.say(Event::SafeSteps { properties: vec![property], steps }).ok();
+    }
+
+    pub(crate) fn diameter_at_least(&self, steps: usize) {
+        if self.board.raise_diameter_bound(steps) {
+            self.say(Event::DiameterAtLeast(steps)).ok();
+        }
+    }
+
+    /// Says what the worker has reached, and how many bytes it holds.
+    pub(crate) fn progress(&self, doing: String, bytes: u64) -> Result<(), Stopped> {
+        self.say(Event::Activity { doing, bytes })
+    }
+
+    /// Multiplies the worker's share of the time by `factor`, until it is called again.
+    pub(crate) fn set_promise(&self, factor: f64) {
+        self.say(Event::Promise(factor)).ok();
+    }
+
+    /// The answer that the whole goal holds. `prove` runs only if proofs were asked for.
+    pub(crate) fn holds(
+        &self,
+        reason: Reason,
+        statistics: Statistics,
+        prove: impl FnOnce() -> Result<Result<Proof, String>, Stopped>,
+    ) -> Outcome {
+        let claim = Claim::Holds(reason, self.settings.wants_proofs().then(prove).transpose()?);
+        Ok(Answer { claim, properties: self.goal.to_vec(), statistics, finder: None })
+    }
+}

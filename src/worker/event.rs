@@ -1,0 +1,91 @@
+//! What a worker may say.
+
+use std::collections::BTreeMap;
+
+use crate::circuit::{Proof, PropertyId, Trace};
+use crate::options::WorkerName;
+
+/// Counters of the deciding engine, by names such as `lemmas` or `clause-exclusions`.
+pub(crate) type Statistics = BTreeMap<&'static str, u64>;
+
+/// Why properties hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// Simplification made the bad signal false.
+    Simplified,
+    /// Every state of the simplified cone is reached within this many steps, and none fails.
+    Diameter(usize),
+    /// No failure follows from an expanded set of initial states, which has this diameter.
+    ExpandedDiameter(usize),
+    /// An inductive invariant of this many lemmas.
+    Invariant(usize),
+    /// Induction over this many steps.
+    Induction(usize),
+    /// The constraints allow no trace with more than this many steps, and none of those fails.
+    DeadEnd(usize),
+}
+
+#[derive(Debug)]
+pub(crate) enum Claim {
+    /// Some property fails in this trace. Nobody believes that before replaying it.
+    Fails(Trace),
+    /// The proof, or why there is none, comes only if proofs were asked for. It stands together
+    /// with the proofs of earlier answers, whose lemmas it may need.
+    Holds(Reason, Option<Result<Proof, String>>),
+}
+
+/// A claim about some properties. A worker numbers them as the bad signals of its system, and its
+/// task translates the answer into the terms of the encoding.
+#[derive(Debug)]
+pub(crate) struct Answer {
+    pub(crate) claim: Claim,
+    /// A worker leaves this empty for a trace, which shows what fails in it.
+    pub(crate) properties: Vec<PropertyId>,
+    pub(crate) statistics: Statistics,
+    /// The algorithm that found it, if the worker called on another.
+    pub(crate) finder: Option<WorkerName>,
+}
+
+impl Answer {
+    pub(crate) fn fails(trace: Trace, statistics: Statistics) -> Self {
+        Self { claim: Claim::Fails(trace), properties: Vec::new(), statistics, finder: None }
+    }
+
+    pub(crate) fn found_by(self, finder: WorkerName) -> Self {
+        Self { finder: Some(finder), ..self }
+    }
+}
+
+/// An answer or a piece of progress.
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "an answer is moved only a few times")]
+pub(crate) enum Event {
+    Answer(Answer),
+    /// The properties do not fail in steps 0 to `steps - 1`.
+    SafeSteps {
+        properties: Vec<PropertyId>,
+        steps: usize,
+    },
+    DiameterAtLeast(usize),
+    /// What the worker has reached, in a few words, and how many bytes it holds. Sent often.
+    Activity {
+        doing: String,
+        bytes: u64,
+    },
+    /// The worker's share of the time is to be multiplied by this.
+    Promise(f64),
+    /// Something that the user should know about the speaker, in words that follow its name.
+    Warning(String),
+    /// This run cannot decide the property.
+    GaveUp {
+        property: PropertyId,
+        reason: String,
+    },
+    /// A fault of the speaker, in words that follow its name, which must end the check as an
+    /// error. What has been claimed about the disputed properties, a trace aside, is not to be
+    /// believed.
+    Fault {
+        cause: String,
+        disputed: Vec<PropertyId>,
+    },
+}

@@ -1,0 +1,29 @@
+//! What an algorithm is given, and what it may say. This module knows no algorithm.
+//!
+//! A worker is plain sequential code. It reports its work to its [`Effort`](crate::sat::Effort),
+//! which is where it is suspended, and where it learns that it must stop.
+
+mod board;
+mod context;
+mod event;
+
+pub(crate) use board::{Board, Lemmas, Standing};
+pub(crate) use context::Context;
+pub(crate) use event::{Answer, Claim, Event, Reason, Statistics};
+
+use crate::sat::Stopped;
+
+/// A worker's last answer. One that has nothing more to offer returns `Stopped` too.
+pub(crate) type Outcome = Result<Answer, Stopped>;
+
+/// An algorithm with its parameters.
+pub(crate) trait Worker: Sync {
+    fn run(&self, context: &Context) -> Outcome;
+}
+
+/// An algorithm without parameters is a function.
+impl<F: Fn(&Context) -> Outcome + Sync> Worker for F {
+    fn run(&self, context: &Context) -> Outcome {
+        self(context)
+    }
+}
