@@ -7,6 +7,7 @@ be only a few steps short of a trace. The engines stop at the bound, so this ask
 from __future__ import annotations
 
 import itertools
+import time
 from pathlib import Path
 
 from sby_core import SbyTask
@@ -18,8 +19,9 @@ from .line import EngineLine
 from .model import Model
 from .process import Process
 
-_LEAST_SECONDS = 1.0
-_SHARE_OF_THE_CHECK = 0.1
+# Nobody asked for it, so with its own start and end it costs at most a tenth of the job, or 0.1 s.
+_LEAST_SECONDS = 0.06
+_SHARE_OF_THE_JOB = 0.06
 # Keeps the command within the system's limit on the length of one argument.
 _MOST_PROPERTIES = 4000
 
@@ -45,19 +47,22 @@ def look_beyond_depth(
     line: EngineLine,
     bounded: dict[int, Property],
     whole: bool,
-    elapsed: float,
 ) -> None:
     """Tries the `bounded` properties without a bound. `whole` says that no other one is open."""
     task = ledger.task
-    seconds = max(_LEAST_SECONDS, _SHARE_OF_THE_CHECK * elapsed)
+    seconds = line.look_beyond
+    if seconds is None:
+        seconds = max(
+            _LEAST_SECONDS, _SHARE_OF_THE_JOB * (time.monotonic() - task.start_clock_time)
+        )
     cannot_prove = {"bmc", "sim"}.intersection(line.values("--engine"))
-    if cannot_prove or hasattr(task, "autotune"):
+    if not seconds or cannot_prove or hasattr(task, "autotune"):
         return
 
     file = f"{ledger.label}/events_beyond_depth.jsonl"
     events = EventFile(Path(task.workdir, file))
     arguments = ["plugin", "check", model.file, "--events", file, "--keep-going", "--quiet"]
-    arguments += ["--timeout", f"{seconds:.1f}", "--skip", str(line.skip)]
+    arguments += ["--timeout", f"{seconds:.3f}", "--skip", str(line.skip)]
     arguments += [f"--property={index}" for index in itertools.islice(bounded, _MOST_PROPERTIES)]
     arguments += line.search_options() + threads.options(task, line)
 

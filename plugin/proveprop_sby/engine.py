@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import functools
 import re
-import time
 from pathlib import Path
 
 from sby_core import SbyTask
@@ -59,7 +58,7 @@ def _check_task(ledger: Ledger) -> None:
         if option in task.options:
             ledger.log(f"Option {option} has no effect on this engine: {reason}.")
     if task.opt_mode == "prove" and "depth" in task.options:
-        ledger.log("Option depth does not limit this engine in mode prove.")
+        ledger.log("Option depth does not limit this engine in mode prove: it is a hint.")
 
 
 class Engine:
@@ -82,7 +81,6 @@ class Engine:
         self.properties = made.properties
         self.verdicts: dict[int, Verdict] = {}
         self.end: End | None = None
-        self.started = time.monotonic()
 
     def start(self) -> None:
         self._tell_what_is_left_out()
@@ -117,13 +115,15 @@ class Engine:
         arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
         if self.depth is not None and not self.line.has("--depth"):
             arguments += ["--depth", str(self.depth)]
+        if self.depth is None and not self.line.has("--induction-depth"):
+            arguments += ["--induction-depth", str(self.task.opt_depth)]
         if self.line.skip:
             arguments += ["--skip", str(self.line.skip)]
         if self.cover and not self.line.has("--cover"):
             arguments.append("--cover")
         arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
         arguments += threads.options(self.task, self.line)
-        return arguments + self.line.without("--events", "--property", "--skip")
+        return arguments + self.line.without("--events", "--property", "--skip", "--look-beyond")
 
     def _find(self, name: str) -> list[int]:
         """The positions in the model of the properties that `--property NAME` means."""
@@ -153,14 +153,14 @@ class Engine:
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
             met = "Reached" if self.cover else "Failed"
-            self.ledger.log(f"{met} {subject} in step {verdict.step} (found by {verdict.engine}).")
+            self.ledger.log(f"{met} {subject} in step {verdict.step} (found by {verdict.worker}).")
             self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
             self.replayer.add(subject, verdict)
         elif verdict.verdict == "holds":
             if self.cover:
                 self.ledger.announce(unreachable(subject, self.line))
             else:
-                how = ": ".join(filter(None, (verdict.engine, verdict.reason)))
+                how = ": ".join(filter(None, (verdict.worker, verdict.reason)))
                 reach = f" {self.line.reach}" if self.line.skip else ""
                 self.ledger.log(f"Proved {subject}{reach} (by {how}).")
             self.ledger.set_status(subject, unmet)
@@ -218,8 +218,7 @@ class Engine:
         whole = len(settled) == len(self.properties)
         bounded = {v.index: self.properties[v.index] for v in settled if v.verdict == "bounded"}
         if bounded:
-            elapsed = time.monotonic() - self.started
-            look_beyond_depth(self.ledger, self.model, self.line, bounded, whole, elapsed)
+            look_beyond_depth(self.ledger, self.model, self.line, bounded, whole)
         elif whole and self.depth is None:
             self.ledger.announce(f"{all_assertions(self.task)} are proved {self.line.reach}.")
         elif whole and not self.cover:

@@ -18,7 +18,7 @@ class Verdict:
     verdict: str
     step: int
     steps_checked: int
-    engine: str
+    worker: str
     reason: str
     witness: str
 
@@ -67,7 +67,7 @@ def _parse(line: bytes) -> Verdict | Progress | End | None:
             verdict=fields["verdict"],
             step=fields.get("step") or 0,
             steps_checked=fields.get("steps_checked") or 0,
-            engine=fields.get("engine") or "simplification",
+            worker=fields.get("worker") or fields.get("engine") or "simplification",
             reason=fields.get("reason") or "",
             witness=fields.get("witness") or "",
         )

@@ -1,10 +1,11 @@
-"""An engine line: `proveprop [--aiger | --btor] [any options of proveprop check]`.
+"""An engine line: `proveprop [--aiger | --btor] [--look-beyond SECONDS] [options of check]`.
 
 Only the options that change what a verdict means for the task are looked at. The binary judges all.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 _FORMS = ("--aiger", "--btor")
@@ -40,6 +41,12 @@ class EngineLine:
         if not first.isdecimal():
             raise ValueError(f"--skip needs a number of steps, not `{first}`")
         self.skip = int(first)
+        # The seconds for the look past the depth, if the line says.
+        self.look_beyond: float | None = None
+        for seconds in self.values("--look-beyond"):
+            if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", seconds):
+                raise ValueError(f"--look-beyond needs seconds, such as 5 or 0, not `{seconds}`")
+            self.look_beyond = float(seconds)
 
     @property
     def reach(self) -> str:
@@ -73,4 +80,6 @@ class EngineLine:
         """The words that say how to search, but not for what, how long, or where to write."""
         goals = ("--property", "--depth", "--skip", "--timeout", "--shard", "--resume")
         flags = ("--keep-going", "--cover", "--quiet", "--verbose")
-        return [word for word in self.without(*_OUTPUTS, *goals) if word not in flags]
+        return [
+            word for word in self.without(*_OUTPUTS, *goals, "--look-beyond") if word not in flags
+        ]

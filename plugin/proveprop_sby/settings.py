@@ -34,7 +34,8 @@ def _read(ledger: Ledger, line: EngineLine) -> list[str]:
     task = ledger.task
     fixed = ["--events=-"] + [f"--skip={line.skip}"] * (line.skip > 0)
     fixed += [f"--depth={task.opt_depth}"] * (task.opt_mode != "prove")
-    command = [tools.binary(), "plugin", "settings", "model", *fixed, *line.without()]
+    command = [tools.binary(), "plugin", "settings", "model", *fixed]
+    command += line.without("--look-beyond")
     answer = subprocess.run(command, cwd=task.workdir, capture_output=True, check=False)
     if answer.returncode:
         said = answer.stderr.decode(errors="replace").strip().split("\n")[0]

@@ -40,7 +40,8 @@ def test_prove_fails_by_name_line_and_step(bench, engine):
 
 @both_formats
 def test_depth_5_passes_and_depth_6_fails(bench, engine):
-    result = bench.run(FAILS_AT_5, "mode bmc", "depth 5", engines=engine).expect("PASS")
+    looking = f"{engine} --look-beyond 60"
+    result = bench.run(FAILS_AT_5, "mode bmc", "depth 5", engines=looking).expect("PASS")
     assert "full proof" not in result.log
     assert re.search(r"Note: with depth \d+, assertion top\.not_five", result.summary)
     result = bench.run(FAILS_AT_5, "mode bmc", "depth 6", engines=engine).expect("FAIL")
@@ -48,8 +49,15 @@ def test_depth_5_passes_and_depth_6_fails(bench, engine):
 
 
 def test_a_bounded_pass_that_is_a_proof_says_so(bench):
-    result = bench.run(SAFE, "mode bmc", "depth 3").expect("PASS")
-    assert result.summary.count("this bounded pass is a full proof") == 1
+    result = bench.run(SAFE, "mode bmc", "depth 3", engines="proveprop --look-beyond 60")
+    assert result.expect("PASS").summary.count("this bounded pass is a full proof") == 1
+
+
+def test_the_look_past_the_depth_can_be_switched_off(bench):
+    result = bench.run(FAILS_AT_5, "mode bmc", "depth 5", engines="proveprop --look-beyond 0")
+    assert ".beyond" not in result.expect("PASS").log
+    result = bench.run(FAILS_AT_5, "mode bmc", engines="proveprop --look-beyond soon")
+    assert "--look-beyond needs seconds" in result.expect("ERROR").log
 
 
 def test_a_failure_in_step_0_has_its_step(bench):
@@ -72,7 +80,8 @@ def test_cover_tells_unreachable_from_unreached(bench, engine):
     design = counter(
         "near: cover (count == 1)", "far: cover (count == 5)", "never: cover (count == 12)"
     )
-    result = bench.run(design, "mode cover", "depth 5", engines=engine).expect("FAIL")
+    result = bench.run(design, "mode cover", "depth 5", engines=f"{engine} --look-beyond 60")
+    result.expect("FAIL")
     assert re.findall(r"top\.(\w+) at \S+ is unreachable at any depth", result.summary) == ["never"]
     assert bench.statuses() == {"top.near": "PASS", "top.far": "FAIL", "top.never": "FAIL"}
 
