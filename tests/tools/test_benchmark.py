@@ -40,3 +40,33 @@ def test_compare_counts_what_is_solved_and_notices_a_disagreement(tmp_path):
     options = "--output", "out", "--peers", "ric3", "--reuse", "peers"
     ran = benchmark("compare", "models", *options, cwd=tmp_path)
     assert (ran.returncode, "DISAGREE on models/safe.aag" in ran.stdout) == (1, True)
+
+
+def test_many_cores_shorten_a_replay_but_not_below_its_longest_task(monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARK.parents[1] / "tools")
+    from benchmark import replay
+
+    def record(target, **seconds):
+        lines = [f"[ 0.1] {task}{target}: ends after {time} s" for task, time in seconds.items()]
+        return "\n".join([*lines, f"[ 0.1] ic3{target}: answers", ""])
+
+    alone = replay.parse(record("", ic3=2, bmc=1, kind=1))
+    assert [replay.replay(alone, cores) for cores in (1, 2, 64)] == [4, 2, 2]
+    parts = "".join(record(f" @{part} of @0 (b{part})", ic3=1) for part in range(1, 9))
+    divided = replay.parse(record(" @0 (8 properties)", ic3=1) + parts)
+    assert [replay.replay(divided, cores) for cores in (1, 2, 4, 64)] == [9, 5, 3, 2]
+
+
+def test_jobs_are_run_task_by_task_with_both_engines(tmp_path):
+    (tmp_path / "pair.sby").write_text(
+        "[tasks]\ngood\nbad\n[options]\nmode bmc\n[engines]\nabc pdr\n[script]\n"
+        "good: read -formal -DLIMIT=3 top.sv\nbad: read -formal -DLIMIT=2 top.sv\nprep -top top\n"
+        "[file top.sv]\nmodule top(input [1:0] a); always @* assert (a <= `LIMIT); endmodule\n"
+    )
+    ran = benchmark("jobs", ".", "--reference=proveprop --aiger", "--timeout=200", cwd=tmp_path)
+    rows = [line.split() for line in ran.stdout.splitlines() if line.startswith("| pair")]
+    assert [(row[2], row[4], row[8]) for row in rows] == [
+        ("good", "PASS", "PASS"),
+        ("bad", "FAIL", "FAIL"),
+    ]
+    assert "2 of 2 ended (reference 2), 0 with another status" in ran.stdout

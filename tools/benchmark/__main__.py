@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import compare, designs, scale
+from . import compare, designs, jobs, replay, scale
 
 
 def parse() -> argparse.Namespace:
@@ -35,6 +35,17 @@ def parse() -> argparse.Namespace:
         "--reuse", choices=["peers", "all"], help="take these from the runs already in --output"
     )
 
+    flows = command("jobs", "run SymbiYosys jobs, or folders of them, beside a reference engine")
+    flows.add_argument("paths", metavar="PATH", type=Path, nargs="+")
+    flows.add_argument("--reference", default="smtbmc yices", help="its engine line")
+    flows.add_argument("--engine", default="proveprop", help="our engine line")
+    flows.add_argument("--only", default="", help="a regular expression for `JOB TASK`")
+    flows.add_argument("--timeout", type=float, default=20, help="seconds for each run")
+
+    cores = command("cores", "compute the time on up to 64 cores from a run on one")
+    cores.add_argument("models", metavar="MODEL", type=Path, nargs="+")
+    cores.add_argument("--timeout", type=float, default=10, help="seconds for each run")
+
     many = command("properties", "one run on all properties, against one run for each")
     many.add_argument("models", metavar="MODEL", type=Path, nargs="*", help="default: generated")
     many.add_argument("--timeout", type=float, default=120, help="seconds for each run")
@@ -54,6 +65,10 @@ def main() -> int:
     if args.command == "compare":
         tools = compare.tools(args.alone, args.peers)
         return compare.main(args.folders, tools, args.timeout, args.output, args.reuse)
+    if args.command == "jobs":
+        return jobs.main(args.paths, (args.reference, args.engine), args.only, args.timeout)
+    if args.command == "cores":
+        return replay.main(args.models, args.timeout)
     if args.command == "properties":
         return scale.properties(args.models, args.timeout)
     if args.command == "size":

@@ -29,11 +29,12 @@ class Measured:
     """The peak resident memory of the largest process."""
 
 
-def measure(command: list[str], timeout: float) -> Measured:
+def measure(command: list[str], timeout: float, folder: Path | None = None) -> Measured:
     with tempfile.TemporaryFile() as output:
         start = time.monotonic()
         child = subprocess.Popen(
             command,
+            cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
