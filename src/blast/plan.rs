@@ -90,8 +90,9 @@ impl Plan {
             .filter(|&id| model.state(id).is_some_and(|s| s.next.is_some_and(|next| next != id)))
             .map(|id| model.memory(id))
             .collect();
-        let memories = needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id));
-        let mut symbolic: BTreeSet<NodeId> = memories.clone().collect();
+        let memories: BTreeSet<NodeId> =
+            needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id)).collect();
+        let mut symbolic = memories.clone();
         symbolic.retain(|&memory| {
             precision == Precision::Symbolic
                 && (written.contains(&memory) || expanded_bits(model[memory].sort).is_none())
@@ -108,7 +109,8 @@ impl Plan {
                     precision != Precision::Full && bits > SMALL_MEMORY && written.contains(&memory)
                 })
         };
-        let tracked = memories.filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
+        let tracked =
+            memories.into_iter().filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
         let (detail, pinned) = match precision {
             Precision::Abstract | Precision::Symbolic => (Detail::Consistent, pinned_inputs(model)),
             Precision::Full => (Detail::Exact, BTreeMap::new()),
