@@ -8,10 +8,17 @@ use super::window;
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::options::WorkerName;
 use crate::sat::{Cadical, Effort, Focused, Formula, Peers, Solver, Start, Stopped, Unrolling};
+use crate::simplify::GrowingFraig;
 use crate::worker::{Answer, Context, Outcome, Reason, Standing, Statistics, Worker};
 
 /// A dead end that a refutation has run into shows at once. A solution may take long, and is of no use.
 const DEAD_END_BUDGET: u64 = 100_000;
+
+/// Cut points pay on a design as large as a processor, and where no failure is expected: one is
+/// believed only once most of them are given up.
+const LEAST_NODES_FOR_CUTS: usize = 20_000;
+/// The least work after which a query pauses for fraiging.
+const QUERY_BUDGET: u64 = 10_000_000;
 
 /// Bounded model checking (Biere, Cimatti, Clarke and Zhu) of all open properties in one unrolling.
 pub(crate) struct Bmc {
@@ -21,7 +28,7 @@ pub(crate) struct Bmc {
 
 impl Worker for Bmc {
     fn run(&self, context: &Context) -> Outcome {
-        let mut bounded = Bounded::<Cadical>::new(context.system, &context.effort);
+        let mut bounded = Bounded::suited(context);
         loop {
             context.report(bounded.answer(context, usize::MAX, self.stride)?.ok_or(Stopped)?)?;
         }
@@ -33,6 +40,8 @@ struct Bounded<'a, S> {
     system: &'a System,
     formula: Formula<S>,
     unrolling: Unrolling<'a>,
+    /// `None` with cut points: merges would tie what is cut off to the rest.
+    fraig: Option<GrowingFraig>,
     /// The first step that has not been passed.
     step: usize,
     /// The number of steps whose constraints are in the formula.
@@ -61,7 +70,7 @@ pub(super) fn answer_before(context: &Context, end: usize) -> Result<Option<Answ
     if context.board.safe_steps() >= end {
         return Ok(None);
     }
-    Bounded::<Cadical>::new(context.system, &context.effort).answer(context, end, 1)
+    Bounded::suited(context).answer(context, end, 1)
 }
 
 /// The same, but `None` speaks for the whole goal.
@@ -80,7 +89,7 @@ pub(crate) fn first_failure(
     steps: std::ops::Range<usize>,
     effort: &Effort,
 ) -> Result<Option<Trace>, Stopped> {
-    let mut bounded = Bounded::<Focused>::new(system, effort);
+    let mut bounded = Bounded::new(system, Formula::<Focused>::new(effort));
     for step in 0..steps.end {
         let bad = bounded.signal(bad)?;
         if step >= steps.start && bounded.formula.solve(&[bad])? {
@@ -91,12 +100,28 @@ pub(crate) fn first_failure(
     Ok(None)
 }
 
+impl<'a> Bounded<'a, Cadical> {
+    /// Whoever gives a depth, for the check or for induction, expects no failure within it.
+    fn suited(context: &Context<'a>) -> Self {
+        let Context { system, settings, effort, .. } = context;
+        match (settings.depth, settings.induction_depth) {
+            (None, None) => Self::new(system, Formula::new(effort)),
+            (Some(_), _) if system.aig.len() >= LEAST_NODES_FOR_CUTS => {
+                let plain = Self::new(system, Formula::with_cuts(effort));
+                Self { unrolling: plain.unrolling.with_cuts(), fraig: None, ..plain }
+            }
+            _ => Self::new(system, Formula::for_assertions(effort)),
+        }
+    }
+}
+
 impl<'a, S: Solver> Bounded<'a, S> {
-    fn new(system: &'a System, effort: &Effort) -> Self {
+    fn new(system: &'a System, formula: Formula<S>) -> Self {
         Self {
             system,
-            formula: Formula::new(effort),
+            formula,
             unrolling: Unrolling::new(system, Start::Reset),
+            fraig: Some(GrowingFraig::new()),
             step: 0,
             constrained: 0,
         }
@@ -143,15 +168,9 @@ impl<'a, S: Solver> Bounded<'a, S> {
                 let steps = step.saturating_add(stride).min(end).min(context.depth());
                 let ahead = self.ahead(bad, &open, steps)?;
                 let any = self.formula.aig.any(ahead.iter().copied());
-                let can_fail = match ahead.len() {
-                    1 => self.formula.solve_any(
-                        Lit::TRUE,
-                        &bads,
-                        &Step { context, open: &open, step },
-                    )?,
-                    _ => self.formula.solve(&[any])?,
-                };
-                if can_fail {
+                let goals = if ahead.len() == 1 { &bads[..] } else { &[any] };
+                let peers = (ahead.len() == 1).then_some(Step { context, open: &open, step });
+                if self.can_fail(goals, &peers)? {
                     let last =
                         step + ahead.iter().take_while(|&&bad| !self.formula.value(bad)).count();
                     let trace = self.unrolling.trace(&mut self.formula, last);
@@ -176,6 +195,21 @@ impl<'a, S: Solver> Bounded<'a, S> {
             if step < 200 || step.is_multiple_of(50) {
                 let bytes = self.formula.bytes() + self.unrolling.bytes();
                 context.progress(format!("no failure through step {step}"), bytes)?;
+            }
+        }
+    }
+
+    /// Whether any of the goals can be true. A hard query is broken off for fraiging, ever less often.
+    fn can_fail(&mut self, goals: &[Lit], peers: &impl Peers) -> Result<bool, Stopped> {
+        let effort = self.formula.effort().clone();
+        let Some(fraig) = &mut self.fraig else {
+            return self.formula.solve_any(Lit::TRUE, goals, peers);
+        };
+        loop {
+            fraig.sweep(&mut self.formula)?;
+            let query = || self.formula.solve_any(Lit::TRUE, goals, peers);
+            if let Some(answer) = effort.within(QUERY_BUDGET.max(3 * effort.spent()), query)? {
+                return Ok(answer);
             }
         }
     }

@@ -74,6 +74,12 @@ impl Solver for Cadical {
         Self::with_options(&[], effort)
     }
 
+    /// Few conflicts come to many variables there, so walking the formula to probe it, or to
+    /// assign it again after a restart, takes most of the time. This halves it on real proofs.
+    fn for_assertions(effort: &Effort) -> Self {
+        Self::with_options(&[("stabilize", 0), ("inprobing", 0), ("restartint", 20)], effort)
+    }
+
     fn add_clause(&mut self, clause: &[SatLit]) {
         self.buffer.clear();
         self.buffer.extend(clause.iter().map(|&lit| external(lit)));

@@ -4,6 +4,9 @@
 //! Gates are encoded in both directions, so a literal means the same wherever it is used. XORs and
 //! multiplexers take one variable each, and so does a tree of AND gates that nothing else reads.
 
+use rustc_hash::FxHashMap;
+
+use super::cuts::Cuts;
 use super::{SatLit, Sink};
 use crate::circuit::{Aig, Lit, Node, Shape};
 
@@ -16,11 +19,21 @@ pub(crate) struct Encoder {
     /// For each node not encoded yet, how many readers it is known to have.
     readers: Vec<u8>,
     variables: usize,
+    /// Gates that are encoded as leaves.
+    pub(super) cuts: Cuts,
+    /// Gates that take the literal of an earlier signal.
+    pub(super) aliases: FxHashMap<Node, Lit>,
 }
 
 impl Encoder {
     pub(crate) fn new() -> Self {
-        Self { encoded: vec![SatLit::FALSE], readers: Vec::new(), variables: 0 }
+        Self {
+            encoded: vec![SatLit::FALSE],
+            readers: Vec::new(),
+            variables: 0,
+            cuts: Cuts::default(),
+            aliases: FxHashMap::default(),
+        }
     }
 
     pub(crate) fn variables(&self) -> usize {
@@ -57,7 +70,14 @@ impl Encoder {
                 pending.pop();
                 continue;
             }
-            let shape = aig.shape(node);
+            if let Some(&earlier) = self.aliases.get(&node) {
+                match self.lookup(earlier) {
+                    Some(literal) => self.encoded[node.index()] = literal,
+                    None => pending.push(earlier.node()),
+                }
+                continue;
+            }
+            let shape = self.shape(aig, node);
             self.collect_operands(aig, shape, &mut operands);
             let waiting = pending.len();
             pending.extend(
@@ -70,6 +90,23 @@ impl Encoder {
             }
         }
         roots.iter().map(|&lit| self.image(lit)).collect()
+    }
+
+    /// Forgets the literal of a former cut point, so that the gate itself is encoded next time.
+    pub(super) fn forget(&mut self, node: Node) -> Option<SatLit> {
+        let old = self.lookup(node.lit())?;
+        (self.encoded[node.index()], self.readers[node.index()]) = (UNENCODED, 1);
+        Some(old)
+    }
+
+    /// The gate's shape, unless that would look through a cut point or an alias.
+    fn shape(&self, aig: &Aig, node: Node) -> Shape {
+        let is_alias = |lit: Lit| self.aliases.contains_key(&lit.node());
+        match aig.operands(node) {
+            _ if self.cuts.family(node).is_some() => Shape::Leaf,
+            Some([a, b]) if is_alias(a) || is_alias(b) => Shape::And(a, b),
+            _ => aig.shape(node),
+        }
     }
 
     fn image(&self, encoded: Lit) -> SatLit {
@@ -86,7 +123,7 @@ impl Encoder {
             *readers = (*readers | VISITED).saturating_add(1);
             if !visited {
                 let unencoded =
-                    aig.shape(node).operands().filter(|&lit| self.lookup(lit).is_none());
+                    self.shape(aig, node).operands().filter(|&lit| self.lookup(lit).is_none());
                 pending.extend(unencoded.map(Lit::node));
             }
         }
@@ -99,8 +136,10 @@ impl Encoder {
         let mut place = 0;
         while matches!(shape, Shape::And(..)) && place < operands.len() {
             let lit = operands[place];
-            let private = !lit.is_negated() && self.readers[lit.index()] & 0x7f == 1;
-            match aig.shape(lit.node()) {
+            let private = !lit.is_negated()
+                && self.readers[lit.index()] & 0x7f == 1
+                && !self.aliases.contains_key(&lit.node());
+            match self.shape(aig, lit.node()) {
                 Shape::And(a, b) if private && self.lookup(lit).is_none() => {
                     operands[place] = a;
                     operands.push(b);

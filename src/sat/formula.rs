@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::cuts::Family;
 use super::{Cadical, Effort, Encoder, Solver, Stopped};
 use crate::circuit::{Aig, Lit, Node, Shape};
 
@@ -26,6 +27,16 @@ pub(crate) trait Peers {
 /// Nobody.
 impl Peers for () {}
 
+impl<P: Peers> Peers for Option<P> {
+    fn is_open(&self, goal: usize) -> bool {
+        self.as_ref().is_none_or(|peers| peers.is_open(goal))
+    }
+
+    fn tell_refuted(&self, goal: usize) {
+        self.iter().for_each(|peers| peers.tell_refuted(goal));
+    }
+}
+
 /// An incremental SAT problem over the literals of a growing graph.
 pub(crate) struct Formula<S = Cadical> {
     pub(crate) aig: Aig,
@@ -40,12 +51,14 @@ pub(crate) struct Formula<S = Cadical> {
     /// For each node, the number of the last solution that gave it a value, doubled, plus the
     /// value.
     values: RefCell<Vec<u32>>,
+    /// Every clause, if cut points are allowed: a solution must be checked against them.
+    clauses: Option<Vec<Vec<Lit>>>,
 }
 
 impl Formula {
     /// A formula whose hard queries are expected to have no solution.
     pub(crate) fn for_refutation(effort: &Effort) -> Self {
-        Self { solver: Cadical::for_refutation(effort), ..Self::new(effort) }
+        Self::with_solver(Aig::default(), Cadical::for_refutation(effort), effort)
     }
 }
 
@@ -55,15 +68,39 @@ impl<S: Solver> Formula<S> {
     }
 
     pub(crate) fn over(aig: Aig, effort: &Effort) -> Self {
+        Self::with_solver(aig, S::new(effort), effort)
+    }
+
+    fn with_solver(aig: Aig, solver: S, effort: &Effort) -> Self {
         Self {
             aig,
-            solver: S::new(effort),
+            solver,
             effort: effort.clone(),
             encoder: Encoder::new(),
             paid: 0,
             solutions: 0,
             equals: FxHashMap::default(),
             values: RefCell::default(),
+            clauses: None,
+        }
+    }
+
+    /// See [`Solver::for_assertions`].
+    pub(crate) fn for_assertions(effort: &Effort) -> Self {
+        Self::with_solver(Aig::default(), S::for_assertions(effort), effort)
+    }
+
+    /// The same, in which gates may be [`cut`](Self::cut).
+    pub(crate) fn with_cuts(effort: &Effort) -> Self {
+        Self { clauses: Some(Vec::new()), ..Self::for_assertions(effort) }
+    }
+
+    /// Says that the cone of this literal may well not matter. Answers stay exact.
+    pub(crate) fn cut(&mut self, lit: Lit, family: Family) {
+        if self.aig.operands(lit.node()).is_some() && self.encoder.lookup(lit).is_none() {
+            assert!(self.clauses.is_some(), "a solution is checked against the clauses");
+            self.keep(lit);
+            self.encoder.cuts.add(lit.node(), family);
         }
     }
 
@@ -94,6 +131,7 @@ impl<S: Solver> Formula<S> {
     /// Adds a clause that must always hold.
     pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
         if !clause.contains(&Lit::TRUE) {
+            self.clauses.iter_mut().for_each(|clauses| clauses.push(clause.to_vec()));
             let clause = self.encoder.encode(&self.aig, &mut self.solver, clause);
             self.solver.add_clause(&clause);
         }
@@ -119,6 +157,20 @@ impl<S: Solver> Formula<S> {
                 }
                 _ => {}
             }
+        }
+    }
+
+    /// Notes that a gate equals an earlier signal in every solution.
+    pub(crate) fn equate(&mut self, gate: Node, earlier: Lit) {
+        if self.equals.contains_key(&gate) {
+            return;
+        }
+        self.equals.insert(gate, earlier);
+        if self.encoder.lookup(gate.lit()).is_some() {
+            self.add_clause(&[gate.lit(), !earlier]);
+            self.add_clause(&[!gate.lit(), earlier]);
+        } else {
+            self.encoder.aliases.insert(gate, earlier);
         }
     }
 
@@ -164,10 +216,40 @@ impl<S: Solver> Formula<S> {
 
     /// Whether the clauses and the assumptions can all hold.
     pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
-        let assumptions = self.encoder.encode(&self.aig, &mut self.solver, assumptions);
-        self.pay()?;
-        self.solutions += 1;
-        self.solver.solve(&assumptions)
+        loop {
+            let encoded = self.encoder.encode(&self.aig, &mut self.solver, assumptions);
+            self.pay()?;
+            self.solutions += 1;
+            let answer = self.solver.solve(&encoded)?;
+            if !answer || self.encoder.cuts.is_empty() || !self.refine(assumptions)? {
+                return Ok(answer);
+            }
+        }
+    }
+
+    /// Gives up some cut points if the solver's solution is none of the whole graph, and says so.
+    fn refine(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        let is_met = |clause: &[Lit]| clause.iter().any(|&lit| self.value(lit));
+        let clauses = self.clauses.iter().flatten().map(Vec::as_slice);
+        let mut unmet = assumptions.chunks(1).chain(clauses).filter(|clause| !is_met(clause));
+        let Some(unmet) = unmet.next() else { return Ok(false) };
+        let is_wrong = |node: Node| self.assigned(node.lit()) != Some(self.value(node.lit()));
+        let suspects = self.encoder.cuts.suspects(&self.aig, unmet, is_wrong);
+        let culprit =
+            self.encoder.cuts.culprit(&self.aig, unmet, &suspects, |lit| self.assigned(lit));
+        let gates = self.encoder.cuts.give_up(culprit.into_iter().collect());
+        let (gates, old): (Vec<Lit>, Vec<_>) = gates
+            .into_iter()
+            .filter_map(|gate| Some((gate.lit(), self.encoder.forget(gate)?)))
+            .unzip();
+        for (old, new) in
+            old.into_iter().zip(self.encoder.encode(&self.aig, &mut self.solver, &gates))
+        {
+            self.solver.add_clause(&[old, !new]);
+            self.solver.add_clause(&[!old, new]);
+        }
+        self.effort.spend(self.aig.len() as u64 / 2)?;
+        Ok(true)
     }
 
     /// Reports the work of encoding what has been added so far.
@@ -198,7 +280,8 @@ impl<S: Solver> Formula<S> {
         let mut pending = Vec::new();
         let mut node = lit.node();
         loop {
-            let solved = || self.assigned(node.lit());
+            let is_exact = || self.encoder.cuts.is_empty() || self.aig.operands(node).is_none();
+            let solved = || self.assigned(node.lit()).filter(|_| is_exact());
             let value = match (known(&values, node.lit()).or_else(solved), self.aig.operands(node))
             {
                 (Some(value), _) => value,

@@ -3,6 +3,7 @@
 mod cadical;
 mod cases;
 mod compact;
+mod cuts;
 mod effort;
 mod encode;
 mod focused;

@@ -21,7 +21,7 @@ pub(super) struct Reads {
     known: FxHashMap<Word, FxHashMap<Place, Word>>,
     /// For free contents, the addresses that have been read, and the leaves made for each.
     free: FxHashMap<Place, Vec<(Word, Word)>>,
-    /// The bits that have been made, for the estimate of work.
+    /// The bits that have been compared or chosen, for the estimates of work and memory.
     pub(super) bits: usize,
 }
 
@@ -55,7 +55,7 @@ impl Reads {
                 }
                 (_, Array::State { .. }) => {
                     let earlier = self.free.entry((term, step)).or_default();
-                    self.bits += earlier.len() * width;
+                    self.bits += earlier.len() * (at.len() + width);
                     Ok(read_free(aig, earlier, &at, width))
                 }
                 (_, Array::Filled(element)) => Ok(word(element)?),
@@ -82,7 +82,7 @@ impl Reads {
             };
             match element {
                 Ok(element) => {
-                    self.bits += width;
+                    self.bits += at.len() + width;
                     known.insert((term, step), element);
                     pending.pop();
                 }

@@ -11,8 +11,13 @@ pub(crate) trait Sink {
 }
 
 /// An incremental solver.
-pub(crate) trait Solver: Sink {
+pub(crate) trait Solver: Sink + Sized {
     fn new(effort: &Effort) -> Self;
+
+    /// One for an unrolling of many assertions, which are expected to hold.
+    fn for_assertions(effort: &Effort) -> Self {
+        Self::new(effort)
+    }
 
     /// Adds a clause that must always hold.
     fn add_clause(&mut self, clause: &[SatLit]);

@@ -4,11 +4,12 @@
 use fastrand::Rng;
 
 use super::cases::{by_cases, is_satisfiable_by_cases};
+use super::cuts::Family;
 use super::{
     Cadical, Cancel, Care, Effort, Focused, Formula, Grain, SatLit, Sink, Solver, Stopped,
     encode_compactly,
 };
-use crate::circuit::oracle::{evaluate, pick, random_gates};
+use crate::circuit::oracle::{evaluate, pick, product, random_gates};
 use crate::circuit::{Aig, Lit};
 
 const LEAVES: usize = 7;
@@ -35,11 +36,15 @@ fn is_satisfiable(aig: &Aig, signals: &[Lit], clauses: &[Vec<Lit>], assumptions:
     })
 }
 
-fn answers_as_truth_tables_do<S: Solver>() {
+fn plain<S: Solver>(aig: Aig, _: &[Lit], _: &mut Rng) -> Formula<S> {
+    Formula::over(aig, &unlimited())
+}
+
+fn answers_as_truth_tables_do<S: Solver>(make: impl Fn(Aig, &[Lit], &mut Rng) -> Formula<S>) {
     for seed in 0..150 {
         let random = &mut Rng::with_seed(seed);
         let (aig, signals) = random_circuit(random);
-        let mut formula: Formula<S> = Formula::over(aig.clone(), &unlimited());
+        let mut formula = make(aig.clone(), &signals, random);
         let mut clauses = Vec::new();
         for _ in 0..12 {
             if random.u8(..3) == 0 {
@@ -68,12 +73,12 @@ fn answers_as_truth_tables_do<S: Solver>() {
 
 #[test]
 fn cadical_answers_as_truth_tables_do() {
-    answers_as_truth_tables_do::<Cadical>();
+    answers_as_truth_tables_do(plain::<Cadical>);
 }
 
 #[test]
 fn the_focused_solver_answers_as_truth_tables_do() {
-    answers_as_truth_tables_do::<Focused>();
+    answers_as_truth_tables_do(plain::<Focused>);
 }
 
 #[test]
@@ -214,4 +219,31 @@ fn a_budget_stops_only_its_own_work() {
     cancel.cancel();
     let effort = Effort::until(&cancel);
     assert_eq!(effort.within(100, || effort.spend(1)), Err(Stopped));
+}
+
+#[test]
+fn cut_points_change_no_answer() {
+    answers_as_truth_tables_do(|aig, signals, random| {
+        let mut formula: Formula = Formula::with_cuts(&unlimited());
+        formula.aig = aig;
+        for cut in some(signals, 25, random) {
+            formula.cut(cut, Family(pick(&signals[..LEAVES], random)));
+        }
+        formula
+    });
+}
+
+#[test]
+fn a_product_that_does_not_matter_is_never_encoded() {
+    let mut formula: Formula = Formula::with_cuts(&unlimited());
+    let aig = &mut formula.aig;
+    let (left, right, [a, b]) = (aig.leaves(16), aig.leaves(16), [aig.leaf(), aig.leaf()]);
+    let (data, select) = (product(aig, &left, &right)[15], aig.and(a, b));
+    let steered = aig.and(select, data);
+    formula.cut(data, Family(data));
+    formula.cut(select, Family(select));
+    assert_eq!(formula.solve(&[steered, !a]), Ok(false));
+    assert!(formula.variables() < 10, "{}", formula.variables());
+    assert_eq!(formula.solve(&[steered]), Ok(true));
+    assert!(formula.value(data) && formula.value(a));
 }

@@ -7,9 +7,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cuts::{self, Family};
 use super::reads::{Missing, Reads, images};
 use super::{Formula, Solver};
-use crate::circuit::{Aig, Latch, Lit, Node, Read, Substitution, System, Trace};
+use crate::circuit::{Latch, Lit, Node, Read, Substitution, System, Trace};
 
 /// Where an unrolling starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,9 @@ pub(crate) struct Unrolling<'a> {
     /// The read behind each input that is one's data.
     ports: FxHashMap<Node, &'a Read>,
     reads: Reads,
+    bits_charged: usize,
+    /// By node. Empty unless the formula is to get cut points.
+    families: Vec<Option<Family>>,
 }
 
 impl<'a> Unrolling<'a> {
@@ -36,7 +40,21 @@ impl<'a> Unrolling<'a> {
         let bits = |read: &'a Read| read.data.iter().map(move |bit| (bit.node(), read));
         let ports = system.arrays.reads.iter().flat_map(bits).collect();
         let (latches, reads) = (system.latch_table(), Reads::default());
-        Self { system, start, latches, frames: Vec::new(), ports, reads }
+        Self {
+            system,
+            start,
+            latches,
+            frames: Vec::new(),
+            ports,
+            reads,
+            bits_charged: 0,
+            families: Vec::new(),
+        }
+    }
+
+    /// The same with a cut point at every word, for a formula [`with_cuts`](Formula::with_cuts).
+    pub(crate) fn with_cuts(self) -> Self {
+        Self { families: cuts::families(self.system), ..self }
     }
 
     /// Roughly the memory that the frames' maps take.
@@ -44,9 +62,11 @@ impl<'a> Unrolling<'a> {
         (self.frames.len() * self.system.aig.len() * 4 + self.reads.bits * 4) as u64
     }
 
-    /// Roughly the work of copying one frame.
-    pub(crate) fn frame_work(&self) -> u64 {
-        200 + 6 * self.system.aig.len() as u64
+    /// Roughly the work of copying one frame, and of the reads since the last call. Those grow with
+    /// every step, and take three gates for each bit.
+    pub(crate) fn frame_work(&mut self) -> u64 {
+        let bits = self.reads.bits - std::mem::replace(&mut self.bits_charged, self.reads.bits);
+        200 + 6 * (self.system.aig.len() + 3 * bits) as u64
     }
 
     /// The signal in the given step.
@@ -70,8 +90,7 @@ impl<'a> Unrolling<'a> {
                 continue;
             }
             if let Some(&read) = self.ports.get(&node) {
-                pending
-                    .extend(self.read(&mut formula.aig, read, frame).err().into_iter().flatten());
+                pending.extend(self.read(formula, read, frame).err().into_iter().flatten());
                 continue;
             }
             match self.image(formula, node, frame) {
@@ -80,6 +99,7 @@ impl<'a> Unrolling<'a> {
                     if self.latches[node.index()].is_some() {
                         formula.keep(image);
                     }
+                    self.offer_cut(formula, node, image);
                     pending.pop();
                 }
                 Err(missing) => pending.push(missing),
@@ -116,12 +136,26 @@ impl<'a> Unrolling<'a> {
     }
 
     /// Sets the images of a read's data.
-    fn read(&mut self, aig: &mut Aig, read: &Read, step: usize) -> Result<(), Missing> {
+    fn read<S: Solver>(
+        &mut self,
+        formula: &mut Formula<S>,
+        read: &Read,
+        step: usize,
+    ) -> Result<(), Missing> {
         let address = (images(&self.frames, &read.address, step)?, read.data.len());
         let arrays = (&self.system.arrays.terms[..], &self.frames[..], self.start == Start::Reset);
-        let element = self.reads.element(arrays, aig, (read.array, step), address)?;
+        let element = self.reads.element(arrays, &mut formula.aig, (read.array, step), address)?;
         self.frames[step].set_all(read.data.iter().copied(), &element);
+        for (bit, &image) in read.data.iter().zip(element.iter()) {
+            self.offer_cut(formula, bit.node(), image);
+        }
         Ok(())
+    }
+
+    fn offer_cut<S: Solver>(&self, formula: &mut Formula<S>, node: Node, image: Lit) {
+        if let Some(&Some(family)) = self.families.get(node.index()) {
+            formula.cut(image, family);
+        }
     }
 
     /// The node's image if what it reads has been copied, or else the first thing that has not.

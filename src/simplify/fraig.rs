@@ -33,6 +33,17 @@ pub(super) fn fraig(
     random: &mut Rng,
     effort: &Effort,
 ) -> Result<Merges, Stopped> {
+    fraig_from(system, 1, budget, random, effort).map(|(merges, _)| merges)
+}
+
+/// The same for the nodes from `first` on, and the first node that the budget did not reach.
+pub(super) fn fraig_from(
+    system: &System,
+    first: usize,
+    budget: u64,
+    random: &mut Rng,
+    effort: &Effort,
+) -> Result<(Merges, usize), Stopped> {
     let leaves: Vec<Lit> = system.inputs.iter().copied().chain(system.state()).collect();
     let mut simulation = Simulation::new(&system.aig);
     simulation.evaluate(&system.aig);
@@ -43,18 +54,20 @@ pub(super) fn fraig(
         sweeper.simulation.randomise(leaves.iter().copied(), sweeper.random);
         sweeper.refine(!0)?;
     }
+    sweeper.settled = first;
     let mut formula = Formula::new(effort);
     let images = formula.aig.leaves(leaves.len());
     let mut frame = Substitution::new(&system.aig);
     frame.set_all(leaves.iter().copied(), &images);
     effort.within(budget, || {
-        sweeper.sweep(&mut formula, frame, |sweeper, formula| {
+        sweeper.sweep(&mut formula, frame, first, |sweeper, formula| {
             sweeper.load(formula, leaves.iter().copied(), &images, true);
             sweeper.refine(!0).map(drop)
         })
     })?;
-    (sweeper.settled..system.aig.len()).for_each(|index| sweeper.classes.remove(Node::new(index)));
-    Ok(sweeper.classes.merges)
+    let unproved = (1..first).chain(sweeper.settled..system.aig.len());
+    unproved.for_each(|index| sweeper.classes.remove(Node::new(index)));
+    Ok((sweeper.classes.merges, sweeper.settled))
 }
 
 impl Sweeper<'_> {
@@ -86,18 +99,19 @@ impl Sweeper<'_> {
         }
     }
 
-    /// Settles every candidate in the frame whose leaves are bound by `frame`. `refute` must split
-    /// the classes by the formula's last solution. Says whether any candidate fell.
+    /// Settles every candidate from `first` on, in the frame whose leaves are bound by `frame`.
+    /// `refute` must split the classes by the formula's last solution. Says whether any fell.
     pub(super) fn sweep(
         &mut self,
         formula: &mut Formula<Focused>,
         mut frame: Substitution,
+        first: usize,
         refute: impl Fn(&mut Self, &Formula<Focused>) -> Result<(), Stopped>,
     ) -> Result<bool, Stopped> {
         let aig = &self.system.aig;
         self.effort.spend(4 * aig.len() as u64)?;
         let mut changed = false;
-        for node in (1..aig.len()).map(Node::new) {
+        for node in (first..aig.len()).map(Node::new) {
             self.settled = node.index();
             while let Some(earlier) = self.classes.merges.get(node) {
                 let own = frame.copy(aig, &mut formula.aig, node.lit());

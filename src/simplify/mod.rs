@@ -9,15 +9,18 @@
 //! | Cone of influence (COI) reduction, structural hashing | [`mod@rebuild`] |
 //! | Ternary simulation | [`constants`] |
 //! | Fraiging, or SAT sweeping | [`fraig`] |
+//! | The same across the steps of an unrolling | [`growing`] |
 //! | Latch correspondence and signal correspondence | [`correspondence`] |
 
 mod classes;
 mod constants;
 mod correspondence;
 mod fraig;
+mod growing;
 mod rebuild;
 mod resets;
 
+pub(crate) use self::growing::GrowingFraig;
 use self::rebuild::{Keep, Merges, rebuild};
 use crate::circuit::{Lit, Proof, PropertyId, Simulation, System, Trace};
 use crate::sat::{Effort, Stopped};

@@ -20,7 +20,14 @@ fn read(bytes: impl AsRef<[u8]>) -> Model {
 fn check(model: &Model) -> Outcome {
     let mut options = Options::default();
     options.jobs = 1;
-    proveprop::check(model, &options, &Cancel::new(), |_| {}).unwrap()
+    // A check that would never end is unknown instead, before it takes the machine's memory.
+    let cancel = Cancel::new();
+    let watchdog = cancel.clone();
+    std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_secs(120));
+        watchdog.cancel();
+    });
+    proveprop::check(model, &options, &cancel, |_| {}).unwrap()
 }
 
 /// The witnesses in a text, or the message with which it is refused.

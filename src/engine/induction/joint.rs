@@ -47,7 +47,8 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
             k
         }));
         context.progress(format!("trying {k}-induction"), all.bytes() + some.bytes())?;
-        if !all.stands(&all.required) {
+        // What the solver has learnt and eliminated for a much shorter path only misleads it.
+        if !all.stands(&all.required) || k > all.steps + 1 {
             all = StepCase::new(context, open());
         }
         // Short of the hint, a hard query is most likely a long search for a CTI.
@@ -84,7 +85,7 @@ impl<'a, S: Solver> StepCase<'a, S> {
     fn new(context: &'a Context<'a>, required: Vec<PropertyId>) -> Self {
         Self {
             context,
-            formula: Formula::new(&context.effort),
+            formula: Formula::for_assertions(&context.effort),
             unrolling: Unrolling::new(context.system, Start::Anywhere),
             steps: 0,
             facts: Vec::new(),
