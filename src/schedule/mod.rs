@@ -126,7 +126,7 @@ impl Schedule {
         let rows = options.planted.instead_of(rows);
         Ok(Self {
             pool: Pool::new(&options),
-            queue: Queue::new(options.depth.is_some()),
+            queue: Queue::new(&options),
             gauge: options.memory.map(|room| Gauge::new(memory::resident_bytes(&options), room)),
             options: Arc::new(options),
             question,
@@ -157,8 +157,7 @@ impl Schedule {
 
     /// Ends all work on an encoding.
     pub(crate) fn withdraw(&mut self, encoding: usize) {
-        let own = self.targets.iter().filter(|(_, own)| own.source.origin.encoding == encoding);
-        own.map(|(&id, _)| id).collect::<Vec<_>>().into_iter().for_each(|id| self.retire(id));
+        self.retire_all(|target| target.source.origin.encoding == encoding);
     }
 
     /// The last words of the tasks that are left, which end when the schedule is dropped.

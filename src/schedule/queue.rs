@@ -6,6 +6,8 @@
 
 use std::collections::BTreeSet;
 
+use crate::Options;
+
 pub(super) type TargetId = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,13 +22,18 @@ pub(super) enum Tier {
     Part,
 }
 
+const TIERS: [Tier; 4] = [Tier::Induction, Tier::Group, Tier::Cluster, Tier::Part];
+
 impl Tier {
     /// What a unit of time counts against the tier, and how much of that an answer takes back.
-    /// Assertions are written to help each other, so joint induction gets a core of two. Parts get little unless they succeed, and
-    /// with a depth they would mostly repeat the bounded checking of the whole.
-    fn cost_and_refund(self, has_depth: bool) -> (f64, f64) {
+    /// Assertions that come with a depth for induction are written to help each other, so joint
+    /// induction then gets over a core of two. Parts get little unless they succeed, and in a
+    /// bounded check they would mostly repeat the bounded checking of the whole.
+    fn cost_and_refund(self, options: &Options) -> (f64, f64) {
+        let has_depth = options.depth.is_some();
         match self {
             Self::Induction if has_depth => (4.0, 0.0),
+            Self::Induction if options.induction_depth.is_some() => (0.35, 0.0),
             Self::Induction => (0.7, 0.0),
             Self::Group => (1.0, 0.0),
             Self::Cluster => (1.0, 1.0),
@@ -46,19 +53,20 @@ struct Lane {
 
 pub(super) struct Queue {
     lanes: [Lane; 4],
-    has_depth: bool,
+    rates: [(f64, f64); 4],
     /// What the tier that last had a slice had been served.
     clock: f64,
 }
 
 impl Queue {
-    pub(super) fn new(has_depth: bool) -> Self {
-        Self { lanes: Default::default(), has_depth, clock: 0.0 }
+    pub(super) fn new(options: &Options) -> Self {
+        let rates = TIERS.map(|tier| tier.cost_and_refund(options));
+        Self { lanes: Default::default(), rates, clock: 0.0 }
     }
 
     /// The least served first.
     pub(super) fn tiers(&self) -> [Tier; 4] {
-        let mut tiers = [Tier::Induction, Tier::Group, Tier::Cluster, Tier::Part];
+        let mut tiers = TIERS;
         tiers.sort_by(|&a, &b| {
             self.lanes[a as usize].served.total_cmp(&self.lanes[b as usize].served)
         });
@@ -96,10 +104,10 @@ impl Queue {
     pub(super) fn charge(&mut self, tier: Tier, used: f64) {
         let lane = &mut self.lanes[tier as usize];
         self.clock = lane.served;
-        lane.served += used * tier.cost_and_refund(self.has_depth).0;
+        lane.served += used * self.rates[tier as usize].0;
     }
 
     pub(super) fn refund(&mut self, tier: Tier, used: u64) {
-        self.lanes[tier as usize].served -= used as f64 * tier.cost_and_refund(self.has_depth).1;
+        self.lanes[tier as usize].served -= used as f64 * self.rates[tier as usize].1;
     }
 }

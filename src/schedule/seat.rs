@@ -81,6 +81,11 @@ impl Seat {
         (self.occupant, self.bytes, self.promise) = (next, 0, 1.0);
     }
 
+    /// One slice before the others start, each of which costs a thread and a solver.
+    pub(super) fn give_head_start(&mut self) {
+        self.served -= SLICE as f64 / self.weight;
+    }
+
     pub(super) fn slice(&self) -> u64 {
         self.used.clamp(FIRST_SLICE, SLICE)
     }

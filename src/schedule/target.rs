@@ -21,6 +21,8 @@ const NODES_PER_QUANTUM: usize = 8_000;
 /// For each node, what a new group may take before its cones are compared. In that time joint
 /// induction takes out the easy members.
 const HEAD_START_PER_NODE: u64 = 100;
+/// The clusters of one design are mostly decided by so few provers, which are first in the rows.
+const LAST_WINNERS: usize = 2;
 /// More properties than this are first tried in parts of a middle size, since most may be easy.
 const FEW: usize = 8;
 
@@ -71,7 +73,8 @@ impl Target {
             members,
             tier: Tier::Group,
             parent: None,
-            quanta: 0,
+            // So that each refinement of another encoding does not wait for a whole quantum of it.
+            quanta: u32::from(has_arrays),
             left: 0,
             fruitless: 0,
             live: None,
@@ -134,6 +137,11 @@ impl Target {
             let share = if options.depth.is_some() { 0.15 } else { 1.0 };
             seats.push(Seat::new(None, share * seats.iter().map(|seat| seat.weight).sum::<f64>()));
         }
+        if self.tier == Tier::Cluster {
+            let provers =
+                seats.iter_mut().filter(|seat| seat.row.is_some_and(|row| row.aim == Aim::Goal));
+            provers.take(LAST_WINNERS).for_each(Seat::give_head_start);
+        }
         let goal = Arc::new(Goal::new(&group, &board));
         self.live = Some(Live { group, board, goal, seats });
         proved
@@ -156,6 +164,10 @@ impl Target {
         (self.source, self.is_simplified) = (Arc::new(group), true);
         let after = self.source.narrowed(&self.members, &[]);
         self.live.as_ref().is_some_and(|live| is_much_smaller(after.system(), live.group.system()))
+    }
+
+    pub(super) fn has_arrays(&self) -> bool {
+        !self.source.system().arrays.is_empty()
     }
 
     pub(super) fn begin_quantum(&mut self) {

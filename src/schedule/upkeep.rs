@@ -1,10 +1,12 @@
 //! Taking in what the tasks say: charging their time, dividing and retiring targets, and keeping
 //! within the memory.
 
+use std::sync::Arc;
+
 use super::crash::Crash;
 use super::memory::resident_bytes;
 use super::pool::{Message, TaskId};
-use super::queue::TargetId;
+use super::queue::{TargetId, Tier};
 use super::seat::{Occupant, Seat};
 use super::target::{Stage, Target};
 use super::{Record, Schedule, Task, activity};
@@ -38,10 +40,14 @@ impl Schedule {
                 self.news.push_back((speaker, event));
             }
             Message::Made(groups) if target.is_none() => {
-                for group in groups {
-                    Target::of_group(group, &self.options)
-                        .into_iter()
-                        .for_each(|new| self.enqueue(new));
+                let options = Arc::clone(&self.options);
+                groups
+                    .into_iter()
+                    .flat_map(|group| Target::of_group(group, &options))
+                    .for_each(|new| self.enqueue(new));
+                // Joint induction with memories as memories would only be repeated without them.
+                if self.targets.values().any(Target::has_arrays) {
+                    self.retire_all(|own| own.tier == Tier::Induction && !own.has_arrays());
                 }
             }
             Message::Made(mut groups) => {
@@ -158,6 +164,11 @@ impl Schedule {
             self.queue.remove(target.tier, target.quanta, id);
             self.live.remove(&id);
         }
+    }
+
+    pub(super) fn retire_all(&mut self, is_meant: impl Fn(&Target) -> bool) {
+        let meant = self.targets.iter().filter(|(_, target)| is_meant(target)).map(|(&id, _)| id);
+        meant.collect::<Vec<_>>().into_iter().for_each(|id| self.retire(id));
     }
 
     fn suspended(&self) -> impl Iterator<Item = TargetId> {
