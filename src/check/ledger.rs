@@ -20,6 +20,8 @@ pub(super) struct Ledger<'a> {
     earlier: Option<&'a Report>,
     /// Its failures that lie beyond the depth: the step, by property.
     beyond_depth: BTreeMap<usize, usize>,
+    /// A step that no trace includes, if a proof rests on that.
+    pub(super) proved_dead_end: Option<usize>,
     keep_going: bool,
     start: Instant,
     /// `None` until the report has all that is known at the start.
@@ -72,6 +74,7 @@ impl<'a> Ledger<'a> {
             witnesses: Vec::new(),
             earlier: options.resume.as_ref(),
             beyond_depth: BTreeMap::new(),
+            proved_dead_end: None,
             keep_going: options.decides_every_property(),
             start: Instant::now(),
             listener: None,
@@ -228,6 +231,9 @@ impl<'a> Ledger<'a> {
         entry.certified = certified;
         if let Reason::Diameter(diameter) | Reason::ExpandedDiameter(diameter) = reason {
             entry.diameter = Some(diameter);
+        }
+        if let Reason::DeadEnd(step) = reason {
+            self.proved_dead_end.get_or_insert(step);
         }
         credit(&mut entry, by);
         self.record(entry, None);

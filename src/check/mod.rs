@@ -122,7 +122,7 @@ fn warn_of_dead_end(
     let system = encoding.system();
     if passed && !ledger.has_stopped_at_a_failure() && !system.constraints.is_empty() {
         let steps = options.depth.unwrap_or(DEAD_END_HORIZON);
-        let found = engine::dead_end(system, steps, cancel);
+        let found = engine::dead_end(system, steps, cancel).or(ledger.proved_dead_end);
         #[cfg(test)]
         let found = options.planted.dead_end.or(found);
         if let Some(step) = found {

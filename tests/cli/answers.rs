@@ -76,6 +76,17 @@ fn a_pass_without_traces_is_called_out() {
 }
 
 #[test]
+fn a_proof_by_a_late_dead_end_warns_of_it() {
+    let counter = "1 sort bitvec 1\n2 sort bitvec 13\n3 zero 2\n4 state 2\n5 init 2 4 3\n\
+        6 inc 2 4\n7 next 2 4 6\n8 constd 2 5000\n9 neq 1 4 8\n10 constraint 9\n\
+        11 ugt 1 4 8\n12 bad 11\n";
+    let folder = Folder::with("m.btor2", counter);
+    let run = folder.run("check m.btor2 -e bmc --no-simplify --report r.yaml");
+    run.ends(20).says("no trace past step 4999");
+    assert_eq!(folder.report("r.yaml").dead_end, Some(5000));
+}
+
+#[test]
 fn the_diameter_says_which_depth_is_a_proof() {
     Folder::with_counter(&[7]).run("diameter m.aag").ends(0).prints("diameter 5\n").says("depth 6");
     // A shift register of three latches, with a property on the first.
