@@ -6,7 +6,6 @@ functions that are wrapped or called, and for the text that fixes what their res
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 _DISPATCH = (
@@ -74,4 +73,4 @@ def refusal(folder: Path, found: list[str]) -> str:
 
 
 def _squeeze(source: str) -> str:
-    return re.sub(r"\s+", "", source).replace("'", '"')
+    return "".join(source.split()).replace("'", '"')

@@ -6,14 +6,16 @@ import io
 import re
 from collections.abc import Callable, Sequence
 from typing import TextIO
-from xml.sax.saxutils import escape
 
 from sby_core import SbyTask
 from sby_design import SbyProperty
 
+# `xml.sax.saxutils` would do this, but importing it costs a tenth of a small job.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
+
 
 def _attribute(text: str) -> str:
-    return escape(text, {'"': "&quot;"})
+    return text.translate(_ENTITIES)
 
 
 def write(task: SbyTask, out: TextIO, names: Sequence[str], original: Callable[..., None]) -> None:
