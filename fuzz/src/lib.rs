@@ -74,7 +74,7 @@ fn exercise(bytes: &[u8], format: Format) -> Option<Model> {
                 let printed = Input { name: String::new(), bytes: witness.to_string().into() };
                 model.check_witnesses(&printed).unwrap().unwrap();
             }
-            Replayed::Refined | Replayed::Undecided(_) => {}
+            Replayed::Spurious(spurious) => drop(encoding.refine(&spurious)),
         }
     }
     Some(model)

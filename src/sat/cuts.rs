@@ -15,6 +15,9 @@ use crate::circuit::{Aig, Lit, Node, Simulation, System};
 const NARROW: usize = 8;
 /// A wider register is mostly many registers packed into one.
 const WIDEST: usize = 64;
+/// The checks of a processor that hold need up to a hundred. More are a sign of a real solution,
+/// which needs nearly all, and each costs a pass over the whole graph.
+const MOST_CULPRITS: usize = 150;
 /// Each suspect takes two lanes of one simulation.
 const MOST_SUSPECTS: usize = 32;
 
@@ -72,11 +75,12 @@ impl Cuts {
         }
     }
 
-    /// Gives up some families, or all if none is named. Returns their members.
-    pub(super) fn give_up(&mut self, mut families: Vec<Family>) -> Vec<Node> {
-        if families.is_empty() {
-            families.extend(self.members.keys());
-        }
+    /// Gives up the culprit, or else every family. Returns their members.
+    pub(super) fn give_up(&mut self, culprit: Option<Family>) -> Vec<Node> {
+        let families = match culprit {
+            Some(culprit) if self.given_up.len() < MOST_CULPRITS => vec![culprit],
+            _ => self.members.keys().copied().collect(),
+        };
         self.given_up.extend(&families);
         let members = families.iter().filter_map(|family| self.members.remove(family));
         let members: Vec<Node> = members.flatten().collect();

@@ -237,7 +237,7 @@ impl<S: Solver> Formula<S> {
         let suspects = self.encoder.cuts.suspects(&self.aig, unmet, is_wrong);
         let culprit =
             self.encoder.cuts.culprit(&self.aig, unmet, &suspects, |lit| self.assigned(lit));
-        let gates = self.encoder.cuts.give_up(culprit.into_iter().collect());
+        let gates = self.encoder.cuts.give_up(culprit);
         let (gates, old): (Vec<Lit>, Vec<_>) = gates
             .into_iter()
             .filter_map(|gate| Some((gate.lit(), self.encoder.forget(gate)?)))
