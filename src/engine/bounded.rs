@@ -4,6 +4,8 @@
 //! no bad state is reachable in n steps, the side of the PQE problem that keeps I_1 has no
 //! solution, so I_1 is redundant exactly when the other side has none: one SAT query.
 
+use std::ops::Range;
+
 use super::window;
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::options::WorkerName;
@@ -81,23 +83,26 @@ pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answe
     if answer.is_some() || is_whole { Ok(answer) } else { Err(context.effort.stop()) }
 }
 
+/// The same for a proof that bounds the length of this system's shortest failure. The board's safe
+/// steps do not serve it: they are true of the model, and this may be an abstraction that fails.
+pub(super) fn check_own_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
+    if let Some(answer) = check_before(context, end)? {
+        return Ok(Some(answer));
+    }
+    let bounded = Bounded::<Cadical>::new(context.system, Formula::new(&context.effort));
+    let trace = bounded.first_failure(context.bad, 0..end)?;
+    Ok(trace.map(|trace| Answer::fails(trace, Statistics::new()).found_by(WorkerName::Bmc)))
+}
+
 /// A shortest trace in which `bad` becomes true in one of the given steps. Callers give this a
 /// small budget, so it uses the solver that is quick on easy queries.
 pub(crate) fn first_failure(
     system: &System,
     bad: Lit,
-    steps: std::ops::Range<usize>,
+    steps: Range<usize>,
     effort: &Effort,
 ) -> Result<Option<Trace>, Stopped> {
-    let mut bounded = Bounded::new(system, Formula::<Focused>::new(effort));
-    for step in 0..steps.end {
-        let bad = bounded.signal(bad)?;
-        if step >= steps.start && bounded.formula.solve(&[bad])? {
-            return Ok(Some(bounded.unrolling.trace(&mut bounded.formula, step)));
-        }
-        bounded.pass(bad);
-    }
-    Ok(None)
+    Bounded::new(system, Formula::<Focused>::new(effort)).first_failure(bad, steps)
 }
 
 impl<'a> Bounded<'a, Cadical> {
@@ -142,6 +147,17 @@ impl<'a, S: Solver> Bounded<'a, S> {
     fn pass(&mut self, bad: Lit) {
         self.formula.require(!bad);
         self.step += 1;
+    }
+
+    fn first_failure(mut self, bad: Lit, steps: Range<usize>) -> Result<Option<Trace>, Stopped> {
+        for step in 0..steps.end {
+            let bad = self.signal(bad)?;
+            if step >= steps.start && self.formula.solve(&[bad])? {
+                return Ok(Some(self.unrolling.trace(&mut self.formula, step)));
+            }
+            self.pass(bad);
+        }
+        Ok(None)
     }
 
     /// Goes on until it has an answer, or the steps before `end` are safe.

@@ -299,3 +299,17 @@ fn a_dead_end_is_found_at_its_step() {
     assert_eq!(dead_end(&system, 4_096, &Cancel::new()), Some(100));
     assert_eq!(dead_end(&system, 100, &Cancel::new()), None);
 }
+
+/// A read that is left free fails at once, where the memory itself fails only in a later step.
+#[test]
+fn safe_steps_of_the_model_prove_nothing_about_an_abstraction() {
+    let mut abstraction = System::default();
+    let read = abstraction.add_input();
+    abstraction.bads.push(read);
+    for worker in [&induction::with_simple_paths as &dyn Worker, &proveprop::push_lazily] {
+        let board = Board::default();
+        board.raise_safe_steps(10);
+        let answer = first_answer(&abstraction, worker, (&Options::default(), &board), 1 << 30);
+        assert!(matches!(answer.unwrap().claim, Claim::Fails(_)));
+    }
+}

@@ -52,7 +52,8 @@ impl Board {
         (0..standings.len()).filter(|&at| standings[at] == standing).map(PropertyId).collect()
     }
 
-    /// No property fails before this step, of those that are open after this call.
+    /// No property fails before this step, of those that are open after this call. That is so in
+    /// the model. Another encoding may have shown it, and an abstraction may still fail there.
     pub(crate) fn safe_steps(&self) -> usize {
         self.safe_steps.load(Ordering::Acquire)
     }

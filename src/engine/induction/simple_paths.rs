@@ -73,7 +73,8 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };
-    if let Some(answer) = bounded::check_before(context, k)? {
+    let base = if needs_simple_paths { bounded::check_own_before } else { bounded::check_before };
+    if let Some(answer) = base(context, k)? {
         return Ok(answer);
     }
     let statistics =

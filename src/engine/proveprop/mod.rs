@@ -49,7 +49,7 @@ pub(super) fn push_lazily(context: &Context) -> Outcome {
         context.progress(format!("diameter at least {}", levels.level()), levels.bytes())?;
     }
     let diameter = levels.level();
-    if let Some(answer) = bounded::check_before(context, diameter + 1)? {
+    if let Some(answer) = bounded::check_own_before(context, diameter + 1)? {
         return Ok(answer);
     }
     context.holds(Reason::Diameter(diameter), levels.statistics(), || levels.proof().map(Ok))
