@@ -60,5 +60,8 @@ def _needed_kinds(task: SbyTask) -> tuple[str, ...]:
 
 
 def _key(path: tuple[str, ...]) -> str:
-    """A path less the backslashes that SymbiYosys doubles before a digit, `$` or a backslash."""
-    return " ".join(re.sub(r"^\\{2}(?=[\\$0-9])", r"\\", name) for name in path)
+    """A path less the backslashes that SymbiYosys doubles before a digit or a backslash.
+
+    Before `$` it has none or two, by the version of Yosys.
+    """
+    return " ".join(re.sub(r"^\\{1,2}(?=\$)|^\\(?=\\[\\0-9])", "", name) for name in path)

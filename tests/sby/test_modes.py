@@ -121,6 +121,13 @@ def test_nothing_to_check_is_warned_of(bench, mode, engine):
     assert "Warning: nothing to check" in result.summary
 
 
+def test_a_design_with_no_logic_has_a_model_of_bits_too(bench):
+    result = bench.run(
+        "module top(output y); assign y = 0; endmodule", "mode bmc", engines="proveprop --aiger"
+    )
+    assert "Warning: nothing to check" in result.expect("PASS").summary
+
+
 @pytest.mark.parametrize(
     ("mode", "engine", "assumptions", "warning"),
     [

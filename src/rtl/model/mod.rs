@@ -83,7 +83,9 @@ impl Model {
     pub(super) fn read(&self, name: &str) -> Result<proveprop::Model> {
         let mut limits = Limits::default();
         (limits.max_width, limits.max_gates, limits.max_bytes) = (u64::MAX, u64::MAX, u64::MAX);
-        Ok(proveprop::Model::from_reader(name, self.text.as_bytes(), &limits)?)
+        // A design may have nothing to check, but an empty file is refused.
+        let text = if self.text.is_empty() { "1 sort bitvec 1\n" } else { &self.text };
+        Ok(proveprop::Model::from_reader(name, text.as_bytes(), &limits)?)
     }
 
     /// The model's file, which messages call `name`.
