@@ -82,6 +82,12 @@ pub enum WorkerName {
     Clauses,
     /// Random simulation
     Sim,
+    /// Backward CAR: reachable states against frames of those that may fail
+    Car,
+    /// Bounded checking that leaves hard steps behind, and decides only what justifies a failure
+    Hunt,
+    /// IC3 with lemmas about words: equalities, orders, sums and differences
+    Ic3Words,
 }
 
 impl fmt::Display for WorkerName {

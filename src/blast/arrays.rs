@@ -8,9 +8,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arithmetic::{is_constant, mux};
 use super::circuit::Circuit;
 use super::words::{GATES_FOR_A_BIT, Word};
+use crate::circuit::arithmetic::{is_constant, mux};
 use crate::circuit::{Aig, Array, Arrays, Lit, Read, Shape};
 use crate::error::Error;
 

@@ -14,6 +14,7 @@ use super::opaque::{self, OpaqueOperators};
 use super::patterns::blank_arrays;
 use super::plan::{Detail, Plan, Slot};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
+use crate::circuit::arithmetic::{resize, sign};
 use crate::circuit::{Lit, System};
 use crate::error::Error;
 use crate::format::btor2::{Btor2, NodeId, Op, Sort, State};
@@ -225,19 +226,23 @@ impl<'a> Builder<'a> {
         };
         self.circuit.node = Some(id);
         let state = self.model.state(id).filter(|state| state.init.or(state.next).is_some());
-        let bits = match state {
+        let own = self.plan.narrow.get(&id).copied().unwrap_or(count);
+        let mut bits = match state {
             None => match self.plan.pinned.get(&id) {
                 Some(value) => constant(value, count),
-                None => self.circuit.inputs(count)?,
+                None => self.circuit.inputs(own)?,
             },
             Some(&state) => {
-                let register = self.circuit.register(count, None)?;
+                let register = self.circuit.register(own, None)?;
                 let words = register.word.chunks(sort.width()).filter(|word| word.len() > 1);
                 self.circuit.system.words.extend(words.map(<[Lit]>::to_vec));
                 self.registers.push((state, register.clone()));
                 register.word
             }
         };
+        if bits.len() < count {
+            bits = resize(&bits, count, sign(&bits)).into();
+        }
         if state.is_none_or(|state| state.init.and(state.next).is_none()) && !self.is_tracked(id) {
             self.variables.push((id, bits.clone()));
         }

@@ -1,7 +1,7 @@
 //! The system under construction, with the origin of each leaf, and within the limit on gates.
 
 use super::words::Word;
-use crate::circuit::{Lit, System};
+use crate::circuit::{Latch, Lit, System};
 use crate::error::{Error, Place};
 use crate::format::Limits;
 use crate::format::btor2::{Btor2, NodeId};
@@ -71,15 +71,20 @@ impl<'a> Circuit<'a> {
         Ok(Register { word: (0..count).map(|_| self.system.add_latch(reset)).collect(), first })
     }
 
+    fn latches(&mut self, register: &Register) -> impl Iterator<Item = &mut Latch> + use<'_> {
+        self.system.latches[register.first..][..register.word.len()].iter_mut()
+    }
+
+    /// Bits beyond the register's own are dropped.
     pub(super) fn set_next(&mut self, register: &Register, next: &[Lit]) {
-        for (latch, &next) in self.system.latches[register.first..].iter_mut().zip(next) {
+        for (latch, &next) in self.latches(register).zip(next) {
             latch.next = next;
         }
     }
 
     /// A latch that is given itself as its reset stays free.
     pub(super) fn set_reset(&mut self, register: &Register, reset: &[Lit]) {
-        for (latch, &reset) in self.system.latches[register.first..].iter_mut().zip(reset) {
+        for (latch, &reset) in self.latches(register).zip(reset) {
             latch.reset = (reset != latch.lit).then_some(reset);
         }
     }

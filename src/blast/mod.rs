@@ -5,15 +5,16 @@
 //! the plan more precise. That loop is CEGAR (Clarke, Grumberg, Jha, Lu and Veith,
 //! "Counterexample-Guided Abstraction Refinement").
 
-mod arithmetic;
 mod arrays;
 mod build;
 mod circuit;
 mod lift;
+mod narrow;
 mod opaque;
 mod patterns;
 mod plan;
 mod refine;
+mod relation;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -32,6 +33,7 @@ use crate::format::btor2::{Btor2, NodeId, Op, Root};
 
 pub(crate) use lift::Lifted;
 pub(crate) use plan::Precision;
+pub(crate) use relation::Functional;
 
 /// What is to be encoded.
 #[derive(Clone, Debug)]
@@ -75,6 +77,7 @@ impl Blasted {
         limits: Limits,
         properties: Option<&[PropertyId]>,
         precision: Precision,
+        may_narrow: bool,
     ) -> Result<Self, Error> {
         let mut wanted = vec![properties.is_none(); model.bads.len()];
         for property in properties.unwrap_or_default() {
@@ -87,9 +90,17 @@ impl Blasted {
             roots.extend(model.states.iter().map(|state| state.node));
         }
         let cone = cone(&model, roots);
-        let plan = Plan::new(&model, &cone, precision);
+        let mut plan = Plan::new(&model, &cone, precision);
+        if may_narrow {
+            plan.narrow = narrow::narrow_widths(&model, &cone);
+        }
         let scope = Scope { model, file, limits, wanted, cone };
         Ok(Self { built: build(&scope, &plan)?, scope, plan })
+    }
+
+    /// The model that is encoded.
+    pub(crate) fn model(&self) -> &Btor2 {
+        &self.scope.model
     }
 
     pub(crate) fn system(&self) -> &System {

@@ -5,13 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::{
-    self as circuits, is_constant, resize, sign, signed_width, unsigned_width,
-};
 use super::circuit::Circuit;
 use super::plan::Detail;
 use super::words::{GATES_FOR_A_BIT, Word, factors};
 use crate::circuit::Lit;
+use crate::circuit::arithmetic::{
+    self as circuits, is_constant, resize, sign, signed_width, unsigned_width,
+};
 use crate::error::Error;
 use crate::format::btor2::Binary;
 

@@ -73,6 +73,8 @@ pub(super) struct Plan {
     pub(super) rigid: Vec<bool>,
     /// The inputs that are encoded as constants.
     pub(super) pinned: BTreeMap<NodeId, BigUint>,
+    /// The inputs and states that have only so many bits of their own, and then repeat the sign.
+    pub(super) narrow: BTreeMap<NodeId, usize>,
 }
 
 /// The number of bits in an array, if it has few enough to be expanded.
@@ -123,6 +125,7 @@ impl Plan {
             symbolic,
             rigid: rigid_nodes(model),
             pinned,
+            narrow: BTreeMap::new(),
         }
     }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::{self as circuits, is_constant, not, resize, sign};
+use crate::circuit::arithmetic::{self as circuits, is_constant, not, resize, sign};
 use crate::circuit::{Aig, Lit};
 use crate::format::btor2::{Binary, Unary};
 

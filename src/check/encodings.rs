@@ -41,6 +41,8 @@ impl Encodings {
         options: &Options,
         schedule: &mut Schedule,
     ) -> Result<Self, Error> {
+        let may_reduce = options.simplify && !options.wants_proofs();
+        let model = &if may_reduce { model.reduced() } else { model.clone() };
         let first = match options.keep_proofs {
             true => model.encode(None, Precision::Full)?,
             false => model.encode(Some(&open), Precision::Abstract)?,

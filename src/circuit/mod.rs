@@ -3,6 +3,7 @@
 //! Everything else is built on these types; they depend on nothing else in the crate.
 
 mod aig;
+pub(crate) mod arithmetic;
 mod arrays;
 mod copy;
 mod lit;

@@ -27,6 +27,28 @@ impl System {
         }
     }
 
+    /// For each node, whether it reads latches and nothing else.
+    pub(crate) fn reads_only_latches(&self) -> Vec<bool> {
+        let mut of_state = vec![false; self.aig.len()];
+        self.state().for_each(|latch| of_state[latch.index()] = true);
+        for (gate, [a, b]) in self.aig.gates() {
+            of_state[gate.index()] = of_state[a.index()] && of_state[b.index()];
+        }
+        of_state
+    }
+
+    /// The same system with one more signal: whether the next state meets the constraints that read
+    /// only latches. Yosys puts a latch behind each clocked assumption, so a run that does not look
+    /// ahead like this is soon stuck.
+    pub(crate) fn with_onward(&self) -> (Self, Lit) {
+        let (mut system, of_state) = (self.clone(), self.reads_only_latches());
+        let foreseen = self.constraints.iter().copied().filter(|lit| of_state[lit.index()]);
+        let mut ahead = self.bind(&self.next_state().collect::<Vec<_>>(), &[]);
+        let onward = ahead.copy_all(&self.aig, &mut system.aig, foreseen);
+        let onward = system.aig.all(onward);
+        (system, onward)
+    }
+
     /// The initial state in which each free latch has its entry of `choices`, which has one for
     /// every latch. No reset may read an input.
     pub(crate) fn initial_state(&self, target: &mut Aig, choices: &[Lit]) -> Vec<Lit> {

@@ -45,8 +45,15 @@ struct Step {
 }
 
 pub(crate) fn ic3_on_abstraction(context: &Context) -> Outcome {
+    sparing(context, &[])
+}
+
+/// The same, where these latches are put back only if the others do not rule out a trace.
+pub(super) fn sparing(context: &Context, spared: &[usize]) -> Outcome {
     let system = context.system;
     let mut switched = Switched::new(context);
+    let mut is_spared = vec![false; switched.switches.len()];
+    spared.iter().for_each(|&place| is_spared[place] = true);
     let mut kept = vec![false; switched.switches.len()];
     let (mut lemmas, mut refinements) = (Vec::new(), 0);
     loop {
@@ -78,7 +85,7 @@ pub(crate) fn ic3_on_abstraction(context: &Context) -> Outcome {
                 Round::Open => {}
             }
         };
-        if let Some(trace) = switched.refine(steps, &mut kept)? {
+        if let Some(trace) = switched.refine(steps, &mut kept, &is_spared)? {
             return Ok(Answer::fails(trace, statistics(&search)));
         }
         lemmas = search.frames.lemmas_by_level();
@@ -153,7 +160,12 @@ impl<'a> Switched<'a> {
     }
 
     /// A real failure in this many steps, or else keeps enough more to rule out all that long.
-    fn refine(&mut self, steps: usize, kept: &mut [bool]) -> Result<Option<Trace>, Stopped> {
+    fn refine(
+        &mut self,
+        steps: usize,
+        kept: &mut [bool],
+        is_spared: &[bool],
+    ) -> Result<Option<Trace>, Stopped> {
         while self.steps.len() < steps {
             self.add_step()?;
         }
@@ -167,8 +179,14 @@ impl<'a> Switched<'a> {
                 .map(|place| self.switches[place])
                 .chain([self.steps[steps - 1].bad]),
         );
-        let mut added = switches(false);
-        if self.is_satisfiable(&query, &mut added)? {
+        let (all, mut added) = (switches(false), switches(false));
+        added.retain(|&place| !is_spared[place]);
+        let mut is_real = self.is_satisfiable(&query, &mut added)?;
+        if is_real && added.len() < all.len() {
+            added = all;
+            is_real = self.is_satisfiable(&query, &mut added)?;
+        }
+        if is_real {
             let inputs =
                 self.steps[..steps].iter().map(|step| self.formula.values(&step.inputs)).collect();
             return Ok(Some(Trace { start: self.formula.values(&self.start), inputs }));

@@ -2,10 +2,12 @@
 //! nothing of how it is scheduled.
 
 mod bounded;
+pub(crate) mod car;
 mod dead_end;
 mod frames;
 #[cfg(test)]
 mod harness;
+pub(crate) mod hunt;
 mod ic3;
 pub(crate) mod induction;
 pub(crate) mod localise;
@@ -16,6 +18,7 @@ mod structure;
 #[cfg(test)]
 mod tests;
 mod window;
+pub(crate) mod words;
 
 pub(crate) use bounded::{Bmc, first_failure};
 pub(crate) use dead_end::dead_end;

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use crate::circuit::{Lit, Simulation, System, Trace};
-use crate::sat::Stopped;
+use crate::sat::{Effort, Stopped};
 use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
 
 const SHORTEST_RUN: usize = 16;
@@ -18,15 +18,19 @@ struct Run<'a> {
     random: Rng,
     /// For each input, the lanes in which it seldom changes, and its usual value there.
     habits: Vec<(u64, u64)>,
+    onward: Lit,
+    /// The lanes whose last step could be taken. The others leave their habits for one.
+    moving: u64,
 }
 
 pub(crate) fn simulate(context: &Context) -> Outcome {
-    let system = context.system;
+    let (system, onward) = context.system.with_onward();
+    let system = &system;
     let mut seeds = Rng::with_seed(context.settings.seed);
     let (mut length, mut steps) = (SHORTEST_RUN, 0);
     loop {
         let seed = seeds.u64(..);
-        let mut run = Run::new(system, seed);
+        let mut run = Run::new(system, onward, seed);
         let mut open: Vec<Lit> =
             context.board.those(Standing::Open).into_iter().map(|own| system.bad(own)).collect();
         for step in 0..length.min(context.depth()) {
@@ -40,12 +44,13 @@ pub(crate) fn simulate(context: &Context) -> Outcome {
                 let lane = lanes.trailing_zeros();
                 open.retain(|&bad| run.simulation.lanes(bad) >> lane & 1 == 0);
                 let statistics = Statistics::from([("steps-simulated", steps)]);
-                context.report(Answer::fails(replay(context, seed, step, lane)?, statistics))?;
+                let trace = Run::new(system, onward, seed).replay(step, lane, &context.effort)?;
+                context.report(Answer::fails(trace, statistics))?;
             }
             if open.is_empty() {
                 break;
             }
-            run.simulation.advance_lanes(system, allowed);
+            run.simulation.advance_lanes(system, run.moving);
             steps += 64;
         }
         context.progress(format!("{steps} steps simulated"), 0)?;
@@ -53,24 +58,30 @@ pub(crate) fn simulate(context: &Context) -> Outcome {
     }
 }
 
-/// One lane of a run through its step `last`, less the steps that broke a constraint.
-fn replay(context: &Context, seed: u64, last: usize, lane: u32) -> Result<Trace, Stopped> {
-    let system = context.system;
-    let mut run = Run::new(system, seed);
-    let mut trace = Trace { start: run.simulation.lane(system.state(), lane), inputs: Vec::new() };
-    for _ in 0..=last {
+/// For each word of up to 64 latches, its values in `count` states that random runs reach.
+pub(super) fn sample(
+    context: &Context,
+    words: &[&[Lit]],
+    count: usize,
+) -> Result<Vec<Vec<u64>>, Stopped> {
+    let (system, onward) = context.system.with_onward();
+    let mut run = Run::new(&system, onward, context.settings.seed);
+    let mut values = vec![Vec::new(); words.len()];
+    // The first steps are mostly a reset.
+    for step in 0..SHORTEST_RUN + count {
         context.effort.spend(run.work())?;
-        let allowed = run.step();
-        if allowed >> lane & 1 == 1 {
-            trace.inputs.push(run.simulation.lane(system.inputs.iter().copied(), lane));
+        run.step();
+        run.simulation.advance_lanes(&system, run.moving);
+        for (word, values) in words.iter().zip(&mut values).filter(|_| step >= SHORTEST_RUN) {
+            let bits = run.simulation.lane(word.iter().copied(), step as u32 % 64);
+            values.push(bits.into_iter().rfold(0, |value, bit| value << 1 | u64::from(bit)));
         }
-        run.simulation.advance_lanes(system, allowed);
     }
-    Ok(trace)
+    Ok(values)
 }
 
 impl<'a> Run<'a> {
-    fn new(system: &'a System, seed: u64) -> Self {
+    fn new(system: &'a System, onward: Lit, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut simulation = Simulation::new(&system.aig);
         for latch in &system.latches {
@@ -83,22 +94,39 @@ impl<'a> Run<'a> {
             );
         }
         let habits = system.inputs.iter().map(|_| (random.u64(..), random.u64(..))).collect();
-        Self { system, simulation, random, habits }
+        Self { system, simulation, random, habits, onward, moving: !0 }
+    }
+
+    /// One lane through its step `last`, less the steps that it could not take.
+    fn replay(mut self, last: usize, lane: u32, effort: &Effort) -> Result<Trace, Stopped> {
+        let system = self.system;
+        let (start, mut inputs) = (self.simulation.lane(system.state(), lane), Vec::new());
+        for step in 0..=last {
+            effort.spend(self.work())?;
+            self.step();
+            if step == last || self.moving >> lane & 1 == 1 {
+                inputs.push(self.simulation.lane(system.inputs.iter().copied(), lane));
+            }
+            self.simulation.advance_lanes(system, self.moving);
+        }
+        Ok(Trace { start, inputs })
     }
 
     fn work(&self) -> u64 {
         (20 + self.system.aig.len() / 4 + self.system.inputs.len() + self.system.bads.len()) as u64
     }
 
-    /// Draws inputs and evaluates the step. Returns the lanes in which the constraints hold; the
-    /// others draw again from the same state.
+    /// Draws inputs and evaluates the step. Returns the lanes in which the constraints hold. Those
+    /// that cannot move on draw again from the same state.
     fn step(&mut self) -> u64 {
         for (&input, &(steady, usual)) in self.system.inputs.iter().zip(&self.habits) {
-            let often = self.random.u64(..);
+            let (steady, often) = (steady & self.moving, self.random.u64(..));
             let seldom = (0..5).fold(often, |lanes, _| lanes & self.random.u64(..));
             self.simulation.set_lanes(input, usual ^ (steady & seldom | !steady & often));
         }
         self.simulation.evaluate(&self.system.aig);
-        self.simulation.all(&self.system.constraints)
+        let allowed = self.simulation.all(&self.system.constraints);
+        self.moving = allowed & self.simulation.lanes(self.onward);
+        allowed
     }
 }

@@ -2,8 +2,8 @@
 
 use super::harness::{FIRST, assert_certifies, first_answer};
 use super::{
-    Bmc, Generalisation, Ic3, Signals, bounded, dead_end, induction, localise, proveprop, random,
-    star,
+    Bmc, Generalisation, Ic3, Signals, bounded, car, dead_end, hunt, induction, localise,
+    proveprop, random, star, words,
 };
 use crate::certify::replay;
 use crate::circuit::oracle::{product, random_system, search};
@@ -87,9 +87,26 @@ fn the_other_complete_workers_decide() {
         },
         &localise::ic3_on_abstraction,
         &induction::with_simple_paths,
+        &car::backward_car,
     ] {
         assert_decides_all(run, Options::default());
     }
+}
+
+#[test]
+fn lemmas_about_words_decide_whatever_is_called_a_word() {
+    let mut answers = [0, 0];
+    for seed in 0..600 {
+        let mut system = random_system(seed);
+        let state: Vec<Lit> = system.state().collect();
+        system.words = state.chunks(4).map(<[Lit]>::to_vec).collect();
+        if let Some(answer) = decide(&system, &words::ic3_on_words, &Options::default(), 1 << 32) {
+            let expected = decide(&system, &IC3, &Options::default(), 1 << 32).unwrap();
+            assert_eq!(answer.is_ok(), expected.is_ok(), "seed {seed}");
+            answers[usize::from(answer.is_ok())] += 1;
+        }
+    }
+    assert!(answers.iter().all(|&count| count > 5), "{answers:?}");
 }
 
 #[test]
@@ -104,6 +121,8 @@ fn the_bug_finders_find_failures_and_only_those() {
             failure,
             "seed {seed}"
         );
+        let hunted = decide(&system, &hunt::hunt, &Options { seed, ..settings.clone() }, budget);
+        assert_eq!(hunted.and_then(Result::err), failure, "seed {seed}");
         let in_strides = decide(&system, &Bmc { stride: 3 }, &settings, budget);
         assert_eq!(
             in_strides.and_then(Result::err).map(|step| step / 3),

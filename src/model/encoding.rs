@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::witness::Run;
 use super::{Design, Model, Witness, words};
-use crate::blast::{Blasted, Lifted, Precision};
+use crate::blast::{Blasted, Functional, Lifted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
@@ -40,10 +40,21 @@ pub(crate) struct Encoding(Encoded);
 #[derive(Clone, Debug)]
 enum Encoded {
     Bits(Arc<Aiger>),
-    Words(Arc<Btor2>, Box<Blasted>),
+    /// The model, the system, and the functional form between them if there is one.
+    Words(Arc<Btor2>, Box<Blasted>, Option<Arc<Functional>>),
 }
 
 impl Model {
+    /// The same model, to be encoded with its transition relation solved and its words narrowed.
+    /// It fails in the same steps, but a proof about it is none about the model as it was read.
+    pub(crate) fn reduced(&self) -> Self {
+        let functional = match &self.design {
+            Design::Words(model) => Functional::of(model).map(Arc::new),
+            Design::Bits(_) => None,
+        };
+        Self { functional, is_reduced: true, ..self.clone() }
+    }
+
     pub(crate) fn has_arrays(&self) -> bool {
         matches!(&self.design, Design::Words(model) if model.ids().any(|id| model[id].sort.is_array()))
     }
@@ -58,9 +69,11 @@ impl Model {
         Ok(Encoding(match &self.design {
             Design::Bits(model) => Encoded::Bits(model.clone()),
             Design::Words(model) => {
-                let file = self.name.clone();
-                let blasted = Blasted::new(model.clone(), file, self.limits, wanted, precision)?;
-                Encoded::Words(model.clone(), Box::new(blasted))
+                let (file, functional) = (self.name.clone(), self.functional.clone());
+                let form = functional.as_ref().map_or(model, |own| &own.model).clone();
+                let blasted =
+                    Blasted::new(form, file, self.limits, wanted, precision, self.is_reduced)?;
+                Encoded::Words(model.clone(), Box::new(blasted), functional)
             }
         }))
     }
@@ -70,7 +83,7 @@ impl Encoding {
     pub(crate) fn system(&self) -> &System {
         match &self.0 {
             Encoded::Bits(model) => &model.system,
-            Encoded::Words(_, blasted) => blasted.system(),
+            Encoded::Words(_, blasted, _) => blasted.system(),
         }
     }
 
@@ -78,14 +91,14 @@ impl Encoding {
     pub(crate) fn symbols(&self) -> Symbols {
         match &self.0 {
             Encoded::Bits(model) => model.symbols.clone(),
-            Encoded::Words(_, blasted) => blasted.symbols(),
+            Encoded::Words(_, blasted, _) => blasted.symbols(),
         }
     }
 
     /// The leaves of two encoded BTOR2 models that stand for the same bit of the input or state in
     /// the same position: this system's first. `None` unless both are BTOR2.
     pub(crate) fn common_leaves(&self, other: &Self) -> Option<Vec<(Lit, Lit)>> {
-        let (Encoded::Words(_, ours), Encoded::Words(_, theirs)) = (&self.0, &other.0) else {
+        let (Encoded::Words(_, ours, _), Encoded::Words(_, theirs, _)) = (&self.0, &other.0) else {
             return None;
         };
         let (ours, theirs) = (ours.leaves_by_origin(), theirs.leaves_by_origin());
@@ -96,13 +109,13 @@ impl Encoding {
     pub(crate) fn inexact(&self) -> Option<String> {
         match &self.0 {
             Encoded::Bits(_) => None,
-            Encoded::Words(_, blasted) => blasted.inexact(),
+            Encoded::Words(_, blasted, _) => blasted.inexact(),
         }
     }
 
     /// Whether the system leaves open something that `Precision::Full` would encode.
     pub(crate) fn is_abstract(&self) -> bool {
-        matches!(&self.0, Encoded::Words(_, blasted) if blasted.is_abstract())
+        matches!(&self.0, Encoded::Words(_, blasted, _) if blasted.is_abstract())
     }
 
     /// Replays a trace of the present system on the model as it was read.
@@ -110,19 +123,26 @@ impl Encoding {
         if let Err(fault) = certify::replay(self.system(), trace, property) {
             return Replayed::Invalid(fault);
         }
-        let (model, blasted) = match &self.0 {
-            Encoded::Words(model, blasted) => (model, blasted),
+        let (original, blasted, functional) = match &self.0 {
+            Encoded::Words(model, blasted, functional) => (model, blasted, functional),
             Encoded::Bits(model) => {
                 let run = Run::Bits(model.clone(), trace.clone());
                 return Replayed::Fails(Witness { property, run });
             }
         };
-        let mut lifted = blasted.lift(trace);
+        let (model, lifted) = (blasted.model(), blasted.lift(trace));
         let last = lifted.frames.len() - 1;
         let (check, step) = match words::first_failure(model, &lifted.frames, property, last) {
             Ok(_) => {
-                words::trim_cells(model, &mut lifted.frames, property);
-                let run = Run::Words(model.clone(), lifted.frames);
+                let mut frames = lifted.frames;
+                words::trim_cells(model, &mut frames, property);
+                if let Some(functional) = functional {
+                    frames = functional.original_run(&frames);
+                    if let Err(fault) = words::first_failure(original, &frames, property, last) {
+                        return Replayed::Invalid(fault);
+                    }
+                }
+                let run = Run::Words(original.clone(), frames);
                 return Replayed::Fails(Witness { property, run });
             }
             Err(fault) if blasted.inexact().is_none() => return Replayed::Invalid(fault),
@@ -140,7 +160,7 @@ impl Encoding {
         Spurious { run, check, step }: &Spurious,
     ) -> Result<(), String> {
         match &mut self.0 {
-            Encoded::Words(_, blasted) => blasted.refine(run, *check, *step),
+            Encoded::Words(_, blasted, _) => blasted.refine(run, *check, *step),
             Encoded::Bits(_) => unreachable!("no trace of a model of bits is spurious"),
         }
     }

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use crate::blast::Functional;
 use crate::circuit::System;
 use crate::error::{Error, Place};
 use crate::format::aiger::{self, Aiger, Style, Symbols};
@@ -31,6 +32,9 @@ pub struct Model {
     digest: [u8; 32],
     limits: Limits,
     design: Design,
+    /// What is encoded in the design's place.
+    functional: Option<Arc<Functional>>,
+    is_reduced: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +60,9 @@ impl Model {
             Format::Btor2 => Design::Words(Arc::new(btor2::read(input, limits)?)),
         };
         let digest = Sha256::digest(&input.bytes).into();
-        let model = Self { name: input.name.as_str().into(), digest, limits: *limits, design };
+        let name = input.name.as_str().into();
+        let model =
+            Self { name, digest, limits: *limits, design, functional: None, is_reduced: false };
         if model.property_count() == 0 && model.liveness_count() > 0 {
             let cause = "it has only liveness (justice) properties, and only safety is checked";
             return Err(Error::unsupported(&input.name, Place::File, cause));

@@ -104,6 +104,10 @@ impl<S: Solver> Formula<S> {
         }
     }
 
+    pub(crate) fn solver(&mut self) -> &mut S {
+        &mut self.solver
+    }
+
     pub(crate) fn effort(&self) -> &Effort {
         &self.effort
     }

@@ -21,7 +21,7 @@ pub(crate) use compact::{encode_compactly, is_subset};
 pub use effort::Cancel;
 pub(crate) use effort::{Effort, Stopped};
 use encode::Encoder;
-pub(crate) use focused::{Care, Focused};
+pub(crate) use focused::{Care, Focused, Justifying};
 pub(crate) use formula::{Formula, Peers};
 pub(crate) use lit::SatLit;
 pub(crate) use solver::{Sink, Solver};

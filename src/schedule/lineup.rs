@@ -6,7 +6,8 @@
 use crate::Error;
 use crate::circuit::System;
 use crate::engine::{
-    Bmc, Generalisation, Ic3, Signals, induction, localise, proveprop, random, star,
+    Bmc, Generalisation, Ic3, Signals, car, hunt, induction, localise, proveprop, random, star,
+    words,
 };
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::worker::Worker;
@@ -26,15 +27,19 @@ pub(super) enum Aim {
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
     pub(super) name: Name,
-    /// Its share of the time without a depth, and with one. With 0 it runs only on request.
-    weights: [f64; 2],
+    /// Its share of the time: as a rule, on a large system, and with a depth. With 0 it runs only on request.
+    weights: [f64; 3],
     pub(super) aim: Aim,
     pub(super) worker: &'static dyn Worker,
 }
 
-const fn row(name: Name, weights: [f64; 2], aim: Aim, worker: &'static dyn Worker) -> Row {
+const fn row(name: Name, weights: [f64; 3], aim: Aim, worker: &'static dyn Worker) -> Row {
     Row { name, weights, aim, worker }
 }
+
+/// A system of more nodes is as large as a processor. Whoever gives a depth for its induction
+/// expects a proof, and gets the usual weights.
+pub(super) const LARGE: usize = 50_000;
 
 const BMC: Bmc = Bmc { stride: 1 };
 // Each way to generalise solves models that the other does not, so the two differ in that too.
@@ -46,61 +51,70 @@ const SIGNALS: Ic3 =
 /// Those that settle easy cases soonest come first.
 #[rustfmt::skip]
 const AUTO: &[Row] = &[
-    row(Name::Kind,         [1.0, 1.0], Aim::Joint, &induction::jointly),
-    row(Name::Bmc,          [3.0, 18.0], Aim::Board, &BMC),
-    row(Name::Ic3,          [6.0, 3.0], Aim::Goal,  &IC3),
-    row(Name::Explore,      [1.2, 0.6], Aim::Goal,  &proveprop::explore),
-    row(Name::Kind,         [3.0, 1.0], Aim::Goal,  &induction::with_simple_paths),
-    row(Name::Sequences,    [1.0, 0.5], Aim::Goal,  &star::with_sequences),
-    row(Name::Sim,          [0.3, 0.2], Aim::Board, &random::simulate),
-    row(Name::Localisation, [3.0, 1.0], Aim::Goal,  &localise::ic3_on_abstraction),
-    row(Name::Ic3Signals,   [1.5, 0.5], Aim::Goal,  &SIGNALS),
-    row(Name::Dive,         [0.4, 0.2], Aim::Goal,  &proveprop::dive),
-    row(Name::Pushing,      [0.2, 0.1], Aim::Goal,  &proveprop::push),
-    row(Name::Clauses,      [0.0, 0.0], Aim::Goal,  &star::with_clauses),
+    //                       plain large depth
+    row(Name::Kind,         [1.0,  1.0,  1.0], Aim::Joint, &induction::jointly),
+    row(Name::Bmc,          [3.0,  3.0, 18.0], Aim::Board, &BMC),
+    row(Name::Ic3,          [6.0,  6.0,  3.0], Aim::Goal,  &IC3),
+    row(Name::Explore,      [1.2,  0.3,  0.6], Aim::Goal,  &proveprop::explore),
+    row(Name::Kind,         [3.0,  1.5,  1.0], Aim::Goal,  &induction::with_simple_paths),
+    row(Name::Sequences,    [1.0,  0.7,  0.5], Aim::Goal,  &star::with_sequences),
+    row(Name::Sim,          [0.5,  0.3,  0.2], Aim::Board, &random::simulate),
+    row(Name::Localisation, [3.0,  3.0,  1.0], Aim::Goal,  &localise::ic3_on_abstraction),
+    row(Name::Ic3Signals,   [1.5,  0.7,  0.5], Aim::Goal,  &SIGNALS),
+    row(Name::Car,          [2.5,  1.5,  0.3], Aim::Goal,  &car::backward_car),
+    row(Name::Ic3Words,     [1.5,  0.5,  0.2], Aim::Goal,  &words::ic3_on_words),
+    row(Name::Hunt,         [0.5, 12.0,  0.5], Aim::Board, &hunt::hunt),
+    row(Name::Dive,         [0.4,  0.2,  0.2], Aim::Goal,  &proveprop::dive),
+    row(Name::Pushing,      [0.2,  0.1,  0.1], Aim::Goal,  &proveprop::push),
+    row(Name::Clauses,      [0.0,  0.0,  0.0], Aim::Goal,  &star::with_clauses),
 ];
 
 #[rustfmt::skip]
 const PROVEPROP: &[Row] = &[
-    row(Name::Pushing, [2.0, 2.0], Aim::Goal,  &proveprop::push),
-    row(Name::Bmc,     [3.0, 3.0], Aim::Board, &BMC),
-    row(Name::Dive,    [2.0, 2.0], Aim::Goal,  &proveprop::dive),
-    row(Name::Explore, [2.0, 2.0], Aim::Goal,  &proveprop::explore),
+    row(Name::Pushing, [2.0; 3], Aim::Goal,  &proveprop::push),
+    row(Name::Bmc,     [3.0; 3], Aim::Board, &BMC),
+    row(Name::Dive,    [2.0; 3], Aim::Goal,  &proveprop::dive),
+    row(Name::Explore, [2.0; 3], Aim::Goal,  &proveprop::explore),
 ];
 
 /// What a core does that has no other work, in this order, and then again with other seeds. A
 /// variant runs only beside the worker of its name.
 #[rustfmt::skip]
 const VARIANTS: &[Row] = &[
-    row(Name::Ic3,          [3.0, 3.0], Aim::Goal,  &Ic3 { generalisation: Generalisation::Adaptive, borrows: true, ..IC3 }),
-    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 5 }),
-    row(Name::Ic3,          [3.0, 3.0], Aim::Goal,  &Ic3 { borrows: true, ..IC3 }),
-    row(Name::Ic3Signals,   [3.0, 3.0], Aim::Goal,  &Ic3 { generalisation: Generalisation::Thorough, borrows: true, ..SIGNALS }),
-    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 20 }),
-    row(Name::Localisation, [3.0, 3.0], Aim::Goal,  &localise::ic3_on_abstraction),
-    row(Name::Sim,          [1.0, 1.0], Aim::Board, &random::simulate),
-    row(Name::Dive,         [1.0, 1.0], Aim::Goal,  &proveprop::dive),
-    row(Name::Bmc,          [3.0, 3.0], Aim::Board, &Bmc { stride: 100 }),
+    row(Name::Ic3,          [3.0; 3], Aim::Goal,  &Ic3 { generalisation: Generalisation::Adaptive, borrows: true, ..IC3 }),
+    row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 5 }),
+    row(Name::Ic3,          [3.0; 3], Aim::Goal,  &Ic3 { borrows: true, ..IC3 }),
+    row(Name::Ic3Signals,   [3.0; 3], Aim::Goal,  &Ic3 { generalisation: Generalisation::Thorough, borrows: true, ..SIGNALS }),
+    row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 20 }),
+    row(Name::Localisation, [3.0; 3], Aim::Goal,  &localise::ic3_on_abstraction),
+    row(Name::Sim,          [1.0; 3], Aim::Board, &random::simulate),
+    row(Name::Dive,         [1.0; 3], Aim::Goal,  &proveprop::dive),
+    row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 100 }),
 ];
 
 impl Row {
-    pub(super) fn weight(&self, options: &Options) -> f64 {
-        Some(self.weights[usize::from(options.depth.is_some())]).filter(|&w| w > 0.0).unwrap_or(1.0)
+    pub(super) fn weight(&self, options: &Options, system: &System) -> f64 {
+        let is_large = system.aig.len() > LARGE || !system.arrays.is_empty();
+        let column = match (options.depth, options.induction_depth) {
+            (Some(_), _) => 2,
+            (None, hint) => usize::from(is_large && hint.is_none()),
+        };
+        Some(self.weights[column]).filter(|&weight| weight > 0.0).unwrap_or(1.0)
     }
 
-    /// It stays small, and can search for ever without settling anything.
+    /// It can search for ever without settling anything.
     pub(super) fn is_extra(&self) -> bool {
-        matches!(self.name, Name::Sim | Name::Dive)
+        matches!(self.name, Name::Sim | Name::Dive | Name::Hunt)
     }
 
     /// It works on unrollings alone, and so sees a system's arrays.
     pub(super) fn reads_arrays(&self) -> bool {
-        self.name == Name::Bmc || self.aim == Aim::Joint
+        matches!(self.name, Name::Bmc | Name::Hunt) || self.aim == Aim::Joint
     }
 
     #[cfg(test)]
     pub(crate) fn of(name: Name, worker: &'static dyn Worker) -> Self {
-        row(name, [1.0; 2], Aim::Goal, worker)
+        row(name, [1.0; 3], Aim::Goal, worker)
     }
 }
 
@@ -108,9 +122,11 @@ impl Row {
 pub(crate) fn engine_of(name: Name, options: &Options) -> Engine {
     match name {
         _ if options.engine != Engine::Auto => options.engine,
-        Name::Bmc => Engine::Bmc,
+        Name::Bmc | Name::Hunt => Engine::Bmc,
         Name::Kind => Engine::Kind,
-        Name::Ic3 | Name::Ic3Signals | Name::Localisation => Engine::Ic3,
+        Name::Ic3 | Name::Ic3Signals | Name::Ic3Words | Name::Localisation | Name::Car => {
+            Engine::Ic3
+        }
         Name::Pushing | Name::Dive | Name::Explore => Engine::ProveProp,
         Name::Sequences | Name::Clauses => Engine::ProvePropStar,
         Name::Sim => Engine::Sim,
@@ -123,7 +139,7 @@ fn named(rows: &[Row], names: &[Name]) -> Vec<Row> {
 
 /// The workers that the options ask for, in the order in which they start.
 pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
-    let even = |names| named(AUTO, names).into_iter().map(|row| Row { weights: [1.0; 2], ..row });
+    let even = |names| named(AUTO, names).into_iter().map(|row| Row { weights: [1.0; 3], ..row });
     let rows = match options.engine {
         Engine::Auto if options.workers.is_empty() => {
             AUTO.iter().filter(|row| row.weights[0] > 0.0).copied().collect()

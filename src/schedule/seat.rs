@@ -10,6 +10,8 @@ const FIRST_SLICE: u64 = 100_000;
 /// A worker that holds this many bytes has half its weight, which keeps a run of ten seconds
 /// under a gigabyte.
 const HEAVY_BYTES: f64 = 150e6;
+/// One of which much is expected may hold more.
+const HEAVY_BYTES_PER_WEIGHT: f64 = 50e6;
 /// A worker has half its weight once this much of its time, and most of it, went without progress.
 const PATIENCE: u64 = 300_000_000;
 
@@ -86,6 +88,11 @@ impl Seat {
         self.served -= SLICE as f64 / self.weight;
     }
 
+    /// Starts the worker only once its share has come to this much work.
+    pub(super) fn save_up(&mut self, work: u64) {
+        self.served += work as f64 / self.weight;
+    }
+
     pub(super) fn slice(&self) -> u64 {
         self.used.clamp(FIRST_SLICE, SLICE)
     }
@@ -94,11 +101,13 @@ impl Seat {
         (self.bytes, self.used_at_progress) = (bytes, self.used);
     }
 
-    pub(super) fn charge(&mut self, used: u64) {
+    /// `grown` is how much the process has grown while the worker ran.
+    pub(super) fn charge(&mut self, used: u64, grown: u64) {
         self.used += used;
         let idle = self.used - self.used_at_progress;
         let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
-        let heaviness = 1.0 + (self.bytes as f64 / HEAVY_BYTES).powi(3);
+        let allowance = HEAVY_BYTES.max(HEAVY_BYTES_PER_WEIGHT * self.weight);
+        let heaviness = 1.0 + (self.bytes.max(grown) as f64 / allowance).powi(3);
         self.served += used as f64 * stalling * heaviness / (self.weight * self.promise);
     }
 }

@@ -21,6 +21,8 @@ const NODES_PER_QUANTUM: usize = 8_000;
 /// For each node, what a new group may take before its cones are compared. In that time joint
 /// induction takes out the easy members.
 const HEAD_START_PER_NODE: u64 = 100;
+/// About what a worker spends on its own copy of a system, before it can ask anything.
+const SETUP_WORK_PER_NODE: u64 = 120;
 /// The clusters of one design are mostly decided by so few provers, which are first in the rows.
 const LAST_WINNERS: usize = 2;
 /// More properties than this are first tried in parts of a middle size, since most may be easy.
@@ -130,11 +132,15 @@ impl Target {
 
         let rows = lineup::suited(rows, system, self.tier == Tier::Induction);
         let mut seats: Vec<Seat> =
-            rows.iter().map(|row| Seat::new(Some(*row), row.weight(options))).collect();
+            rows.iter().map(|row| Seat::new(Some(*row), row.weight(options, system))).collect();
+        let excess = system.aig.len().saturating_sub(lineup::LARGE);
+        seats.iter_mut().for_each(|seat| seat.save_up(SETUP_WORK_PER_NODE * excess as u64));
         if !self.is_simplified && !seats.is_empty() {
             // Beside the workers, so that an easy target never waits for the passes.
             // Bounded checking folds much by itself, and loses most by starting again.
             let share = if options.depth.is_some() { 0.15 } else { 1.0 };
+            // On a large system the passes run out of their budgets before they merge much.
+            let share = share / (1.0 + excess as f64 / (2 * lineup::LARGE) as f64);
             seats.push(Seat::new(None, share * seats.iter().map(|seat| seat.weight).sum::<f64>()));
         }
         if self.tier == Tier::Cluster {
@@ -261,12 +267,12 @@ impl Target {
 
     /// Adds a seat for the next variant, if there is one.
     pub(super) fn add_variant(&mut self, options: &Options) -> Option<usize> {
-        let seats = &mut self.live.as_mut()?.seats;
+        let Live { seats, group, .. } = self.live.as_mut()?;
         let count = seats.iter().filter(|seat| seat.variant > 0).count();
         let usual = seats.iter().filter(|seat| seat.variant == 0);
         let row = lineup::variant(&usual.filter_map(|seat| seat.row).collect::<Vec<_>>(), count)?;
         let waiting = seats.iter().filter(|seat| !seat.is_over()).map(|seat| seat.served);
-        let mut seat = Seat::new(Some(row), row.weight(options));
+        let mut seat = Seat::new(Some(row), row.weight(options, group.system()));
         (seat.variant, seat.served) = (count + 1, waiting.reduce(f64::min).unwrap_or(0.0));
         // The limit is for variants that end at once.
         (count < 2 * options.jobs).then(|| seats.push(seat)).map(|()| seats.len() - 1)

@@ -106,7 +106,10 @@ impl Schedule {
     fn charge(&mut self, task: TaskId, used: u64, record: &dyn Record) {
         self.work += used;
         self.tasks.entry(task).and_modify(|task| task.used += used);
-        self.seat(task).into_iter().for_each(|seat| seat.charge(used));
+        // A run on one core must repeat exactly, which the size of the process does not.
+        let gauge = self.gauge.as_ref().filter(|_| self.options.jobs > 1);
+        let grown = gauge.map_or(0, |gauge| gauge.grown(task));
+        self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown));
         let Some(id) = self.tasks[&task].target else { return };
         let Some(target) = self.targets.get_mut(&id) else { return };
         self.queue.charge(target.tier, target.cost() * used as f64);

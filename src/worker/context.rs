@@ -34,6 +34,29 @@ impl Context<'_> {
         self.say(Event::Answer(answer))
     }
 
+    /// Runs an algorithm on a system of the worker's own, whose first bad signals are these and fail
+    /// in the same steps. Its lemmas stay on a board of its own, and come with its proof.
+    pub(crate) fn on(
+        &self,
+        system: &System,
+        bad: Lit,
+        run: impl FnOnce(&Context) -> Outcome,
+    ) -> Outcome {
+        let board = Board::default();
+        board.set_standings(self.board.standings());
+        let observer = |event| match event {
+            Event::SafeSteps { steps, .. } => self.safe_before(steps).is_ok(),
+            event => (self.observer)(event),
+        };
+        let effort = self.effort.clone();
+        let mut answer =
+            run(&Context { system, bad, board: &board, effort, observer: &observer, ..*self })?;
+        if let Claim::Holds(_, Some(Ok(proof))) = &mut answer.claim {
+            *proof = board.with_invariants(system, proof);
+        }
+        Ok(answer)
+    }
+
     /// Announces that nothing open fails before this step. The task ends if that covers the depth.
     pub(crate) fn safe_before(&self, steps: usize) -> Result<(), Stopped> {
         if self.board.raise_safe_steps(steps) {

@@ -47,7 +47,7 @@ fn broken_btor2() {
         ("7 input 1", "id 7 is defined twice"),
         ("0 input 1", "id 0 is not positive"),
         ("8 sort bitvec 0", "a word's width cannot be 0"),
-        ("8 sort array 2 3", "arrays of arrays"),
+        ("8 sort array 3 2", "an array as an index"),
         ("8 input 4", "id 4 is not a sort"),
         ("8 not 1 8", "node 8 is not defined before this line"),
         ("8 not 2 7", "id 7 is not a node with a value"),

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use proveprop::pqe::Plugs;
 use proveprop::{
     AigerStyle, Cancel, Diameter, Engine, Error, Evidence, Limits, Model, Options, Outcome,
-    PropertyReport, Pushing, Verdict, Verification,
+    PropertyReport, Pushing, Verdict, Verification, WorkerName,
 };
 
 use crate::design::{Design, Dialect};
@@ -20,6 +20,15 @@ use crate::shrink::smaller;
 const PATIENCE: Duration = Duration::from_secs(30);
 /// The time for a search that need not end, or that is slow on purpose.
 const SHORT_PATIENCE: Duration = Duration::from_millis(100);
+
+/// The workers that no engine but `auto` has, where others answer first on designs so small.
+const ALONE: [WorkerName; 5] = [
+    WorkerName::Car,
+    WorkerName::Hunt,
+    WorkerName::Ic3Words,
+    WorkerName::Ic3Signals,
+    WorkerName::Localisation,
+];
 
 /// A question to ask of a design, with every option chosen.
 #[derive(Clone, Debug)]
@@ -67,10 +76,14 @@ impl Trial {
         if rng.u32(..4) == 0 {
             options.properties = vec![rng.usize(..design.bads.len())];
         }
+        if engine == Some(&Engine::Auto) && rng.bool() {
+            options.workers = vec![*rng.choice(&ALONE).unwrap()];
+        }
         if let Some(&engine) = engine {
             options.engine = engine;
             options.keep_going = rng.bool();
-            options.depth = (engine == Engine::Bmc || rng.u32(..6) == 0).then(|| rng.usize(..12));
+            let is_bounded = engine == Engine::Bmc || options.workers == [WorkerName::Hunt];
+            options.depth = (is_bounded || rng.u32(..6) == 0).then(|| rng.usize(..12));
             options.skip = if rng.u32(..10) == 0 { rng.usize(1..6) } else { 0 };
             options.keep_proofs = options.skip == 0 && rng.u32(..3) != 0;
             options.certify = rng.u32(..4) == 0;
@@ -96,6 +109,7 @@ impl Trial {
         }
         tally.trials += 1;
         let must_decide = !matches!(options.engine, Engine::Sim | Engine::Kind)
+            && options.workers != [WorkerName::Ic3Words]
             && (options.pushing, options.plugs) == Default::default()
             && design.dialect != Dialect::HugeMemories;
         let patience = if must_decide { PATIENCE } else { SHORT_PATIENCE };
@@ -131,6 +145,7 @@ impl fmt::Display for Trial {
             search.to_lowercase()
         )?;
         options.properties.iter().try_for_each(|index| write!(f, " --property {index}"))?;
+        options.workers.iter().try_for_each(|worker| write!(f, " --workers {worker}"))?;
         options.depth.iter().try_for_each(|depth| write!(f, " --depth {depth}"))?;
         let flags = [
             (options.skip > 0, &*format!(" --skip {}", options.skip)),

@@ -2,6 +2,7 @@
 
 mod abstraction;
 mod exact;
+mod reductions;
 mod sharing;
 
 use super::{Blasted, Precision};
@@ -9,6 +10,13 @@ use crate::format::Limits;
 use crate::format::btor2::samples::Text;
 
 fn blast(text: &Text) -> Blasted {
-    Blasted::new(text.model().into(), "test".into(), Limits::default(), None, Precision::Full)
-        .unwrap()
+    Blasted::new(
+        text.model().into(),
+        "test".into(),
+        Limits::default(),
+        None,
+        Precision::Full,
+        false,
+    )
+    .unwrap()
 }

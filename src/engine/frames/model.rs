@@ -59,7 +59,7 @@ impl<'a> Model<'a> {
         }
         let mut ahead = system.bind(&system.next_state().collect::<Vec<_>>(), &[]);
         let next = ahead.copy_all(&system.aig, &mut aig, present.iter().copied());
-        let of_state = reads_only_latches(system);
+        let of_state = system.reads_only_latches();
         let foreseen = |lit: &Lit| !style.dead_ends && of_state[lit.index()];
         let (early, late): (Vec<Lit>, Vec<Lit>) = system
             .constraints
@@ -208,18 +208,9 @@ impl<'a> Model<'a> {
     }
 }
 
-fn reads_only_latches(system: &System) -> Vec<bool> {
-    let mut of_state = vec![false; system.aig.len()];
-    system.state().for_each(|latch| of_state[latch.index()] = true);
-    for (gate, [a, b]) in system.aig.gates() {
-        of_state[gate.index()] = of_state[a.index()] && of_state[b.index()];
-    }
-    of_state
-}
-
 /// Gates that read only latches, and are read by several gates or by logic that reads inputs.
 fn internal_signals(system: &System) -> impl Iterator<Item = Lit> {
-    let (aig, of_state) = (&system.aig, reads_only_latches(system));
+    let (aig, of_state) = (&system.aig, system.reads_only_latches());
     let mut weight = vec![0u32; aig.len()];
     let roots = system
         .next_state()

@@ -66,6 +66,7 @@ struct Dive<'a> {
 struct Diver<'a> {
     context: &'a Context<'a>,
     system: &'a System,
+    onward: Lit,
     next: Vec<Lit>,
     goal: Goal,
     data: BTreeSet<usize>,
@@ -79,7 +80,8 @@ struct Diver<'a> {
 }
 
 pub(crate) fn dive(context: &Context) -> Outcome {
-    let mut diver = Diver::new(context)?;
+    let (system, onward) = context.system.with_onward();
+    let mut diver = Diver::new(context, &system, onward)?;
     let groups = latch_groups(context.system, context.bad);
     let watched = &groups[0];
     let is_watched =
@@ -168,14 +170,14 @@ impl Dive<'_> {
 }
 
 impl<'a> Diver<'a> {
-    fn new(context: &'a Context<'a>) -> Result<Self, Stopped> {
-        let system = context.system;
+    fn new(context: &'a Context<'a>, system: &'a System, onward: Lit) -> Result<Self, Stopped> {
         let affordable = WINDOW_STEPS
             .iter()
             .filter(|&&steps| steps == 1 || steps * system.aig.len() <= MOST_WINDOW_GATES);
         Ok(Self {
             context,
             system,
+            onward,
             next: system.next_state().collect(),
             goal: Goal::find(system, context.bad, &context.effort)?.ok_or(Stopped)?,
             data: loaded_from_inputs(system),
@@ -232,7 +234,7 @@ impl<'a> Diver<'a> {
             return Ok(Some(self.trace(dive, &[self.row(lane)])));
         }
         let may_go_on = self.depth(dive) + 1 < self.context.depth();
-        let allowed = if may_go_on { allowed } else { 0 };
+        let allowed = if may_go_on { allowed & self.simulation.lanes(self.onward) } else { 0 };
         let (novel, values) = self.novel_lanes(dive, allowed);
         dive.breadth = (dive.breadth + if values > 2 { 1 } else { -1 }).clamp(-8, 8);
         let promising = self.best_lane(novel, |_| true);

@@ -33,7 +33,7 @@ impl NodeId {
 }
 
 /// The widths of a value. None is zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
     Bits(usize),
     Array { index: usize, element: usize },
@@ -61,7 +61,7 @@ impl Sort {
 }
 
 /// What a node computes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     /// The input at this position.
     Input(usize),
@@ -93,6 +93,20 @@ impl Op {
             Self::Ite(a, b, c) | Self::Write(a, b, c) => [Some(a), Some(b), Some(c)],
         };
         operands.into_iter().flatten()
+    }
+
+    /// The same operator on other operands.
+    pub(crate) fn mapped(&self, image: impl Fn(NodeId) -> NodeId) -> Self {
+        match *self {
+            Self::Input(_) | Self::State(_) | Self::Constant(_) => self.clone(),
+            Self::Unary(operator, a) => Self::Unary(operator, image(a)),
+            Self::Binary(operator, a, b) => Self::Binary(operator, image(a), image(b)),
+            Self::Slice(a, lowest) => Self::Slice(image(a), lowest),
+            Self::Ite(a, b, c) => Self::Ite(image(a), image(b), image(c)),
+            Self::Read(a, b) => Self::Read(image(a), image(b)),
+            Self::Write(a, b, c) => Self::Write(image(a), image(b), image(c)),
+            Self::SameArrays(a, b) => Self::SameArrays(image(a), image(b)),
+        }
     }
 }
 
@@ -145,6 +159,19 @@ pub(crate) struct Btor2 {
 }
 
 impl Btor2 {
+    /// Adds a node. The model must be [arranged](Self::arrange) before it is used.
+    pub(crate) fn push(&mut self, op: Op, sort: Sort, line: usize) -> NodeId {
+        self.nodes.push(Node { op, sort, line, symbol: None });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// Works out `order` and `memories`, or gives a state on a cycle of `init`s.
+    pub(crate) fn arrange(&mut self) -> Result<(), NodeId> {
+        self.order = order::evaluation_order(self)?;
+        self.memories = order::memories(self);
+        Ok(())
+    }
+
     pub(crate) fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.nodes.len() as u32).map(NodeId)
     }

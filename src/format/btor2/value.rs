@@ -49,6 +49,12 @@ impl Value {
             && addresses.iter().all(|address| self.read(address) == other.read(address))
     }
 
+    /// All of it, as a witness would say it.
+    pub(crate) fn given(&self) -> Given {
+        let cells = self.cells.iter().flatten().map(|(at, cell)| (at.clone(), cell.clone()));
+        Given { word: Some(self.word.clone()), cells: cells.collect() }
+    }
+
     /// A quick test that may miss equal arrays.
     pub(super) fn is_copy_of(&self, other: &Self) -> bool {
         self.word == other.word

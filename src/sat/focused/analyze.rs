@@ -7,6 +7,9 @@ use crate::sat::lit::{SatLit, Var};
 /// How deep minimisation follows reasons. It recurses, and most queries end before a shorter clause
 /// could pay.
 const MINIMISE_DEPTH: u32 = 6;
+/// With a frontier, a longer jump goes back one level instead, since most of what it would undo
+/// justifies other words (after Nadel and Ryvchin, "Chronological Backtracking").
+const LONGEST_JUMP: usize = 50;
 
 impl Focused {
     /// Learns the first-UIP clause of a conflict above level 1, jumps back, and asserts it.
@@ -42,7 +45,10 @@ impl Focused {
         }
         learnt[0] = !self.trail[place];
         self.work += 6 * self.marked.len() as u64;
-        self.order.bump(&mut self.marked);
+        match &mut self.frontier {
+            Some(frontier) => frontier.bump(&self.marked),
+            None => self.order.bump(&mut self.marked),
+        }
         let asserted = learnt[0];
         learnt.retain(|&lit| lit == asserted || !self.is_implied(lit.var(), MINIMISE_DEPTH));
         self.unmark();
@@ -57,7 +63,9 @@ impl Focused {
             return self.assign(learnt[0], NO_REASON);
         };
         learnt.swap(1, highest);
-        self.backtrack(level_of(learnt[1]));
+        let (asserting, below) = (level_of(learnt[1]), self.level_starts.len() - 1);
+        let is_far = self.frontier.is_some() && below - asserting > LONGEST_JUMP;
+        self.backtrack(if is_far { below } else { asserting });
         let reason = self.clauses.add(learnt, learnt.contains(&!GUARD), Some(self.conflicts));
         self.assign(learnt[0], reason);
     }

@@ -10,10 +10,13 @@
 
 mod analyze;
 mod clauses;
+mod frontier;
 mod order;
 mod propagate;
 
 use self::clauses::{ClauseRef, Clauses, NO_REASON};
+use self::frontier::Frontier;
+pub(crate) use self::frontier::Justifying;
 use self::order::Order;
 use super::lit::{SatLit, Var};
 use super::{Effort, Sink, Solver, Stopped};
@@ -28,6 +31,8 @@ const IGNORED: u8 = 3;
 const GUARD: SatLit = SatLit::from_code(2);
 /// The unit of the Luby sequence of restarts, as in MiniSat.
 const RESTART_CONFLICTS: u64 = 100;
+/// The same with a frontier, where a restart undoes the assignment of a whole unrolling.
+const JUSTIFYING_CONFLICTS: u64 = 1000;
 
 /// How far a query goes before it says that there is a solution. A refutation is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +67,8 @@ pub(crate) struct Focused {
     operand_ends: Vec<u32>,
     focus: Vec<Var>,
     order: Order,
+    /// If there is one, it decides instead of `order`.
+    frontier: Option<Box<Frontier>>,
     trail: Vec<SatLit>,
     level_starts: Vec<usize>,
     propagated: usize,
@@ -108,6 +115,7 @@ impl Solver for Focused {
             operand_ends: Vec::new(),
             focus: Vec::new(),
             order: Order::default(),
+            frontier: None,
             trail: Vec::new(),
             level_starts: Vec::new(),
             propagated: 0,
@@ -243,6 +251,7 @@ impl Focused {
 
     fn search(&mut self, assumptions: &[SatLit], care: Care) -> Result<bool, Stopped> {
         let (mut restarts, mut since_restart) = (1, 0);
+        let unit = if self.frontier.is_some() { JUSTIFYING_CONFLICTS } else { RESTART_CONFLICTS };
         loop {
             if self.level_starts.is_empty() {
                 self.contradictory = self.contradictory || self.propagate::<false>().is_some();
@@ -262,16 +271,26 @@ impl Focused {
                 self.learn(conflict);
                 since_restart += 1;
                 self.effort.spend(std::mem::take(&mut self.work))?;
-            } else if since_restart >= RESTART_CONFLICTS * luby(restarts) {
+            } else if since_restart >= unit * luby(restarts) {
                 (restarts, since_restart) = (restarts + 1, 0);
                 self.backtrack(0);
-            } else if let Some(var) = self.order.next(&self.focus, &self.values, care) {
+                self.frontier.iter_mut().for_each(|frontier| frontier.restart());
+            } else if let Some(var) = self.decision(care) {
                 self.level_starts.push(self.trail.len());
                 self.assign(var.lit().equals(self.variables[var.index()].phase), NO_REASON);
             } else {
                 return Ok(true);
             }
         }
+    }
+
+    fn decision(&mut self, care: Care) -> Option<Var> {
+        let Some(frontier) = &mut self.frontier else {
+            return self.order.next(&self.focus, &self.values, care);
+        };
+        let var = frontier.next(&self.trail, &self.values, self.level_starts.len());
+        self.work += std::mem::take(&mut frontier.work);
+        var
     }
 
     /// Opens level 1 with the assumptions. Propagating after each makes cores favour the first.
@@ -347,7 +366,10 @@ impl Focused {
             self.values[lit.positive().slot()..][..2].fill(OPEN);
             self.variables[lit.index()].phase = !lit.is_negated();
         }
-        self.order.reopen(&self.trail[start..], level);
+        match &mut self.frontier {
+            Some(frontier) => frontier.reopen(&self.trail, start, level),
+            None => self.order.reopen(&self.trail[start..], level),
+        }
         self.trail.truncate(start);
         self.level_starts.truncate(level);
         self.propagated = start;

@@ -3,44 +3,44 @@
 //! Sums, differences, comparisons and overflow tests all use one carry chain, so that hashing
 //! shares it among them. Constant bits fold away as the gates are made.
 
-use crate::circuit::{Aig, Lit};
+use super::{Aig, Lit};
 
-pub(super) fn not(a: &[Lit]) -> Vec<Lit> {
+pub(crate) fn not(a: &[Lit]) -> Vec<Lit> {
     a.iter().map(|&bit| !bit).collect()
 }
 
-pub(super) fn sign(a: &[Lit]) -> Lit {
+pub(crate) fn sign(a: &[Lit]) -> Lit {
     a[a.len() - 1]
 }
 
-pub(super) fn is_constant(a: &[Lit]) -> bool {
+pub(crate) fn is_constant(a: &[Lit]) -> bool {
     a.iter().all(|bit| bit.is_constant())
 }
 
 /// The word cut or padded to a width.
-pub(super) fn resize(a: &[Lit], width: usize, padding: Lit) -> Vec<Lit> {
+pub(crate) fn resize(a: &[Lit], width: usize, padding: Lit) -> Vec<Lit> {
     a.iter().copied().chain(std::iter::repeat(padding)).take(width).collect()
 }
 
 /// The width without leading zeros.
-pub(super) fn unsigned_width(a: &[Lit]) -> usize {
+pub(crate) fn unsigned_width(a: &[Lit]) -> usize {
     a.iter().rposition(|&bit| bit != Lit::FALSE).map_or(0, |top| top + 1)
 }
 
 /// The width without repeats of the sign.
-pub(super) fn signed_width(a: &[Lit]) -> usize {
+pub(crate) fn signed_width(a: &[Lit]) -> usize {
     a.iter().rposition(|&bit| bit != sign(a)).map_or(1, |top| top + 2)
 }
 
-pub(super) fn mux(aig: &mut Aig, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Vec<Lit> {
+pub(crate) fn mux(aig: &mut Aig, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Vec<Lit> {
     then.iter().zip(otherwise).map(|(&a, &b)| aig.mux(condition, a, b)).collect()
 }
 
-pub(super) fn is_zero(aig: &mut Aig, a: &[Lit]) -> Lit {
+pub(crate) fn is_zero(aig: &mut Aig, a: &[Lit]) -> Lit {
     !aig.any(a.iter().copied())
 }
 
-pub(super) fn parity(aig: &mut Aig, a: &[Lit]) -> Lit {
+pub(crate) fn parity(aig: &mut Aig, a: &[Lit]) -> Lit {
     let mut level = a.to_vec();
     while level.len() > 1 {
         let pair = |pair: &[Lit]| pair.iter().fold(Lit::FALSE, |sum, &bit| aig.xor(sum, bit));
@@ -63,12 +63,12 @@ fn majority(aig: &mut Aig, a: Lit, b: Lit, carry: Lit) -> Lit {
 }
 
 /// The carry out of `a + b + carry`.
-pub(super) fn carry_out(aig: &mut Aig, a: &[Lit], b: &[Lit], carry: Lit) -> Lit {
+pub(crate) fn carry_out(aig: &mut Aig, a: &[Lit], b: &[Lit], carry: Lit) -> Lit {
     a.iter().zip(b).fold(carry, |carry, (&a, &b)| majority(aig, a, b, carry))
 }
 
 /// `a + b + carry`.
-pub(super) fn add(aig: &mut Aig, a: &[Lit], b: &[Lit], mut carry: Lit) -> Vec<Lit> {
+pub(crate) fn add(aig: &mut Aig, a: &[Lit], b: &[Lit], mut carry: Lit) -> Vec<Lit> {
     let mut sum = Vec::with_capacity(a.len());
     for (&x, &y) in a.iter().zip(b) {
         let half = aig.xor(x, y);
@@ -80,12 +80,12 @@ pub(super) fn add(aig: &mut Aig, a: &[Lit], b: &[Lit], mut carry: Lit) -> Vec<Li
     sum
 }
 
-pub(super) fn subtract(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
+pub(crate) fn subtract(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
     add(aig, a, &not(b), Lit::TRUE)
 }
 
 /// `-a` if the condition holds, else `a`: the bits above the lowest one are flipped.
-pub(super) fn negate_if(aig: &mut Aig, condition: Lit, a: &[Lit]) -> Vec<Lit> {
+pub(crate) fn negate_if(aig: &mut Aig, condition: Lit, a: &[Lit]) -> Vec<Lit> {
     let mut lower = Lit::FALSE;
     let negated = |&bit: &Lit| {
         let flip = aig.and(condition, lower);
@@ -95,18 +95,18 @@ pub(super) fn negate_if(aig: &mut Aig, condition: Lit, a: &[Lit]) -> Vec<Lit> {
     a.iter().map(negated).collect()
 }
 
-pub(super) fn less(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
+pub(crate) fn less(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
     !carry_out(aig, a, &not(b), Lit::TRUE)
 }
 
-pub(super) fn signed_less(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
+pub(crate) fn signed_less(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
     let top = signed_width(a).max(signed_width(b)) - 1;
     let carry = carry_out(aig, &a[..top], &not(&b[..top]), Lit::TRUE);
     !majority(aig, !a[top], b[top], carry)
 }
 
 /// Whether `a + b + carry` leaves the signed range.
-pub(super) fn signed_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit], carry: Lit) -> Lit {
+pub(crate) fn signed_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit], carry: Lit) -> Lit {
     let top = a.len() - 1;
     let into_sign = carry_out(aig, &a[..top], &b[..top], carry);
     let out = majority(aig, a[top], b[top], into_sign);
@@ -114,7 +114,7 @@ pub(super) fn signed_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit], carry: Lit) -
 }
 
 /// Shifts towards bit 0, filling from the top, in one stage for each bit of the amount.
-pub(super) fn shift_down(aig: &mut Aig, a: &[Lit], amount: &[Lit], fill: Lit) -> Vec<Lit> {
+pub(crate) fn shift_down(aig: &mut Aig, a: &[Lit], amount: &[Lit], fill: Lit) -> Vec<Lit> {
     let stages = (a.len().next_power_of_two().ilog2() as usize).min(amount.len());
     let mut word = a.to_vec();
     for (stage, &bit) in amount[..stages].iter().enumerate() {
@@ -125,7 +125,7 @@ pub(super) fn shift_down(aig: &mut Aig, a: &[Lit], amount: &[Lit], fill: Lit) ->
 }
 
 /// Rotates towards bit 0, by the amount modulo the width.
-pub(super) fn rotate_down(aig: &mut Aig, a: &[Lit], amount: &[Lit]) -> Vec<Lit> {
+pub(crate) fn rotate_down(aig: &mut Aig, a: &[Lit], amount: &[Lit]) -> Vec<Lit> {
     let width = a.len();
     let amount = if width.is_power_of_two() {
         amount[..width.ilog2() as usize].to_vec()
@@ -145,7 +145,7 @@ pub(super) fn rotate_down(aig: &mut Aig, a: &[Lit], amount: &[Lit]) -> Vec<Lit> 
 }
 
 /// The rows of a product by `b`: a shift, the bit that selects the row, and whether to subtract.
-pub(super) fn product_rows(b: &[Lit]) -> Vec<(usize, Lit, bool)> {
+pub(crate) fn product_rows(b: &[Lit]) -> Vec<(usize, Lit, bool)> {
     if !is_constant(b) {
         // In two's complement the sign weighs negatively, and its repeats need no rows.
         let top = signed_width(b) - 1;
@@ -168,7 +168,7 @@ pub(super) fn product_rows(b: &[Lit]) -> Vec<(usize, Lit, bool)> {
 }
 
 /// The low half of the product.
-pub(super) fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
+pub(crate) fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
     let width = a.len().min(signed_width(a) + signed_width(b));
     let mut product = vec![Lit::FALSE; width];
     for (shift, bit, negative) in product_rows(b) {
@@ -181,7 +181,7 @@ pub(super) fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
 }
 
 /// Whether the unsigned product needs more bits than the operands have.
-pub(super) fn product_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
+pub(crate) fn product_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
     let wide = |word| resize(word, a.len() + 1, Lit::FALSE);
     let product = multiply(aig, &wide(a), &wide(b));
     let far = high_bits_meet(aig, &a[1..], &b[1..]);
@@ -189,7 +189,7 @@ pub(super) fn product_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
 }
 
 /// The same for the signed product.
-pub(super) fn signed_product_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
+pub(crate) fn signed_product_overflow(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
     let width = a.len();
     let wide = |word| resize(word, width + 1, sign(word));
     let product = multiply(aig, &wide(a), &wide(b));
@@ -213,7 +213,7 @@ fn high_bits_meet(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Lit {
 }
 
 /// Quotient and remainder by long division. Dividing by zero gives all ones and the dividend.
-pub(super) fn divide(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
+pub(crate) fn divide(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
     let (width, divisor_width) = (a.len(), unsigned_width(b));
     let padded = |word: &[Lit]| resize(word, width, Lit::FALSE);
     let power_of_two = b.iter().filter(|&&bit| bit != Lit::FALSE).eq([&Lit::TRUE]);

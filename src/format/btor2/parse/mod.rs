@@ -1,5 +1,7 @@
 //! Reads a BTOR2 file, and checks every id and every sort on the way.
 
+mod nested;
+
 use std::fmt;
 use std::str::SplitAsciiWhitespace;
 
@@ -7,7 +9,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::semantics::ones;
-use super::{Binary, Btor2, Node, NodeId, Op, Root, Sort, State, Unary, constant, order};
+use super::{Binary, Btor2, Node, NodeId, Op, Root, Sort, State, Unary, constant};
 use crate::error::{Error, Place};
 use crate::format::Limits;
 use crate::format::text::{Input, quoted};
@@ -17,9 +19,13 @@ const BOOLEAN: Sort = Sort::Bits(1);
 const BITS_FOR_A_GATE: u64 = 16;
 
 /// What an id of the file stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Entry {
     Sort(Sort),
+    /// The sort of an array of arrays.
+    Nested(nested::Shape),
+    /// A value of such a sort, or a row of one.
+    View(nested::View),
     Node(NodeId),
     /// A line that has no value, such as `next` or `bad`.
     Statement,
@@ -31,6 +37,9 @@ struct Parser<'a> {
     model: Btor2,
     entries: FxHashMap<u64, Entry>,
     negations: FxHashMap<NodeId, NodeId>,
+    has_nested_sorts: bool,
+    /// States of our own, which come after the file's so that those keep their positions.
+    blanks: Vec<State>,
     /// The size of the nodes so far, in gates.
     size: u64,
     line: usize,
@@ -46,6 +55,8 @@ pub(crate) fn read(input: &Input, limits: &Limits) -> Result<Btor2, Error> {
         model: Btor2::default(),
         entries: FxHashMap::default(),
         negations: FxHashMap::default(),
+        has_nested_sorts: false,
+        blanks: Vec::new(),
         size: 0,
         line: 0,
         words: "".split_ascii_whitespace(),
@@ -58,10 +69,13 @@ pub(crate) fn read(input: &Input, limits: &Limits) -> Result<Btor2, Error> {
         }
     }
     let mut model = parser.model;
-    model.order = order::evaluation_order(&model).map_err(|id| {
+    for blank in parser.blanks {
+        model.nodes[blank.node.index()].op = Op::State(model.states.len());
+        model.states.push(blank);
+    }
+    model.arrange().map_err(|id| {
         input.malformed(Place::Line(model[id].line), "this state's `init` depends on the state")
     })?;
-    model.memories = order::memories(&model);
     Ok(model)
 }
 
@@ -82,7 +96,8 @@ impl<'a> Parser<'a> {
             return Err(self.fault(format!("id {id} {cause}")));
         }
         let entry = match self.word("an operator")? {
-            "sort" => Entry::Sort(self.parse_sort()?),
+            "sort" => self.parse_sort()?,
+            keyword if self.is_nested(keyword) => self.parse_nested(keyword)?,
             keyword @ ("init" | "next") => self.parse_update(keyword)?,
             keyword @ ("bad" | "constraint" | "output" | "fair") => self.parse_root(keyword)?,
             "justice" => {
@@ -94,27 +109,22 @@ impl<'a> Parser<'a> {
             }
             keyword => Entry::Node(self.parse_node(keyword)?),
         };
+        self.has_nested_sorts |= matches!(entry, Entry::Nested(_));
         self.entries.insert(id, entry);
         Ok(())
     }
 
-    fn parse_sort(&mut self) -> Result<Sort, Error> {
+    fn parse_sort(&mut self) -> Result<Entry, Error> {
         match self.word("`bitvec` or `array`")? {
             "bitvec" => {
                 let width = self.number("a width")?;
                 self.limits.check_width(width, &self.input.name, Place::Line(self.line))?;
                 match width {
                     0 => Err(self.fault("a word's width cannot be 0")),
-                    _ => Ok(Sort::Bits(width as usize)),
+                    _ => Ok(Entry::Sort(Sort::Bits(width as usize))),
                 }
             }
-            "array" => match (self.sort()?, self.sort()?) {
-                (Sort::Bits(index), Sort::Bits(element)) => Ok(Sort::Array { index, element }),
-                _ => {
-                    let cause = "arrays of arrays, or indexed by arrays, are not supported";
-                    Err(Error::unsupported(&self.input.name, Place::Line(self.line), cause))
-                }
-            },
+            "array" => self.parse_array_sort(),
             word => {
                 Err(self.fault(format!("expected `bitvec` or `array`, found {}", quoted(word))))
             }
@@ -124,12 +134,16 @@ impl<'a> Parser<'a> {
     fn parse_update(&mut self, keyword: &str) -> Result<Entry, Error> {
         let sort = self.sort()?;
         let (state, value) = (self.operand_of(sort)?, self.operand()?);
-        let Op::State(position) = self.model[state].op else {
-            return Err(self.fault(format!("the first operand of `{keyword}` is not a state")));
-        };
         if keyword == "next" || self.model[value].sort != Sort::Bits(sort.width()) {
             self.expect(value, sort)?;
         }
+        self.update(keyword, state, value)
+    }
+
+    fn update(&mut self, keyword: &str, state: NodeId, value: NodeId) -> Result<Entry, Error> {
+        let Op::State(position) = self.model[state].op else {
+            return Err(self.fault(format!("the first operand of `{keyword}` is not a state")));
+        };
         let State { init, next, .. } = &mut self.model.states[position];
         match if keyword == "init" { init } else { next }.replace(value) {
             None => Ok(Entry::Statement),
@@ -260,8 +274,7 @@ impl<'a> Parser<'a> {
     fn add(&mut self, op: Op, sort: Sort) -> Result<NodeId, Error> {
         self.size += (sort.width() as u64).div_ceil(BITS_FOR_A_GATE);
         self.limits.check_gates(self.size, &self.input.name, Place::Line(self.line))?;
-        self.model.nodes.push(Node { op, sort, line: self.line, symbol: None });
-        Ok(NodeId(self.model.nodes.len() as u32 - 1))
+        Ok(self.model.push(op, sort, self.line))
     }
 
     fn fault(&self, cause: impl Into<String>) -> Error {
@@ -296,6 +309,9 @@ impl<'a> Parser<'a> {
         let id = self.number("the id of a sort")?;
         match self.entries.get(&id) {
             Some(&Entry::Sort(sort)) => Ok(sort),
+            Some(Entry::Nested(_)) => {
+                Err(self.fault(format!("the operator gives no array of arrays, as sort {id} is")))
+            }
             Some(_) => Err(self.fault(format!("id {id} is not a sort"))),
             None => Err(self.fault(format!("sort {id} is not defined before this line"))),
         }
@@ -310,6 +326,9 @@ impl<'a> Parser<'a> {
         };
         let node = match self.entries.get(&id) {
             Some(&Entry::Node(node)) => node,
+            Some(Entry::View(_)) => {
+                return Err(self.fault(format!("the operator does not apply to array {id}")));
+            }
             Some(_) => return Err(self.fault(format!("id {id} is not a node with a value"))),
             None => return Err(self.fault(format!("node {id} is not defined before this line"))),
         };

@@ -1,0 +1,65 @@
+//! Bounded checking that only hunts for a failure, and leaves a hard step behind.
+//!
+//! The last safe step is often far harder to refute than the next is to satisfy, and the time to a
+//! solution has a heavy tail. So each step gets a budget, and after a few that ran out of it the
+//! search starts again with more, and with other decisions. A trace need not be a shortest one.
+
+use crate::sat::{Formula, Justifying, Start, Stopped, Unrolling};
+use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
+
+/// A step's first budget for each variable of the formula: some ten passes over it.
+const WORK_PER_VARIABLE: u64 = 160;
+const LEAST_BUDGET: u64 = 3_000_000;
+/// The hard steps that the first attempts leave behind, or fewer if the formula grows by half.
+const FIRST_PATIENCE: usize = 3;
+/// After so many attempts the worker has half its share, and each is a step more patient.
+const FIRST_ATTEMPTS: usize = 6;
+
+pub(crate) fn hunt(context: &Context) -> Outcome {
+    (0..).try_for_each(|number| attempt(context, number))?;
+    Err(Stopped)
+}
+
+fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
+    let Context { system, board, effort, .. } = context;
+    let mut formula: Formula<Justifying> = Formula::new(effort);
+    formula.solver().vary(number + context.settings.seed as usize % 6);
+    let (mut unrolling, mut left_behind) = (Unrolling::new(system, Start::Reset), Vec::new());
+    let later = number / FIRST_ATTEMPTS;
+    context.set_promise(1.0 / (1 + later) as f64);
+    for step in 0..context.depth() {
+        unrolling.constrain(&mut formula, step);
+        effort.spend(unrolling.frame_work())?;
+        while step >= board.safe_steps() {
+            let open = board.those(Standing::Open).into_iter().map(|own| system.bad(own));
+            let bads = unrolling.all_at(&mut formula, open, step);
+            let bad = formula.aig.any(bads);
+            formula.prepare(&[bad]);
+            formula.pay()?;
+            let budget = LEAST_BUDGET + WORK_PER_VARIABLE * formula.variables() as u64;
+            match effort.within(budget * (3 + number as u64) / 3, || formula.solve(&[bad]))? {
+                Some(true) => {
+                    let statistics = Statistics::from([("steps-unrolled", step as u64 + 1)]);
+                    context
+                        .report(Answer::fails(unrolling.trace(&mut formula, step), statistics))?;
+                    continue;
+                }
+                Some(false) if step <= board.safe_steps() => context.safe_before(step + 1)?,
+                Some(false) => {}
+                None => left_behind.push(formula.variables()),
+            }
+            break;
+        }
+        let has_grown =
+            left_behind.first().is_some_and(|first| 2 * formula.variables() > (3 + later) * first);
+        if has_grown || left_behind.len() == FIRST_PATIENCE + later {
+            break;
+        }
+        if step < 200 || step.is_multiple_of(50) {
+            let bytes = formula.bytes() / 2 + unrolling.bytes();
+            context
+                .progress(format!("step {step}, with {} left behind", left_behind.len()), bytes)?;
+        }
+    }
+    Ok(())
+}
