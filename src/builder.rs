@@ -127,6 +127,38 @@ impl Builder {
         index
     }
 
+    /// Adds the justice property that no infinite run makes each of the signals true again and
+    /// again, and returns its index among the justice properties. See [`Model::live`].
+    pub fn justice(&mut self, name: &str, signals: &[Bit]) -> usize {
+        let signals = signals.iter().map(|&signal| self.lit(signal)).collect();
+        let index = self.system.liveness.justice.len();
+        self.symbols.justice.extend(symbol(index, name));
+        self.system.liveness.justice.push(signals);
+        index
+    }
+
+    /// Adds the justice property that whenever `request` is true, `answer` is then or later.
+    pub fn assert_eventually(&mut self, name: &str, request: Bit, answer: Bit) -> usize {
+        // An input picks the request that is never answered.
+        let pick = self.input("");
+        let [was_picked, was_answered] = [(); 2].map(|()| self.latch("", Some(Bit::FALSE)));
+        let picks = self.and(pick, request);
+        let is_picked = self.or(was_picked, picks);
+        let answers = self.and(is_picked, answer);
+        let is_answered = self.or(was_answered, answers);
+        self.set_next(was_picked, is_picked);
+        self.set_next(was_answered, is_answered);
+        let waits = self.and(was_picked, !was_answered);
+        self.justice(name, &[waits])
+    }
+
+    /// Adds a fairness constraint: only runs in which `recurs` is true again and again can break a
+    /// justice property.
+    pub fn assume_fair(&mut self, recurs: Bit) {
+        let recurs = self.lit(recurs);
+        self.system.liveness.fairness.push(recurs);
+    }
+
     /// The model, whose format is AIGER.
     ///
     /// # Errors

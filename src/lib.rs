@@ -11,6 +11,7 @@ mod cnf;
 mod engine;
 mod error;
 mod format;
+mod live;
 mod model;
 mod options;
 pub mod pqe;

@@ -88,6 +88,16 @@ pub enum WorkerName {
     Hunt,
     /// IC3 with lemmas about words: equalities, orders, sums and differences
     Ic3Words,
+    /// For justice properties: bounded search for loops
+    BmcLoops,
+    /// For justice properties: random simulation that looks for loops
+    SimLoops,
+    /// For justice properties: lists the reachable states, and looks for a loop among them
+    ExploreLoops,
+    /// For justice properties: IC3 bounds how often the signals can all be true
+    KLiveness,
+    /// For justice properties: depth-first search for loops, with IC3 between bad states
+    Rlive,
 }
 
 impl fmt::Display for WorkerName {

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use crate::certify::{self, Flaw, Shared};
-use crate::circuit::{PropertyId, System};
+use crate::circuit::{Lit, Liveness, PropertyId, System};
 use crate::format::aiger::{self, Aiger, Style, Symbols};
 use crate::format::text::Input;
 use crate::format::{Format, sniff};
@@ -58,14 +58,17 @@ impl Evidence {
         properties: &[usize],
         cancel: &Cancel,
     ) -> Result<Verification, Error> {
-        let properties = model.select(properties)?;
+        let (asks_all, properties) = (properties.is_empty(), model.select(properties)?);
         if aiger::is_binary(&self.input) || self.input.text()?.trim_start().starts_with("aag") {
             return self.verify_certificate(model, &properties, cancel);
         }
         if matches!(sniff(&self.input), Ok(Format::Btor2)) {
             return self.verify_word_certificate(model, &properties, cancel);
         }
-        let is_asked = |witness: &Witness| properties.binary_search(&witness.property()).is_ok();
+        let is_asked = |witness: &Witness| {
+            let is_same_kind = witness.loop_start().is_some() == model.is_live();
+            asks_all || is_same_kind && properties.binary_search(&witness.property()).is_ok()
+        };
         Ok(match model.check_witnesses(&self.input)? {
             Ok(witnesses) if witnesses.iter().any(is_asked) => Verification::Fails(witnesses),
             Ok(_) => Verification::Invalid("the witness is about other properties".to_owned()),
@@ -79,7 +82,7 @@ impl Evidence {
         properties: &[usize],
         cancel: &Cancel,
     ) -> Result<Verification, Error> {
-        let certificate = aiger::read(&self.input, &self.limits)?;
+        let mut certificate = aiger::read(&self.input, &self.limits)?;
         let exported;
         let circuit = match model.as_aiger() {
             Some(circuit) => circuit,
@@ -91,7 +94,16 @@ impl Evidence {
             }
         };
         let shared = self.mapping(circuit, &certificate)?;
-        Ok(judge(&circuit.system, properties, &certificate.system, &shared, cancel))
+        if model.is_live() {
+            certificate.system.liveness.interventions = self.interventions(&certificate)?;
+        }
+        Ok(judge(
+            (&circuit.system, model.is_live()),
+            properties,
+            &certificate.system,
+            &shared,
+            cancel,
+        ))
     }
 
     /// A BTOR2 certificate shares the model's inputs and states by position. Both are bit-blasted.
@@ -108,60 +120,91 @@ impl Evidence {
         };
         let shared: Vec<Shared> =
             pairs.into_iter().map(|(certificate, model)| Shared { certificate, model }).collect();
-        Ok(judge(encoding.system(), properties, certificate.system(), &shared, cancel))
+        Ok(judge(
+            (encoding.system(), model.is_live()),
+            properties,
+            certificate.system(),
+            &shared,
+            cancel,
+        ))
     }
 
     /// What the certificate shares with the model: by its `MAPPING` comment, else by symbols of
     /// the form `= LITERAL`, else by position.
     fn mapping(&self, model: &Aiger, certificate: &Aiger) -> Result<Vec<Shared>, Error> {
+        let shared = match self.pairs(certificate, "MAPPING", '=', (model, "the model"))? {
+            Some(pairs) => pairs
+                .into_iter()
+                .map(|(certificate, model)| Shared { certificate, model })
+                .collect(),
+            None => certify::shared_by_position(&model.system, &certificate.system),
+        };
+        Ok(shared)
+    }
+
+    /// What stands for a signal in a second state: by the `INTERVENTION` comment, else by symbols of
+    /// the form `< LITERAL`, else each latch's next value.
+    fn interventions(&self, certificate: &Aiger) -> Result<Vec<(Lit, Lit)>, Error> {
+        let given =
+            self.pairs(certificate, "INTERVENTION", '<', (certificate, "the certificate"))?;
+        Ok(given.unwrap_or_else(|| {
+            certificate.system.state().zip(certificate.system.next_state()).collect()
+        }))
+    }
+
+    /// Signals of the certificate, each with one of `other`, from a comment or else from symbols.
+    fn pairs(
+        &self,
+        certificate: &Aiger,
+        heading: &str,
+        mark: char,
+        other: (&Aiger, &str),
+    ) -> Result<Option<Vec<(Lit, Lit)>>, Error> {
         let broken = |cause: String| self.input.malformed(Place::File, cause);
-        let signal = |file: &Aiger, whose: &str, literal: u32| {
+        let signal = |(file, whose): (&Aiger, &str), literal: u32| {
+            let name = heading.to_lowercase();
             let cause =
-                || broken(format!("its mapping names literal {literal}, which {whose} lacks"));
+                || broken(format!("its {name} names literal {literal}, which {whose} lacks"));
             file.signal(literal).ok_or_else(cause)
         };
         let Symbols { inputs, latches, comments, .. } = &certificate.symbols;
-        let mut shared = Vec::new();
-        let mut lines = comments.iter();
-        if let Some(count) = lines.find_map(|line| leading_number(line.strip_prefix("MAPPING ")?)) {
+        let (mut pairs, mut lines) = (Vec::new(), comments.iter());
+        if let Some(count) =
+            lines.find_map(|line| leading_number(line.strip_prefix(heading)?.strip_prefix(' ')?))
+        {
             for _ in 0..count {
                 let mut numbers = lines.next().into_iter().flat_map(|line| line.split_whitespace());
                 let mut number = || numbers.next().and_then(leading_number);
                 let (Some(own), Some(theirs)) = (number(), number()) else {
-                    return Err(broken(format!("its MAPPING lacks some of its {count} pairs")));
+                    return Err(broken(format!("its {heading} lacks some of its {count} pairs")));
                 };
-                let certificate = signal(certificate, "the certificate", own)?;
-                shared.push(Shared { certificate, model: signal(model, "the model", theirs)? });
+                pairs
+                    .push((signal((certificate, "the certificate"), own)?, signal(other, theirs)?));
             }
-            return Ok(shared);
+            return Ok(Some(pairs));
         }
         let own = &certificate.system;
         let named_inputs = inputs.iter().map(|(&place, name)| (own.inputs[place], name));
         let named_latches = latches.iter().map(|(&place, name)| (own.latches[place].lit, name));
-        for (certificate, name) in named_inputs.chain(named_latches) {
-            if let Some(theirs) = name.split_once('=').and_then(|(_, rest)| leading_number(rest)) {
-                shared.push(Shared { certificate, model: signal(model, "the model", theirs)? });
+        for (own, name) in named_inputs.chain(named_latches) {
+            if let Some(theirs) = name.split_once(mark).and_then(|(_, rest)| leading_number(rest)) {
+                pairs.push((own, signal(other, theirs)?));
             }
         }
-        Ok(if shared.is_empty() { certify::shared_by_position(&model.system, own) } else { shared })
+        Ok((!pairs.is_empty()).then_some(pairs))
     }
 }
 
 fn judge(
-    model: &System,
+    (model, is_live): (&System, bool),
     properties: &[usize],
     certificate: &System,
     shared: &[Shared],
     cancel: &Cancel,
 ) -> Verification {
     let properties: Vec<PropertyId> = properties.iter().copied().map(PropertyId).collect();
-    match certify::check_certificate(
-        model,
-        &properties,
-        certificate,
-        shared,
-        &Effort::until(cancel),
-    ) {
+    let check = if is_live { certify::check_live_certificate } else { certify::check_certificate };
+    match check(model, &properties, certificate, shared, &Effort::until(cancel)) {
         Ok(()) => Verification::Holds,
         Err(Flaw::Stopped) => Verification::Stopped,
         Err(flaw) => Verification::Invalid(flaw.to_string()),
@@ -182,11 +225,21 @@ impl Model {
         let properties = self.select(properties)?;
         let encoding = self.exact_encoding()?;
         let (whole, mut symbols) = (encoding.system(), encoding.symbols());
-        let bads = properties.iter().map(|&index| whole.bads[index]).collect();
-        let names = properties.iter().map(|index| symbols.bads.get(index).cloned()).enumerate();
-        symbols.bads = names.filter_map(|(place, name)| Some((place, name?))).collect();
+        let mut system =
+            System { bads: Vec::new(), liveness: Liveness::default(), ..whole.clone() };
+        let names = properties.iter().map(|&index| self.property_name(index)).enumerate();
+        let names = names.filter_map(|(place, name)| Some((place, name?.to_owned()))).collect();
+        if self.is_live() {
+            system.liveness.justice =
+                properties.iter().map(|&index| whole.liveness.justice[index].clone()).collect();
+            system.liveness.fairness.clone_from(&whole.liveness.fairness);
+            (symbols.bads, symbols.justice) = (Default::default(), names);
+        } else {
+            system.bads = properties.iter().map(|&index| whole.bads[index]).collect();
+            (symbols.bads, symbols.justice) = (names, Default::default());
+        }
         let mut bytes = Vec::new();
-        aiger::write(&mut bytes, &System { bads, ..whole.clone() }, &symbols, style)
+        aiger::write(&mut bytes, &system, &symbols, style)
             .map_err(|cause: io::Error| Error::internal(cause.to_string()))?;
         Ok(bytes)
     }

@@ -28,7 +28,7 @@ _MOST_PROPERTIES = 4000
 
 def all_assertions(task: SbyTask) -> str:
     """What a proof of every property of the model is a proof of."""
-    return "all safety assertions" if census.liveness(task) else "all assertions"
+    return "all safety assertions" if census.listed(task, "$live") else "all assertions"
 
 
 def full_proof(task: SbyTask, line: EngineLine) -> str:

@@ -18,7 +18,7 @@ from sby_design import SbyProperty, pretty_path
 from .ledger import Property
 
 # `opt` merges statements that have one condition, unless they are marked.
-_KEEP_STATEMENTS = "setattr -set keep 1 t:$check t:$assert t:$assume t:$cover"
+_KEEP_STATEMENTS = "setattr -set keep 1 t:$check t:$assert t:$assume t:$cover t:$live t:$fair"
 
 
 def keep_twins(task: SbyTask) -> None:
@@ -29,18 +29,18 @@ def keep_twins(task: SbyTask) -> None:
 
 def take(task: SbyTask, found: Iterable[Mapping[str, Any]]) -> list[Property]:
     """SymbiYosys's statement for each that the binary found. Raises unless all are there."""
-    listed: dict[tuple[str, str], list[SbyProperty]] = defaultdict(list)
+    unmatched: dict[tuple[str, str], list[SbyProperty]] = defaultdict(list)
     for statement in task.design.hierarchy:
-        listed[statement.celltype, _key(statement.path[1:])].append(statement)
+        unmatched[_prepared_kind(task, statement), _key(statement.path[1:])].append(statement)
     matched = []
     for position, entry in enumerate(found):
         path = tuple(entry["path"])
-        namesakes = listed[f"${entry['kind']}", _key(path)]
+        namesakes = unmatched[f"${entry['kind']}", _key(path)]
         if not namesakes:
             raise ValueError(f"SymbiYosys does not list the statement {pretty_path(path)}")
         matched.append(Property(position, namesakes.pop(0)))
     needed = _needed_kinds(task)
-    for missing in (one for rest in listed.values() for one in rest if one.celltype in needed):
+    for missing in (one for rest in unmatched.values() for one in rest if one.celltype in needed):
         raise ValueError(
             f"the statement {missing.hdlname} at {missing.location} is missing from the design "
             "that SymbiYosys prepared, so no verdict can be given"
@@ -48,12 +48,19 @@ def take(task: SbyTask, found: Iterable[Mapping[str, Any]]) -> list[Property]:
     return matched
 
 
-def liveness(task: SbyTask) -> list[SbyProperty]:
-    """The assertions that SymbiYosys takes out of a safety check without a word."""
-    return [statement for statement in task.design.hierarchy if statement.celltype == "$live"]
+def listed(task: SbyTask, kind: str) -> list[SbyProperty]:
+    """The statements of one kind, such as `$live`, that the user's script leaves."""
+    return [statement for statement in task.design.hierarchy if statement.celltype == kind]
+
+
+def _prepared_kind(task: SbyTask, statement: SbyProperty) -> str:
+    is_assumed = task.opt_mode == "live" and statement.celltype == "$assert"
+    return "$assume" if is_assumed else statement.celltype
 
 
 def _needed_kinds(task: SbyTask) -> tuple[str, ...]:
+    if task.opt_mode == "live":
+        return "$assume", "$assert", "$live", "$fair"
     if task.opt_mode != "cover":
         return "$assume", "$assert"
     return ("$assume", "$cover", "$assert") if task.opt_cover_assert else ("$assume", "$cover")

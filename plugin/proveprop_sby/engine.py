@@ -28,7 +28,9 @@ _NOT_NEEDED = {
 }
 
 # Lines of the binary that are logged from its events instead, in the design's own terms.
-_SAID_ALREADY = re.compile(r"(property|goal) b\d+ |and \d+ more$|warning: the constraints ")
+_SAID_ALREADY = re.compile(
+    r"(property|goal) [bj]\d+ |and \d+ more$|warning: the (constraints|fairness) "
+)
 
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
@@ -47,13 +49,8 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
 
 
 def _check_task(ledger: Ledger) -> None:
-    """Refuses what the engine cannot do, and names the options that mean nothing to it."""
+    """Names the options that mean nothing to the engine."""
     task = ledger.task
-    if task.opt_mode == "live":
-        raise ValueError(
-            "proveprop does not support mode live: it checks safety properties and cover "
-            "statements, not liveness. Use mode prove, bmc or cover, or `aiger suprove`."
-        )
     for option, reason in _NOT_NEEDED.items():
         if option in task.options:
             ledger.log(f"Option {option} has no effect on this engine: {reason}.")
@@ -67,9 +64,11 @@ class Engine:
     def __init__(self, ledger: Ledger, line: EngineLine, made: Model) -> None:
         self.ledger, self.line, self.task, self.model = ledger, line, ledger.task, made
         self.cover = self.task.opt_mode == "cover"
-        if line.has("--cover") and not self.cover:
-            raise ValueError("--cover needs `mode cover` under [options]")
-        self.depth = None if self.task.opt_mode == "prove" else self.task.opt_depth
+        self.live = self.task.opt_mode == "live"
+        for mode in ("cover", "live"):
+            if line.has(f"--{mode}") and self.task.opt_mode != mode:
+                raise ValueError(f"--{mode} needs `mode {mode}` under [options]")
+        self.depth = settings.depth(self.task)
         self.events_file = (line.values("--events") or [f"{ledger.label}/events.jsonl"])[-1]
         if self.events_file == "-":
             raise ValueError(
@@ -102,7 +101,12 @@ class Engine:
     def _tell_what_is_left_out(self) -> None:
         if self.line.skip:
             self.ledger.warn(f"skip leaves steps 0 to {self.line.skip - 1} unchecked.")
-        for one in [] if self.cover else census.liveness(self.task):
+        if self.live and (assumed := census.listed(self.task, "$assert")):
+            self.ledger.announce(
+                f"Note: mode live assumes the safety assertions ({len(assumed)}). "
+                "Check them in mode prove."
+            )
+        for one in [] if self.cover or self.live else census.listed(self.task, "$live"):
             self.ledger.warn(
                 f"the liveness assertion {one.hdlname} at {one.location} is not checked: "
                 "that needs mode live."
@@ -115,12 +119,12 @@ class Engine:
         arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
         if self.depth is not None and not self.line.has("--depth"):
             arguments += ["--depth", str(self.depth)]
-        if self.depth is None and not self.line.has("--induction-depth"):
+        if self.task.opt_mode == "prove" and not self.line.has("--induction-depth"):
             arguments += ["--induction-depth", str(self.task.opt_depth)]
         if self.line.skip:
             arguments += ["--skip", str(self.line.skip)]
-        if self.cover and not self.line.has("--cover"):
-            arguments.append("--cover")
+        if (self.cover or self.live) and not self.line.has(f"--{self.task.opt_mode}"):
+            arguments.append(f"--{self.task.opt_mode}")
         arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
         arguments += threads.options(self.task, self.line)
         return arguments + self.line.without("--events", "--property", "--skip", "--look-beyond")
@@ -129,7 +133,8 @@ class Engine:
         """The positions in the model of the properties that `--property NAME` means."""
         found = [index for index, one in enumerate(self.properties) if one.is_called(name)]
         numbered = range(len(self.properties))
-        found = found or [index for index in numbered if name in (str(index), f"b{index}")]
+        letter = "j" if self.live else "b"
+        found = found or [index for index in numbered if name in (str(index), f"{letter}{index}")]
         if not found:
             some = ", ".join(subject.statement.hdlname for subject in self.properties[:10])
             raise ValueError(f"--property {name}: no such property. The design has: {some}")
@@ -153,7 +158,15 @@ class Engine:
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
             met = "Reached" if self.cover else "Failed"
-            self.ledger.log(f"{met} {subject} in step {verdict.step} (found by {verdict.worker}).")
+            if verdict.loop_start is None:
+                self.ledger.log(
+                    f"{met} {subject} in step {verdict.step} (found by {verdict.worker})."
+                )
+            else:
+                self.ledger.announce(
+                    f"{subject} fails: the loop starts in step {verdict.loop_start} and ends in "
+                    f"step {verdict.step} (found by {verdict.worker})."
+                )
             self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
             self.replayer.add(subject, verdict)
         elif verdict.verdict == "holds":
@@ -179,7 +192,7 @@ class Engine:
 
     def _on_exit(self, _status: int) -> None:
         if not self.properties:
-            kind = "cover statement" if self.cover else "assertion"
+            kind = "cover statement" if self.cover else "liveness " * self.live + "assertion"
             self.ledger.warn(f"nothing to check: the design has no {kind}, so PASS says nothing.")
             self._conclude("PASS")
         elif self.end is None:
@@ -209,7 +222,7 @@ class Engine:
         if all(verdict.verdict == "holds" for verdict in self.verdicts.values()):
             for file in self.line.values("--certificate")[-1:]:
                 self.stock.find_certificate(file)
-        vacuous = self.end is not None and self.end.dead_end is not None
+        vacuous = self.end is not None and (self.end.dead_end is not None or self.end.is_unfair)
         if not vacuous and (self.cover or not failed):
             self._tell_of_proofs(settled)
 
@@ -219,6 +232,8 @@ class Engine:
         bounded = {v.index: self.properties[v.index] for v in settled if v.verdict == "bounded"}
         if bounded:
             look_beyond_depth(self.ledger, self.model, self.line, bounded, whole)
+        elif whole and self.live:
+            self.ledger.announce("all liveness assertions are proved.")
         elif whole and self.depth is None:
             self.ledger.announce(f"{all_assertions(self.task)} are proved {self.line.reach}.")
         elif whole and not self.cover:
@@ -252,6 +267,10 @@ class Engine:
             self.ledger.warn(
                 f"the assumptions leave no trace past step {step - 1}, "
                 f"so the result is vacuous from step {step} on."
+            )
+        elif self.end is not None and self.end.is_unfair:
+            self.ledger.warn(
+                "the assumptions allow no infinite run that is fair, so the result is vacuous."
             )
 
     def _conclude(self, status: str) -> None:

@@ -17,6 +17,7 @@ class Verdict:
     index: int
     verdict: str
     step: int
+    loop_start: int | None
     steps_checked: int
     worker: str
     reason: str
@@ -36,6 +37,8 @@ class End:
 
     stopped: str | None
     dead_end: int | None
+    # Whether they allow no infinite one that is fair.
+    is_unfair: bool
 
 
 class EventFile:
@@ -66,6 +69,7 @@ def _parse(line: bytes) -> Verdict | Progress | End | None:
             index=fields["index"],
             verdict=fields["verdict"],
             step=fields.get("step") or 0,
+            loop_start=fields.get("loop_start"),
             steps_checked=fields.get("steps_checked") or 0,
             worker=fields.get("worker") or fields.get("engine") or "simplification",
             reason=fields.get("reason") or "",
@@ -74,5 +78,5 @@ def _parse(line: bytes) -> Verdict | Progress | End | None:
     if fields["event"] == "steps":
         return Progress(fields["steps"])
     if fields["event"] == "end":
-        return End(fields.get("stopped"), fields.get("dead_end"))
+        return End(fields.get("stopped"), fields.get("dead_end"), bool(fields.get("no_fair_run")))
     return None

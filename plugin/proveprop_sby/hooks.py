@@ -132,8 +132,8 @@ def _create_process(
 def _build_candidates(original: Callable[[Any], None], autotune: Any) -> None:
     """Enters proveprop for `--autotune`, ahead of the engines that may take long."""
     config = autotune.config
-    if config.mode == "live" or config.forall or config.presat or autotune.task.opt_smtc:
-        autotune.log('disabling engine "proveprop": no liveness, forall, presat or smtc')
+    if config.forall or config.presat or autotune.task.opt_smtc:
+        autotune.log('disabling engine "proveprop": no forall, presat or smtc')
     else:
         _tuned.add(autotune.task)
         autotune.candidate(NAME)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from sby_core import SbyTask
 from sby_design import SbyProperty, pretty_path
 
+_KINDS = {"$cover": "cover statement", "$live": "liveness assertion", "$assume": "assumption"}
+
 
 class _Step(int):
     """A step that is true even if it is 0, which SymbiYosys would take for no step."""
@@ -29,7 +31,7 @@ class Property:
         return self.statement.celltype == "$cover"
 
     def __str__(self) -> str:
-        kind = "cover statement" if self.is_cover else "assertion"
+        kind = _KINDS.get(self.statement.celltype, "assertion")
         place = f" at {self.statement.location}" if self.statement.location else ""
         return f"{kind} {self.statement.hdlname}{place}"
 

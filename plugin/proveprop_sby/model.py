@@ -58,7 +58,8 @@ def make(
     def write(design: str, after: list[SbyProc]) -> None:
         def arguments() -> list[str]:
             words = ["plugin", "model", design, stem, *_form(read_line())]
-            return words + ["--cover"] * (task.opt_mode == "cover") + ["--mapped"] * is_mapped
+            words += [f"--{task.opt_mode}"] * (task.opt_mode in ("cover", "live"))
+            return words + ["--mapped"] * is_mapped
 
         def on_exit(_status: int) -> None:
             found = json.loads(Path(task.workdir, f"{stem}.json").read_bytes())

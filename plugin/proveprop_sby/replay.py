@@ -61,15 +61,19 @@ class Replayer:
         self._busy += 1
         own = f"{stem}.wit" if self._model.is_btor else f"{stem}.aiw"
         Path(task.workdir, own).write_text(verdict.witness, encoding="utf-8")
+        append = {"steps": 0, "assume": False}
+        if verdict.loop_start is None:
+            append = {"steps": task.opt_append, "assume": task.opt_append_assume}
         plan = {
             "design": self._model.design,
-            "kind": "cover" if subject.is_cover else "assert",
+            "kind": subject.statement.celltype.removeprefix("$"),
             "form": "btor" if self._model.is_btor else "aiger",
             "property": verdict.index,
             "witness": verdict.witness,
             "step": verdict.step,
+            "loop_start": verdict.loop_start,
             "skip": self._line.skip,
-            "append": {"steps": task.opt_append, "assume": task.opt_append_assume},
+            "append": append,
             "stem": stem,
             "vcd": task.opt_vcd,
             "fst": task.opt_fst,
@@ -128,7 +132,8 @@ class Replayer:
         shown = [file for file in findings.written if file.endswith((".yw", ".vcd", ".fst"))]
         self._ledger.log(f"Wrote {', '.join(shown or [own])}.")
         self._ledger.add_trace(name, shown or [own], hits)
-        if shown and shown[0].endswith(".yw"):
+        # Yosys's waveform would not show the loop.
+        if shown and shown[0].endswith(".yw") and self._task.opt_mode != "live":
             yosys_sim.rewrite_waveforms(self._ledger, shown[0].removesuffix(".yw"), subject)
         self._busy -= 1
         if not self._busy and self._on_idle is not None:

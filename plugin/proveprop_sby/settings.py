@@ -7,12 +7,19 @@ import re
 import subprocess
 from pathlib import Path
 
+from sby_core import SbyTask
+
 from . import stock, tools
 from .ledger import Ledger
 from .line import EngineLine
 
 # The path of the model, which a report in YAML or JSON gives before any other.
 _MODEL_OF_A_REPORT = re.compile(rb"""\bpath"?: *["']?([^\s"']+)""")
+
+
+def depth(task: SbyTask) -> int | None:
+    """The number of steps that the task asks about, unless it asks about all."""
+    return None if task.opt_mode in ("prove", "live") else task.opt_depth
 
 
 def apply(ledger: Ledger, line: EngineLine) -> EngineLine:
@@ -33,7 +40,7 @@ def _read(ledger: Ledger, line: EngineLine) -> list[str]:
     """The settings that neither the line nor the task overrules."""
     task = ledger.task
     fixed = ["--events=-"] + [f"--skip={line.skip}"] * (line.skip > 0)
-    fixed += [f"--depth={task.opt_depth}"] * (task.opt_mode != "prove")
+    fixed += [] if depth(task) is None else [f"--depth={depth(task)}"]
     command = [tools.binary(), "plugin", "settings", "model", *fixed]
     command += line.without("--look-beyond")
     answer = subprocess.run(command, cwd=task.workdir, capture_output=True, check=False)

@@ -52,6 +52,8 @@ class Stock:
         """Replaces a witness by one for SymbiYosys's model, if the place is taken."""
 
         def options() -> list[str]:
+            if self._task.opt_mode == "live":
+                return [f"--witness={file}"]
             names = json.loads(Path(self._task.workdir, self._stem + self._endings[1]).read_bytes())
             paths = [tuple(path) for path in names.get("asserts", ())]
             # One that Yosys has merged with a twin has no property of its own.
@@ -74,6 +76,7 @@ class Stock:
 
         def arguments() -> list[str]:
             words = ["plugin", "check", model, "--quiet", *options()]
+            words += ["--live"] * (self._task.opt_mode == "live")
             return words + self._line.search_options() + threads.options(self._task, self._line)
 
         def on_exit(status: int) -> None:

@@ -15,7 +15,7 @@ use super::patterns::blank_arrays;
 use super::plan::{Detail, Plan, Slot};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
 use crate::circuit::arithmetic::{resize, sign};
-use crate::circuit::{Lit, System};
+use crate::circuit::{Lit, Liveness, System};
 use crate::error::Error;
 use crate::format::btor2::{Btor2, NodeId, Op, Sort, State};
 
@@ -96,10 +96,21 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
         system.bads.push(system.aig.and(fails, foretold));
     }
     let constraints = model.constraints.iter().map(|root| builder.word(root.node)[0]).collect();
+    let signal = |&id: &NodeId| if needed(&id) { builder.word(id)[0] } else { Lit::FALSE };
+    let liveness = Liveness {
+        justice: model
+            .liveness
+            .justice
+            .iter()
+            .map(|own| own.iter().map(signal).collect())
+            .collect(),
+        fairness: model.liveness.fairness.iter().map(signal).collect(),
+        interventions: Vec::new(),
+    };
     let Builder { circuit, variables, guesses, memories, .. } = builder;
     let Circuit { mut system, input_groups, latch_groups, .. } = circuit;
     memories.values().for_each(|memory| memory.export(&mut system.arrays));
-    let system = System { constraints, ..system };
+    let system = System { constraints, liveness, ..system };
     Ok(Built { system, input_groups, latch_groups, variables, blanks, guesses })
 }
 

@@ -71,21 +71,26 @@ pub(crate) struct Blasted {
 
 impl Blasted {
     /// Encodes the cone of some properties and of the constraints, or with `None` the whole model.
+    /// With `is_live` they are justice properties.
     pub(crate) fn new(
         model: Arc<Btor2>,
         file: Arc<str>,
         limits: Limits,
-        properties: Option<&[PropertyId]>,
+        (properties, is_live): (Option<&[PropertyId]>, bool),
         precision: Precision,
         may_narrow: bool,
     ) -> Result<Self, Error> {
-        let mut wanted = vec![properties.is_none(); model.bads.len()];
-        for property in properties.unwrap_or_default() {
+        let mut wanted = vec![properties.is_none() && !is_live; model.bads.len()];
+        for property in properties.filter(|_| !is_live).unwrap_or_default() {
             wanted[property.0] = true;
         }
         let bads =
             model.bads.iter().zip(&wanted).filter(|(_, wanted)| **wanted).map(|(bad, _)| bad);
         let mut roots: Vec<NodeId> = bads.chain(&model.constraints).map(|root| root.node).collect();
+        let all: Vec<PropertyId> = (0..model.liveness.justice.len()).map(PropertyId).collect();
+        for &property in properties.unwrap_or(&all).iter().filter(|_| is_live) {
+            roots.extend(model.liveness.signals(property));
+        }
         if properties.is_none() {
             roots.extend(model.states.iter().map(|state| state.node));
         }
@@ -182,6 +187,10 @@ impl Blasted {
             latches: leaves(&self.built.latch_groups),
             bads: roots(&self.scope.model.bads),
             constraints: roots(&self.scope.model.constraints),
+            justice: (0..)
+                .zip(&self.scope.model.justice_symbols)
+                .filter_map(|(at, name)| Some((at, name.as_deref()?.to_owned())))
+                .collect(),
             ..Symbols::default()
         }
     }

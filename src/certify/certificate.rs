@@ -8,6 +8,7 @@ use super::Flaw;
 use super::frame::Frame;
 use super::invariant::check_inductive;
 use super::prover::Prover;
+use super::ranking::Ranking;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::sat::Effort;
 
@@ -38,6 +39,22 @@ pub(crate) fn check_certificate(
     product.check_transition()?;
     product.check_safety(properties)?;
     check_inductive(certificate, effort)
+}
+
+/// Checks that `certificate` proves the given justice properties of `model`.
+pub(crate) fn check_live_certificate(
+    model: &System,
+    properties: &[PropertyId],
+    certificate: &System,
+    shared: &[Shared],
+    effort: &Effort,
+) -> Result<(), Flaw> {
+    let ranking = Ranking::new(model, properties, certificate)?;
+    check_certificate(model, &[], certificate, shared, effort)?;
+    let prover = &mut Prover::new(effort);
+    let (mut theirs, mut own) = Product { model, certificate, shared, effort }.any_step(prover);
+    ranking.check_signals(prover, &mut theirs, &mut own)?;
+    ranking.check_ranks(effort)
 }
 
 /// The model and the certificate, running side by side.

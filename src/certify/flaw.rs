@@ -32,6 +32,22 @@ pub(crate) enum Flaw {
         "the Inductive check fails: the certificate's property can be true in one step and false in the next"
     )]
     Inductive,
+    #[error("the certificate has no justice property that fits property j{0}")]
+    Shape(usize),
+    #[error("property j{0} has no signal in which a certificate could rank the states")]
+    NoSignal(usize),
+    #[error(
+        "the Liveness check fails: a justice or fairness signal of the model can be true while the certificate's is false"
+    )]
+    Liveness,
+    #[error("the Decrease check fails: a step can raise the rank")]
+    Decrease,
+    #[error("the Closure check fails: a state can rank above one that its predecessor does not")]
+    Closure,
+    #[error(
+        "the Consistent check fails: a signal of the certificate can rise while the rank stays"
+    )]
+    Consistent,
     /// Nothing is known about the proof.
     #[error("the check was stopped before its end")]
     Stopped,

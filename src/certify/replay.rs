@@ -44,6 +44,15 @@ pub enum Fault {
         /// The position of the property.
         property: usize,
     },
+    /// It names a justice property that the model does not have.
+    #[error("the model has no property j{0}")]
+    NoSuchJustice(usize),
+    /// It is no lasso.
+    #[error("the state after the last step is none of the earlier ones")]
+    NoLoop,
+    /// A signal is false all around the loop. The fairness signals count first.
+    #[error("justice or fairness signal {0} is never true in the loop")]
+    Unfair(usize),
 }
 
 /// Checks that the trace starts in an initial state, obeys the constraints in every step, and
@@ -84,9 +93,51 @@ pub(crate) fn first_failure(
 ) -> Result<usize, Fault> {
     let &bad = system.bads.get(property.0).ok_or(Fault::NoSuchProperty(property.0))?;
     let last = trace.inputs.len().checked_sub(1).ok_or(Fault::Empty)?;
+    let failure = run(system, trace, &[bad], |step, values| step >= from && values.of(bad))?;
+    failure.ok_or(Fault::Holds { step: last, property: property.0 })
+}
+
+/// The first step of the loop, if the trace is a lasso that breaks the justice property.
+pub(crate) fn loop_start(
+    system: &System,
+    trace: &Trace,
+    property: PropertyId,
+) -> Result<usize, Fault> {
+    system.liveness.justice.get(property.0).ok_or(Fault::NoSuchJustice(property.0))?;
+    let signals = system.liveness.signals(property);
+    let (mut states, mut last_true) = (vec![trace.start.clone()], vec![None; signals.len()]);
+    run(system, trace, &[signals.clone(), system.state().collect()].concat(), |step, values| {
+        states.push(system.next_state().map(|next| values.of(next)).collect());
+        signals
+            .iter()
+            .zip(&mut last_true)
+            .filter(|(own, _)| values.of(**own))
+            .for_each(|(_, last)| *last = Some(step));
+        false
+    })?;
+    let end = states.pop();
+    fair_loop(states.iter().position(|state| Some(state) == end.as_ref()), &last_true)
+}
+
+/// The start of a loop, given the last step in which each signal is true.
+pub(crate) fn fair_loop(start: Option<usize>, last_true: &[Option<usize>]) -> Result<usize, Fault> {
+    let first = start.ok_or(Fault::NoLoop)?;
+    last_true
+        .iter()
+        .position(|&last| last < start)
+        .map_or(Ok(first), |signal| Err(Fault::Unfair(signal)))
+}
+
+/// Follows a trace as far as it obeys the system, and gives the step in which `ends` says so.
+fn run(
+    system: &System,
+    trace: &Trace,
+    watched: &[Lit],
+    mut ends: impl FnMut(usize, &Values) -> bool,
+) -> Result<Option<usize>, Fault> {
     check_length(0, trace.start.len(), system.latches.len(), "latches")?;
     // Step 0 is computed whole, for the resets. Later ones need only what the checks depend on.
-    let matters = system.influence(system.constraints.iter().copied().chain([bad]));
+    let matters = system.influence(system.constraints.iter().chain(watched).copied());
     let gates: Vec<Gate> = system.aig.gates().filter(|(gate, _)| matters[gate.index()]).collect();
     let mut state = trace.start.clone();
     for (step, inputs) in trace.inputs.iter().enumerate() {
@@ -105,12 +156,12 @@ pub(crate) fn first_failure(
         if let Some(constraint) = system.constraints.iter().position(|&lit| !values.of(lit)) {
             return Err(Fault::Constraint { step, constraint });
         }
-        if step >= from && values.of(bad) {
-            return Ok(step);
+        if ends(step, &values) {
+            return Ok(Some(step));
         }
         state = system.latches.iter().map(|latch| values.of(latch.next)).collect();
     }
-    Err(Fault::Holds { step: last, property: property.0 })
+    Ok(None)
 }
 
 fn check_length(step: usize, given: usize, expected: usize, what: &str) -> Result<(), Fault> {

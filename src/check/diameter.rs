@@ -32,6 +32,11 @@ pub fn diameter(
     cancel: &Cancel,
     mut progress: impl FnMut(Progress<'_>),
 ) -> Result<Diameter, Error> {
+    if model.is_live() && !options.properties.is_empty() {
+        return Err(Error::request(
+            "the diameter is found for the cones of safety properties only",
+        ));
+    }
     let selected = property_ids(&model.select(&options.properties)?);
     let cone_of = (!options.properties.is_empty()).then_some(selected);
     let encoding = model.encode(cone_of.as_deref(), Precision::Full)?;

@@ -8,10 +8,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::live::Form;
 use super::skip::skipping;
 use crate::circuit::{PropertyId, System};
 use crate::model::{Encoding, Model, Precision, Spurious};
-use crate::schedule::Schedule;
+use crate::schedule::{Question, Schedule};
 use crate::worker::Event;
 use crate::{Error, Options};
 
@@ -20,8 +21,9 @@ const PATIENCE: u64 = 1_000_000_000;
 
 pub(super) struct Encoded {
     pub(super) encoding: Arc<Encoding>,
-    /// Its system, in which skipped steps cannot fail.
+    /// Its system, in which skipped steps cannot fail, or the one for its justice properties.
     pub(super) system: Arc<System>,
+    pub(super) form: Option<Form>,
 }
 
 pub(super) struct Encodings {
@@ -41,16 +43,22 @@ impl Encodings {
         options: &Options,
         schedule: &mut Schedule,
     ) -> Result<Self, Error> {
-        let may_reduce = options.simplify && !options.wants_proofs();
+        let may_reduce = options.simplify && !options.wants_proofs() && !model.is_live();
         let model = &if may_reduce { model.reduced() } else { model.clone() };
         let first = match options.keep_proofs {
             true => model.encode(None, Precision::Full)?,
+            false if model.is_live() => model.encode(Some(&open), Precision::Full)?,
             false => model.encode(Some(&open), Precision::Abstract)?,
         };
         let (is_abstract, first) =
             (Arc::new(AtomicBool::new(first.is_abstract())), Arc::new(first));
         let (latest, flag) = (Arc::clone(&first), Arc::clone(&is_abstract));
         let mut this = Self { slots: Vec::new(), latest, is_abstract, skip: options.skip };
+        if model.is_live() {
+            Form::all(options)
+                .for_each(|form| this.add_live(schedule, (&first, form), &open, options));
+            return Ok(this);
+        }
         this.add(schedule, 0, |_| Some(first));
         if model.has_arrays() && !options.wants_proofs() && schedule.can_read_arrays() {
             let (model, open) = (model.clone(), open.clone());
@@ -82,9 +90,43 @@ impl Encodings {
         let encode = move |say: &dyn Fn(Event)| {
             let encoding = make(say)?;
             let system = Arc::new(skipping(encoding.system().clone(), skip));
-            Some(Arc::clone(&slot.get_or_init(|| Encoded { encoding, system }).system))
+            Some(Arc::clone(&slot.get_or_init(|| Encoded { encoding, system, form: None }).system))
         };
         schedule.add(self.slots.len() - 1, delay, Box::new(encode));
+    }
+
+    fn add_live(
+        &mut self,
+        schedule: &mut Schedule,
+        (encoding, form): (&Arc<Encoding>, Form),
+        open: &[PropertyId],
+        options: &Options,
+    ) {
+        let (slot, encoding, open) =
+            (Arc::new(OnceLock::new()), Arc::clone(encoding), open.to_vec());
+        let question = Question::Safety(open.clone());
+        let options = Options { resume: None, ..options.clone() };
+        self.slots.push(Some(Arc::clone(&slot)));
+        let encode = move |_: &dyn Fn(Event)| {
+            let system = Arc::new(form.system(encoding.system(), &open, &options));
+            Some(Arc::clone(
+                &slot.get_or_init(|| Encoded { encoding, system, form: Some(form) }).system,
+            ))
+        };
+        schedule.ask(question, self.slots.len() - 1, 0, Box::new(encode));
+    }
+
+    /// Looks for a loop of all the model's state that breaks a justice property.
+    pub(super) fn seek_whole_loop(
+        &mut self,
+        model: &Model,
+        property: PropertyId,
+        options: &Options,
+        schedule: &mut Schedule,
+    ) -> Result<(), Error> {
+        let whole = Arc::new(model.encode(None, Precision::Full)?);
+        self.add_live(schedule, (&whole, Form::Safety { is_whole: true }), &[property], options);
+        Ok(())
     }
 
     /// `None` if it has been replaced.

@@ -41,10 +41,11 @@ impl Outcome {
         let mut shown = FxHashSet::default();
         for part in &self.proofs.parts {
             writeln!(out)?;
+            let kind = if self.model.is_live() { 'j' } else { 'b' };
             for property in &part.properties {
                 match self.model.property_name(property.0) {
-                    Some(name) => writeln!(out, "Property b{} ({name}) holds.", property.0)?,
-                    None => writeln!(out, "Property b{} holds.", property.0)?,
+                    Some(name) => writeln!(out, "Property {kind}{} ({name}) holds.", property.0)?,
+                    None => writeln!(out, "Property {kind}{} holds.", property.0)?,
                 }
             }
             writeln!(out, "By {}: {}.", part.prover, describe(part.reason))?;

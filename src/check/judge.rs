@@ -1,7 +1,7 @@
 //! Where the workers' claims are tested, before they reach the ledger.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use typed_arena::Arena;
@@ -9,6 +9,7 @@ use typed_arena::Arena;
 use super::Progress;
 use super::encodings::{Encoded, Encodings};
 use super::ledger::{Credit, Ledger};
+use super::live;
 use super::proofs::Proofs;
 use crate::certify::{Flaw, Invariant};
 use crate::circuit::{Proof, PropertyId, System, Trace};
@@ -19,6 +20,7 @@ use crate::worker::{Answer, Claim, Event, Standing};
 use crate::{Cancel, Error, Options};
 
 struct Judge<'a, 'l> {
+    model: &'a Model,
     options: &'a Options,
     cancel: &'a Cancel,
     ledger: &'a mut Ledger<'l>,
@@ -29,13 +31,16 @@ struct Judge<'a, 'l> {
     /// may lean on it.
     checked: BTreeMap<usize, Result<Invariant<'a>, String>>,
     systems: &'a Arena<Arc<System>>,
+    /// The justice properties that fail in a loop of their cone, and have no lasso yet.
+    unclosed: BTreeSet<PropertyId>,
 }
 
 /// The ledger as the schedule may see it.
 struct View<'a, 'l> {
     ledger: &'a Ledger<'l>,
     /// What holds in the model may be assumed in any encoding of it. But a proof that is to be
-    /// checked may lean only on what was shown in its own.
+    /// checked may lean only on what was shown in its own, and a justice property that holds may
+    /// still have its signals true now and then.
     may_lean: bool,
 }
 
@@ -62,10 +67,20 @@ pub(super) fn run(
     let mut schedule = Schedule::new(options, Question::Safety(open.clone()))?;
     let encodings = Encodings::new(model, open, options, &mut schedule)?;
     let checked = BTreeMap::new();
-    let mut judge =
-        Judge { options, cancel, ledger, proofs, schedule, encodings, checked, systems };
+    let mut judge = Judge {
+        model,
+        options,
+        cancel,
+        ledger,
+        proofs,
+        schedule,
+        encodings,
+        checked,
+        systems,
+        unclosed: BTreeSet::new(),
+    };
     while !judge.ledger.is_settled() {
-        let may_lean = !options.wants_proofs() || judge.encodings.is_single();
+        let may_lean = !model.is_live() && (!options.wants_proofs() || judge.encodings.is_single());
         let view = View { ledger: judge.ledger, may_lean };
         let Some((speaker, event)) = judge.schedule.next(&view, cancel) else { break };
         judge.hear(speaker, event)?;
@@ -107,13 +122,20 @@ impl Judge<'_, '_> {
 
     fn weigh(&mut self, speaker: Speaker, answer: Answer) -> Result<(), Error> {
         let Answer { claim, properties, statistics, finder } = answer;
-        let Some(Encoded { encoding, system }) = self.encodings.get(speaker.encoding) else {
+        let Some(Encoded { encoding, system, form }) = self.encodings.get(speaker.encoding) else {
             return Ok(());
         };
-        let (encoding, system) = (Arc::clone(encoding), Arc::clone(system));
+        let (encoding, system, form) = (Arc::clone(encoding), Arc::clone(system), *form);
         let speaker = Speaker { worker: finder.or(speaker.worker), ..speaker };
         let by = Credit { engine: self.engine(&speaker), worker: speaker.to_string(), statistics };
         let (reason, proof) = match claim {
+            Claim::Loops(trace, start) => {
+                return self.replay_loop(&encoding, properties[0], (trace, start), &by);
+            }
+            Claim::Fails(trace) if form.is_some() => {
+                let start = trace.inputs.iter().take_while(|row| row.last() != Some(&true)).count();
+                return self.replay_loop(&encoding, properties[0], (trace, start), &by);
+            }
             Claim::Fails(trace) => {
                 return self.replay((speaker.encoding, &encoding), properties[0], trace, &by);
             }
@@ -123,7 +145,10 @@ impl Judge<'_, '_> {
         let mut doubt = None;
         if self.options.certify {
             self.note("certify", "checking a proof");
-            doubt = self.doubt((speaker.encoding, &system), &proof, &properties, &by.worker)?;
+            doubt = match form {
+                None => self.doubt((speaker.encoding, &system), &proof, &properties, &by.worker)?,
+                Some(_) => self.doubt_ranks(&encoding, &proof, &properties, &by.worker)?,
+            };
         }
         if self.options.keep_proofs {
             self.proofs.add(&system, proof, &properties, (by.worker.clone(), reason));
@@ -166,6 +191,60 @@ impl Judge<'_, '_> {
         Ok(())
     }
 
+    fn replay_loop(
+        &mut self,
+        encoding: &Encoding,
+        property: PropertyId,
+        (trace, start): (Trace, usize),
+        by: &Credit,
+    ) -> Result<(), Error> {
+        let name = format!("property j{}", property.0);
+        match (encoding.replay_loop(trace, start, property), encoding.inexact()) {
+            (Some(Ok(witness)), _) => self.ledger.fails(witness, by)?,
+            (_, Some(why)) => self.ledger.give_up(property, &why),
+            (Some(Err(fault)), None) => {
+                let cause = format!("{}'s loop for {name} does not replay: {fault}", by.worker);
+                return Err(Error::internal(cause));
+            }
+            (None, None) if self.ledger.is_open(property) && self.unclosed.insert(property) => {
+                self.ledger.warn(&format!(
+                    "{name} fails in a loop, but a lasso needs all state to come back, and with \
+                     these inputs some takes too long; looking for other inputs"
+                ));
+                self.encodings.seek_whole_loop(
+                    self.model,
+                    property,
+                    self.options,
+                    &mut self.schedule,
+                )?;
+            }
+            (None, None) => {}
+        }
+        Ok(())
+    }
+
+    /// The same as [`doubt`](Self::doubt), for justice properties.
+    fn doubt_ranks(
+        &self,
+        encoding: &Encoding,
+        proof: &Result<Proof, String>,
+        properties: &[PropertyId],
+        prover: &str,
+    ) -> Result<Option<String>, Error> {
+        let effort = Effort::until(self.cancel);
+        let check = |proof| {
+            properties.iter().try_for_each(|&own| {
+                live::certificate(encoding.system(), proof, own, &effort).map(drop)
+            })
+        };
+        let why = match proof.as_ref().map(check) {
+            Ok(Ok(())) => return Ok(None),
+            Ok(Err(flaw)) => gap(flaw, prover)?,
+            Err(why) => why.clone(),
+        };
+        Ok(Some(format!("{prover}'s proof is not certified: {why}")))
+    }
+
     /// Why the proof cannot be believed yet, if so. One that is wrong is an error.
     fn doubt(
         &mut self,
@@ -174,10 +253,7 @@ impl Judge<'_, '_> {
         properties: &[PropertyId],
         prover: &str,
     ) -> Result<Option<String>, Error> {
-        let gap = |flaw| match flaw {
-            Flaw::Stopped => Ok(flaw.to_string()),
-            flaw => Err(Error::internal(format!("a proof by {prover} is wrong: {flaw}"))),
-        };
+        let gap = |flaw| gap(flaw, prover);
         let checked = match self.checked.entry(number) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(slot) => {
@@ -196,5 +272,13 @@ impl Judge<'_, '_> {
             }
         }
         Ok(checked.as_ref().err().map(|why| format!("{prover}'s proof is not certified: {why}")))
+    }
+}
+
+/// Why a check did not end. Any other flaw is an error.
+fn gap(flaw: Flaw, prover: &str) -> Result<String, Error> {
+    match flaw {
+        Flaw::Stopped | Flaw::NoSignal(_) => Ok(flaw.to_string()),
+        flaw => Err(Error::internal(format!("a proof by {prover} is wrong: {flaw}"))),
     }
 }

@@ -48,6 +48,11 @@ pub(super) fn describe(reason: Reason) -> String {
         Reason::Invariant(1) => "an inductive invariant of 1 lemma".to_owned(),
         Reason::Invariant(lemmas) => format!("an inductive invariant of {lemmas} lemmas"),
         Reason::Induction(steps) => format!("{steps}-induction"),
+        Reason::Recurrences(times) => format!("its signals are all true at most {times} times"),
+        Reason::NoLoop(states) => format!("no loop of its {states} reachable states is fair"),
+        Reason::Shoals(shoals) => {
+            format!("every way to its signals ends in one of {shoals} shoals")
+        }
         Reason::DeadEnd(steps) => format!("the constraints end every trace within {steps} steps"),
     }
 }
@@ -82,10 +87,12 @@ impl<'a> Ledger<'a> {
         if model.property_count() == 0 {
             ledger.warn("the model has no property, so there is nothing to check");
         }
-        if model.liveness_count() > 0 {
-            let count = model.liveness_count();
-            ledger
-                .warn(&format!("liveness (justice) properties are not checked; there are {count}"));
+        if let count @ 1.. = model.liveness_count()
+            && !model.is_live()
+        {
+            ledger.warn(&format!(
+                "liveness (justice) properties are not checked; there are {count}, for --live"
+            ));
         }
         if let Some(earlier) = &options.resume {
             ledger.resume(earlier, model, options);
@@ -140,6 +147,9 @@ impl<'a> Ledger<'a> {
         }
         if let Some(step) = earlier.dead_end {
             self.dead_end(step);
+        }
+        if earlier.no_fair_run {
+            self.no_fair_run();
         }
     }
 
@@ -197,6 +207,7 @@ impl<'a> Ledger<'a> {
         let mut entry = PropertyReport {
             verdict: Verdict::Fails,
             step: Some(step),
+            loop_start: witness.loop_start(),
             steps_checked: if is_denied { self.report.skip } else { known.steps_checked },
             seconds: Some(self.seconds()),
             ..without_claims(known)
@@ -232,7 +243,8 @@ impl<'a> Ledger<'a> {
         if let Reason::Diameter(diameter) | Reason::ExpandedDiameter(diameter) = reason {
             entry.diameter = Some(diameter);
         }
-        if let Reason::DeadEnd(step) = reason {
+        // The systems for justice properties have constraints of their own.
+        if let (Reason::DeadEnd(step), false) = (reason, self.report.live) {
             self.proved_dead_end.get_or_insert(step);
         }
         credit(&mut entry, by);
@@ -301,6 +313,15 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    pub(super) fn no_fair_run(&mut self) {
+        if !std::mem::replace(&mut self.report.no_fair_run, true) {
+            self.warn(
+                "the fairness and the other constraints allow no infinite run, so every justice \
+                 property holds for no good reason",
+            );
+        }
+    }
+
     pub(super) fn warn(&mut self, message: &str) {
         self.report.warnings.push(message.to_owned());
         self.tell(Progress::Warning(message));
@@ -364,7 +385,7 @@ fn blank_report(model: &Model, options: &Options, selected: &[usize]) -> Report 
         sha256: model.sha256(),
         properties: model.property_count(),
     });
-    (report.cover, report.depth) = (options.cover, options.depth);
+    (report.cover, report.live, report.depth) = (options.cover, model.is_live(), options.depth);
     (report.skip, report.shard) = (options.skip, options.shard);
     report.properties = selected.iter().map(entry).collect();
     report

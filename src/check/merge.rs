@@ -34,6 +34,7 @@ pub fn merge(paths: &[impl AsRef<Path>]) -> Report {
     if let Some(job) = job {
         merged.model.clone_from(&job.model);
         (merged.cover, merged.depth, merged.skip) = (job.cover, job.depth, job.skip);
+        merged.live = job.live;
         join(&mut merged, job, &reports, &mut faults);
     }
     merged.sum_up();
@@ -56,6 +57,8 @@ fn difference(job: &Report, report: &Report) -> Option<&'static str> {
         Some("it is about another model")
     } else if shard_of(job).count != shard_of(report).count {
         Some("it divides the properties into another number of shards")
+    } else if job.live != report.live {
+        Some("it is about the other kind of property, safety or justice")
     } else if (job.cover, job.depth, job.skip) != (report.cover, report.depth, report.skip) {
         Some("it was run with another --depth, --skip or --cover")
     } else {
@@ -90,6 +93,7 @@ fn join(merged: &mut Report, job: &Report, reports: &[(String, Report)], faults:
         merged.seconds = merged.seconds.max(report.seconds);
         merged.stopped = merged.stopped.or(report.stopped);
         merged.dead_end = merged.dead_end.or(report.dead_end);
+        merged.no_fair_run |= report.no_fair_run;
         for warning in &report.warnings {
             if !merged.warnings.contains(warning) {
                 merged.warnings.push(warning.clone());

@@ -9,6 +9,7 @@ mod encodings;
 mod explain;
 mod judge;
 mod ledger;
+mod live;
 mod merge;
 mod proofs;
 mod resume;
@@ -99,12 +100,18 @@ pub fn check(
     cancel: &Cancel,
     mut progress: impl FnMut(Progress<'_>),
 ) -> Result<Outcome, Error> {
+    if model.is_live() {
+        live::refuse_misfits(options)?;
+    }
     let mut ledger = Ledger::open(model, options, &mut progress)?;
     let mut proofs = Proofs::default();
     let mut encoding = None;
     if options.keep_proofs || !ledger.is_settled() {
         let last = judge::run(model, options, cancel, &mut ledger, &mut proofs)?;
         warn_of_dead_end(&last, options, cancel, &mut ledger)?;
+        if model.is_live() && ledger.has(Verdict::Holds) && !ledger.has(Verdict::Fails) {
+            live::warn_of_unfairness(last.system(), cancel, &mut ledger);
+        }
         encoding = Some(last);
     }
     let (report, witnesses) = ledger.close(cancel);

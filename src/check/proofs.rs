@@ -4,9 +4,9 @@
 
 use std::io;
 
-use super::Outcome;
+use super::{Outcome, live};
 use crate::certify::{self, Flaw};
-use crate::circuit::{Proof, PropertyId, System};
+use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::format::aiger::{self, Style, Symbols};
 use crate::model::Encoding;
 use crate::sat::Effort;
@@ -73,9 +73,6 @@ impl Proofs {
 #[derive(Clone, Debug)]
 pub struct Certificate {
     circuit: System,
-    /// Certifaiger wants a counterpart of each fairness constraint of the model, even where no
-    /// justice property makes use of them. One that is always met assumes nothing.
-    fairness: usize,
     symbols: Symbols,
     properties: Vec<usize>,
 }
@@ -88,7 +85,7 @@ impl Certificate {
 
     /// Writes it as an AIGER file.
     pub fn write(&self, out: &mut dyn io::Write, style: Style) -> io::Result<()> {
-        aiger::write_with_fairness(out, &self.circuit, self.fairness, &self.symbols, style)
+        aiger::write(out, &self.circuit, &self.symbols, style)
     }
 }
 
@@ -105,22 +102,44 @@ impl Outcome {
         }
         let (system, proved) = (encoding.system(), self.proofs.proved());
         let no_lemmas = Proof::default();
-        let circuit =
-            self.proofs.joined.as_ref().unwrap_or(&no_lemmas).witness_circuit(system, &proved);
-        let shared = certify::shared_by_position(system, &circuit);
-        match certify::check_certificate(system, &proved, &circuit, &shared, &Effort::until(cancel))
-        {
-            Ok(()) => {}
-            Err(Flaw::Stopped) => return Err(self.no_proof(Flaw::Stopped.to_string())),
+        let (proof, effort) =
+            (self.proofs.joined.as_ref().unwrap_or(&no_lemmas), Effort::until(cancel));
+        let checked = match proved[..] {
+            _ if !self.model.is_live() => self.safety_certificate(system, proof, &proved, &effort),
+            [property] => live::certificate(system, proof, property, &effort),
+            _ => return Err(self.no_proof("a certificate is about one justice property".into())),
+        };
+        let circuit = match checked {
+            Ok(circuit) => circuit,
+            Err(gap @ (Flaw::Stopped | Flaw::NoSignal(_))) => {
+                return Err(self.no_proof(gap.to_string()));
+            }
             Err(flaw) => return Err(Error::internal(format!("the certificate is wrong: {flaw}"))),
-        }
+        };
+        let kind = if self.model.is_live() { 'j' } else { 'b' };
         let properties: Vec<usize> = proved.iter().map(|property| property.0).collect();
-        let names: String = properties.iter().map(|index| format!(" b{index}")).collect();
+        let names: String = properties.iter().map(|index| format!(" {kind}{index}")).collect();
         let name = self.model.name().replace(char::is_control, " ");
         let comment = format!("WITNESS{names} {name} sha256 {}", self.model.sha256());
         let symbols = Symbols { comments: vec![comment], ..Symbols::default() };
-        let fairness = self.model.as_aiger().map_or(0, |file| file.fairness_count);
-        Ok(Certificate { circuit, fairness, symbols, properties })
+        Ok(Certificate { circuit, symbols, properties })
+    }
+
+    fn safety_certificate(
+        &self,
+        system: &System,
+        proof: &Proof,
+        proved: &[PropertyId],
+        effort: &Effort,
+    ) -> Result<System, Flaw> {
+        let mut circuit = proof.witness_circuit(system, proved);
+        let shared = certify::shared_by_position(system, &circuit);
+        certify::check_certificate(system, proved, &circuit, &shared, effort)?;
+        // Certifaiger wants a counterpart of each fairness constraint of the model, even where no
+        // justice property makes use of them. One that is always met assumes nothing.
+        let fairness = self.model.as_aiger().map_or(0, |file| file.system.liveness.fairness.len());
+        circuit.liveness.fairness = vec![Lit::TRUE; fairness];
+        Ok(circuit)
     }
 
     /// The encoding that the kept proofs speak of.

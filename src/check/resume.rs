@@ -8,6 +8,8 @@ pub(super) fn refuse_foreign(earlier: &Report, present: &Report) -> Result<(), E
     let (Some(theirs), Some(ours)) = (&earlier.model, &present.model) else { return Ok(()) };
     let cause = if theirs.sha256 != ours.sha256 {
         format!("it is about another model ({}, SHA-256 {})", theirs.path, theirs.sha256)
+    } else if earlier.live != present.live {
+        "only one of it and this run is about justice properties".to_owned()
     } else if earlier.skip != present.skip {
         format!("it skips {} steps, and this run skips {}", earlier.skip, present.skip)
     } else {
@@ -26,6 +28,9 @@ pub(super) fn replay_stored(
     // The property may fail earlier too, in a step that was skipped.
     let (input, step) = (Input { name: String::new(), bytes }, property.step?);
     let witnesses = model.check_witnesses_from(&input, step).ok()?.ok()?;
-    let fits = |witness: &Witness| witness.property() == property.index && witness.step() == step;
+    let fits = |witness: &Witness| {
+        (witness.property(), witness.step()) == (property.index, step)
+            && witness.loop_start().is_some() == report.live
+    };
     witnesses.into_iter().find(fits)
 }

@@ -7,6 +7,7 @@ pub(crate) mod arithmetic;
 mod arrays;
 mod copy;
 mod lit;
+mod liveness;
 #[cfg(test)]
 pub(crate) mod oracle;
 mod proof;
@@ -21,6 +22,7 @@ pub(crate) use aig::{Aig, Shape};
 pub(crate) use arrays::{Array, Arrays, Read};
 pub(crate) use copy::Substitution;
 pub(crate) use lit::{Lit, Node};
+pub(crate) use liveness::Liveness;
 pub(crate) use proof::{Lemma, LemmaKind, Proof};
 pub(crate) use simulate::Simulation;
 pub(crate) use system::{Latch, PropertyId, System};

@@ -37,6 +37,9 @@ pub(crate) struct Proof {
     pub(crate) latches: Vec<Lit>,
     pub(crate) history: Vec<Latch>,
     pub(crate) lemmas: Vec<Lemma>,
+    /// For a property about loops: signals of the state that never fall while the lemmas hold, and
+    /// of which one rises after each step in which the bad signal is true.
+    pub(crate) ranks: Vec<Lit>,
 }
 
 impl Proof {
@@ -86,6 +89,7 @@ impl Proof {
             let (next, reset) = (copy(latch.next), latch.reset.map(&mut copy));
             self.history.push(Latch { lit, next, reset });
         }
+        self.ranks.extend(other.ranks.iter().map(|&rank| copy(rank)));
         for lemma in &other.lemmas {
             let kind = match &lemma.kind {
                 LemmaKind::Sequence(rows) => LemmaKind::Sequence(
@@ -103,12 +107,17 @@ impl Proof {
     pub(crate) fn witness_circuit(&self, system: &System, proved: &[PropertyId]) -> System {
         let mut joined = Self::over(system);
         joined.absorb(self, &system.inputs, &system.state().collect::<Vec<_>>());
-        let lemmas = joined.lemmas.iter().map(|lemma| lemma.holds);
-        let good = joined.aig.all(lemmas.chain(proved.iter().map(|&id| !system.bad(id))));
+        joined.into_witness_circuit(system, proved)
+    }
+
+    /// The same of a proof [`over`](Self::over) the system. Its literals keep their meaning.
+    pub(crate) fn into_witness_circuit(mut self, system: &System, proved: &[PropertyId]) -> System {
+        let lemmas = self.lemmas.iter().map(|lemma| lemma.holds);
+        let good = self.aig.all(lemmas.chain(proved.iter().map(|&id| !system.bad(id))));
         System {
-            aig: joined.aig,
-            inputs: joined.inputs,
-            latches: system.latches.iter().copied().chain(joined.history).collect(),
+            aig: self.aig,
+            inputs: self.inputs,
+            latches: system.latches.iter().copied().chain(self.history).collect(),
             bads: vec![!good],
             constraints: system.constraints.clone(),
             ..System::default()

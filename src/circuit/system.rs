@@ -3,7 +3,7 @@
 //! A failure at step k is a trace of k transitions from an initial state in which all constraints
 //! hold in steps 0 to k, and a bad signal is true in step k.
 
-use super::{Aig, Arrays, Lit};
+use super::{Aig, Arrays, Lit, Liveness};
 
 /// The position of a property among a system's bad signals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +33,10 @@ pub(crate) struct System {
     /// Only a hint for the engines.
     pub(crate) words: Vec<Vec<Lit>>,
     pub(crate) arrays: Arrays,
+    /// A model's justice properties. No pass keeps them: see `live`.
+    pub(crate) liveness: Liveness,
+    /// A property then fails only if its bad signal can be true again and again.
+    pub(crate) is_about_loops: bool,
 }
 
 impl System {

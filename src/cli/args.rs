@@ -1,7 +1,7 @@
 //! The options that several commands share.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -129,6 +129,21 @@ fn memory(text: &str) -> Result<u64, &'static str> {
     Some(size(text)?).filter(|&bytes| bytes >= 1 << 20).ok_or("expected at least 1M; give a unit")
 }
 
+/// Which of a model's properties are meant.
+#[derive(Clone, Debug, Args)]
+pub(super) struct KindArgs {
+    /// The properties are the justice properties [default: if the model has no others]
+    #[arg(long)]
+    pub(super) live: bool,
+}
+
+impl KindArgs {
+    pub(super) fn read(&self, path: &Path, limits: &Limits) -> Result<Model, Failure> {
+        let model = Model::read(path, limits)?;
+        Ok(if self.live { model.live() } else { model })
+    }
+}
+
 /// The indices of the properties that the user named. A name may fit several.
 pub(super) fn properties(model: &Model, requests: &[String]) -> Result<Vec<usize>, Failure> {
     let names = || (0..model.property_count()).filter_map(|i| Some((i, model.property_name(i)?)));
@@ -140,7 +155,10 @@ pub(super) fn properties(model: &Model, requests: &[String]) -> Result<Vec<usize
             indices.push(index);
         } else if !named.is_empty() {
             indices.extend(named);
-        } else if let Some(index) = request.strip_prefix('b').and_then(|n| n.parse().ok()) {
+        } else if let Some(index) = request
+            .strip_prefix(if model.is_live() { 'j' } else { 'b' })
+            .and_then(|n| n.parse().ok())
+        {
             indices.push(index);
         } else {
             let hint = suggestion(request, names().map(|(_, name)| name));

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use proveprop::{AigerStyle, Model};
+use proveprop::AigerStyle;
 
-use super::args::{self, LimitArgs};
+use super::args::{self, KindArgs, LimitArgs};
 use super::output;
 use super::status::{Failure, Status};
 
@@ -18,6 +18,8 @@ pub(super) struct ExportArgs {
     /// Keep this property; may be repeated [default: all]
     #[arg(short, long, value_name = "INDEX|NAME")]
     property: Vec<String>,
+    #[command(flatten)]
+    kind: KindArgs,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -33,7 +35,7 @@ pub(super) fn run(args: &ExportArgs) -> Result<Status, Failure> {
     if output::same_file(&args.model, &args.output) {
         return Err(Failure::Usage(format!("{} is the model itself", args.output.display())));
     }
-    let model = Model::read(&args.model, &args.limits.limits())?;
+    let model = args.kind.read(&args.model, &args.limits.limits())?;
     let properties = args::properties(&model, &args.property)?;
     output::save(&args.output, model.to_aiger(&properties, style_of(&args.output))?)?;
     Ok(Status::DONE)

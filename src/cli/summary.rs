@@ -7,12 +7,18 @@ use proveprop::{Format, PropertyReport, Report, Stop, Verdict};
 /// The most properties that the closing lines name one by one.
 const NAMED_PROPERTIES: usize = 5;
 
+/// What comes before the index of a property.
+fn letter(report: &Report) -> char {
+    if report.live { 'j' } else { 'b' }
+}
+
 /// The block of standard output for one property.
 pub(super) fn answer_of(report: &Report, format: Format, index: usize, verdict: Verdict) -> String {
+    let kind = letter(report);
     match (report.witnesses.get(&index), format, verdict) {
         (Some(witness), _, Verdict::Fails) => witness.clone(),
-        (_, Format::Aiger, Verdict::Holds) => format!("0\nb{index}\n.\n"),
-        (_, Format::Aiger, _) => format!("2\nb{index}\n.\n"),
+        (_, Format::Aiger, Verdict::Holds) => format!("0\n{kind}{index}\n.\n"),
+        (_, Format::Aiger, _) => format!("2\n{kind}{index}\n.\n"),
         (_, _, Verdict::Holds) => "unsat\n".to_owned(),
         _ => "unknown\n".to_owned(),
     }
@@ -40,7 +46,8 @@ fn finder(property: &PropertyReport) -> Option<&str> {
 }
 
 /// One property's verdict as a sentence.
-pub(super) fn verdict_line(property: &PropertyReport, cover: bool) -> String {
+pub(super) fn verdict_line(property: &PropertyReport, report: &Report) -> String {
+    let cover = report.cover;
     let name =
         property.name.as_ref().map(|name| format!(" ({})", name.replace(char::is_control, "?")));
     let reason = property.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
@@ -48,6 +55,10 @@ pub(super) fn verdict_line(property: &PropertyReport, cover: bool) -> String {
     let (step, checked) = (property.step.unwrap_or(0), steps(property.steps_checked));
     let certified = if property.certified { ", certified" } else { "" };
     let verdict = match (property.verdict, cover) {
+        (Verdict::Fails, _) if report.live => {
+            let start = property.loop_start.unwrap_or(0);
+            format!("fails in a loop of steps {start} to {step}, found by {engine}")
+        }
         (Verdict::Fails, false) => format!("fails at step {step}, found by {engine}"),
         (Verdict::Fails, true) => format!("is reached at step {step}, found by {engine}"),
         (Verdict::Holds, false) => format!("holds, proved by {engine}{certified}{reason}"),
@@ -60,7 +71,12 @@ pub(super) fn verdict_line(property: &PropertyReport, cover: bool) -> String {
     };
     let kind = if cover { "goal" } else { "property" };
     let resumed = if property.resumed { " (from the earlier report)" } else { "" };
-    format!("{kind} b{}{} {verdict}{resumed}", property.index, name.unwrap_or_default())
+    format!(
+        "{kind} {}{}{} {verdict}{resumed}",
+        letter(report),
+        property.index,
+        name.unwrap_or_default()
+    )
 }
 
 /// A few lines on the properties that make the report's verdict what it is.
@@ -74,7 +90,7 @@ pub(super) fn highlights(report: &Report) -> Vec<String> {
         return by_engine.iter().map(|(engine, n)| format!("{n} proved by {engine}")).collect();
     }
     let named = decisive.iter().take(NAMED_PROPERTIES);
-    let mut lines: Vec<String> = named.map(|p| verdict_line(p, report.cover)).collect();
+    let mut lines: Vec<String> = named.map(|p| verdict_line(p, report)).collect();
     if decisive.len() > NAMED_PROPERTIES {
         lines.push(format!("and {} more", decisive.len() - NAMED_PROPERTIES));
     }
@@ -105,7 +121,7 @@ pub(super) fn closing_line(report: &Report) -> String {
         (Verdict::Unknown, _) => "unknown",
         (_, true) => "cover",
         (Verdict::Fails, _) => "unsafe",
-        (Verdict::Holds, _) if report.dead_end == Some(0) => "vacuously safe",
+        (Verdict::Holds, _) if report.dead_end == Some(0) || report.no_fair_run => "vacuously safe",
         (Verdict::Holds, _) => "safe",
         (Verdict::Bounded, _) => "bounded",
     };

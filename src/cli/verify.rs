@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use proveprop::{Evidence, Model, Verification};
+use proveprop::{Evidence, Verification};
 
-use super::args::{self, BudgetArgs, LimitArgs};
+use super::args::{self, BudgetArgs, KindArgs, LimitArgs};
 use super::output;
 use super::status::{Failure, Status};
 use super::supervise::{Job, Watch, supervise};
@@ -20,6 +20,8 @@ pub(super) struct VerifyArgs {
     /// The evidence is about this property; may be repeated [default: all]
     #[arg(short, long, value_name = "INDEX|NAME")]
     property: Vec<String>,
+    #[command(flatten)]
+    kind: KindArgs,
     #[command(flatten)]
     budget: BudgetArgs,
     #[command(flatten)]
@@ -37,7 +39,7 @@ pub(super) fn run(args: VerifyArgs) -> Result<Status, Failure> {
 impl Job for VerifyArgs {
     fn work(&self, watch: &Watch) -> Result<Status, Failure> {
         let limits = self.limits.limits();
-        let model = Model::read(&self.model, &limits)?;
+        let model = self.kind.read(&self.model, &limits)?;
         let properties = args::properties(&model, &self.property)?;
         let evidence = Evidence::read(&self.evidence, &limits)?;
         let answer = match evidence.verify(&model, &properties, &watch.cancel)? {
@@ -48,7 +50,10 @@ impl Job for VerifyArgs {
             Verification::Fails(witnesses) => {
                 let lines = witnesses.iter().map(|witness| {
                     let (property, step) = (witness.property(), witness.step());
-                    format!("valid witness: property b{property} fails at step {step}\n")
+                    match witness.loop_start() {
+                        Some(start) => format!("valid witness: property j{property} fails in a loop of steps {start} to {step}\n"),
+                        None => format!("valid witness: property b{property} fails at step {step}\n"),
+                    }
                 });
                 lines.collect()
             }

@@ -10,10 +10,12 @@ mod harness;
 pub(crate) mod hunt;
 mod ic3;
 pub(crate) mod induction;
+pub(crate) mod live;
 pub(crate) mod localise;
 pub(crate) mod proveprop;
 pub(crate) mod random;
 pub(crate) mod star;
+mod states;
 mod structure;
 #[cfg(test)]
 mod tests;

@@ -9,26 +9,28 @@ use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::sat::{Effort, Stopped};
 use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
 
-const SHORTEST_RUN: usize = 16;
-const LONGEST_RUN: usize = 1 << 14;
+pub(super) const SHORTEST_RUN: usize = 16;
+pub(super) const LONGEST_RUN: usize = 1 << 14;
 
-struct Run<'a> {
+pub(super) struct Run<'a> {
     system: &'a System,
-    simulation: Simulation,
+    pub(super) simulation: Simulation,
     random: Rng,
     /// For each input, the lanes in which it seldom changes, and its usual value there.
     habits: Vec<(u64, u64)>,
     onward: Lit,
     /// The lanes whose last step could be taken. The others leave their habits for one.
-    moving: u64,
+    pub(super) moving: u64,
+    /// The steps that are still to draw inputs in every lane.
+    drawing: usize,
 }
 
 pub(crate) fn simulate(context: &Context) -> Outcome {
     let (system, onward) = context.system.with_onward();
     let system = &system;
     let mut seeds = Rng::with_seed(context.settings.seed);
-    let (mut length, mut steps) = (SHORTEST_RUN, 0);
-    loop {
+    let mut steps = 0;
+    for length in (SHORTEST_RUN.ilog2()..=LONGEST_RUN.ilog2()).map(|bits| 1 << bits).cycle() {
         let seed = seeds.u64(..);
         let mut run = Run::new(system, onward, seed);
         let mut open: Vec<Lit> =
@@ -54,8 +56,8 @@ pub(crate) fn simulate(context: &Context) -> Outcome {
             steps += 64;
         }
         context.progress(format!("{steps} steps simulated"), 0)?;
-        length = if length < LONGEST_RUN { 2 * length } else { SHORTEST_RUN };
     }
+    Err(Stopped)
 }
 
 /// For each word of up to 64 latches, its values in `count` states that random runs reach.
@@ -81,7 +83,7 @@ pub(super) fn sample(
 }
 
 impl<'a> Run<'a> {
-    fn new(system: &'a System, onward: Lit, seed: u64) -> Self {
+    pub(super) fn new(system: &'a System, onward: Lit, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut simulation = Simulation::new(&system.aig);
         for latch in &system.latches {
@@ -94,11 +96,21 @@ impl<'a> Run<'a> {
             );
         }
         let habits = system.inputs.iter().map(|_| (random.u64(..), random.u64(..))).collect();
-        Self { system, simulation, random, habits, onward, moving: !0 }
+        Self { system, simulation, random, habits, onward, moving: !0, drawing: usize::MAX }
+    }
+
+    /// The same run, but after some steps a lane keeps its inputs for as long as it can move on.
+    pub(super) fn holding_after(self, steps: usize) -> Self {
+        Self { drawing: steps, ..self }
     }
 
     /// One lane through its step `last`, less the steps that it could not take.
-    fn replay(mut self, last: usize, lane: u32, effort: &Effort) -> Result<Trace, Stopped> {
+    pub(super) fn replay(
+        mut self,
+        last: usize,
+        lane: u32,
+        effort: &Effort,
+    ) -> Result<Trace, Stopped> {
         let system = self.system;
         let (start, mut inputs) = (self.simulation.lane(system.state(), lane), Vec::new());
         for step in 0..=last {
@@ -112,17 +124,21 @@ impl<'a> Run<'a> {
         Ok(Trace { start, inputs })
     }
 
-    fn work(&self) -> u64 {
+    pub(super) fn work(&self) -> u64 {
         (20 + self.system.aig.len() / 4 + self.system.inputs.len() + self.system.bads.len()) as u64
     }
 
     /// Draws inputs and evaluates the step. Returns the lanes in which the constraints hold. Those
     /// that cannot move on draw again from the same state.
-    fn step(&mut self) -> u64 {
-        for (&input, &(steady, usual)) in self.system.inputs.iter().zip(&self.habits) {
+    pub(super) fn step(&mut self) -> u64 {
+        let held = if self.drawing == 0 { self.moving } else { 0 };
+        self.drawing = self.drawing.saturating_sub(1);
+        let inputs = if held == !0 { &[] } else { &self.system.inputs[..] };
+        for (&input, &(steady, usual)) in inputs.iter().zip(&self.habits) {
             let (steady, often) = (steady & self.moving, self.random.u64(..));
             let seldom = (0..5).fold(often, |lanes, _| lanes & self.random.u64(..));
-            self.simulation.set_lanes(input, usual ^ (steady & seldom | !steady & often));
+            let drawn = usual ^ (steady & seldom | !steady & often);
+            self.simulation.set_lanes(input, held & self.simulation.lanes(input) | !held & drawn);
         }
         self.simulation.evaluate(&self.system.aig);
         let allowed = self.simulation.all(&self.system.constraints);

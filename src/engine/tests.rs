@@ -40,6 +40,7 @@ fn decide(
             assert_certifies(system, &cone.original_proof(&proof.unwrap().unwrap()));
             Ok(reason)
         }
+        Claim::Loops(..) => panic!("a lasso for a safety property"),
     })
 }
 

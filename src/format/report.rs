@@ -77,6 +77,9 @@ pub struct PropertyReport {
     /// The step in which the witness makes it fail, from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub step: Option<usize>,
+    /// For a justice property, the step that follows that one again and again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub loop_start: Option<usize>,
     /// The engine that decided, or `simplify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub engine: Option<String>,
@@ -117,6 +120,9 @@ pub struct Report {
     pub model: Option<ModelReport>,
     /// Whether the properties were cover goals.
     pub cover: bool,
+    /// Whether they were the model's justice properties, which are numbered apart from the others.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub live: bool,
     /// Only steps 0 to `depth - 1` were asked about.
     pub depth: Option<usize>,
     /// Failures in steps 0 to `skip - 1` did not count.
@@ -133,6 +139,9 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// The constraints allow no trace that includes this step.
     pub dead_end: Option<usize>,
+    /// They allow no infinite run that is fair, so no justice property can fail.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub no_fair_run: bool,
     /// The properties that were asked about, by rising index.
     pub properties: Vec<PropertyReport>,
     /// The witness of each failing property, by its index, in the model's format.
@@ -149,6 +158,7 @@ impl Default for Report {
             tool: concat!("proveprop ", env!("CARGO_PKG_VERSION")).to_owned(),
             model: None,
             cover: false,
+            live: false,
             depth: None,
             skip: 0,
             shard: None,
@@ -157,6 +167,7 @@ impl Default for Report {
             stopped: None,
             warnings: Vec::new(),
             dead_end: None,
+            no_fair_run: false,
             properties: Vec::new(),
             witnesses: BTreeMap::new(),
             finished: false,

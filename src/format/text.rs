@@ -12,6 +12,7 @@ use flate2::read::MultiGzDecoder;
 use num_bigint::BigUint;
 
 use super::Limits;
+use crate::circuit::PropertyId;
 use crate::error::{Error, Place};
 
 const GZIP: &[u8] = b"\x1f\x8b";
@@ -172,4 +173,15 @@ pub(crate) fn binary(word: &BigUint, width: usize) -> String {
     // Not `format!`, whose padding stops at 65,535.
     let digits = word.to_str_radix(2);
     "0".repeat(width.saturating_sub(digits.len())) + &digits
+}
+
+/// The safety and the justice properties that a witness names, as in `b0b2` or `b0 j1`.
+pub(crate) fn properties(line: &str) -> Option<[Vec<PropertyId>; 2]> {
+    let mut numbers = line.trim().split(['b', 'j']);
+    numbers.next().filter(|before| before.is_empty() && !line.trim().is_empty())?;
+    let mut named = [Vec::new(), Vec::new()];
+    for (kind, number) in line.matches(['b', 'j']).zip(numbers) {
+        named[usize::from(kind == "j")].push(PropertyId(number.trim().parse().ok()?));
+    }
+    Some(named)
 }

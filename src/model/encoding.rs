@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::witness::Run;
-use super::{Design, Model, Witness, words};
+use super::{Design, Model, Witness, lasso, words};
 use crate::blast::{Blasted, Functional, Lifted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
@@ -71,8 +71,14 @@ impl Model {
             Design::Words(model) => {
                 let (file, functional) = (self.name.clone(), self.functional.clone());
                 let form = functional.as_ref().map_or(model, |own| &own.model).clone();
-                let blasted =
-                    Blasted::new(form, file, self.limits, wanted, precision, self.is_reduced)?;
+                let blasted = Blasted::new(
+                    form,
+                    file,
+                    self.limits,
+                    (wanted, self.is_live),
+                    precision,
+                    self.is_reduced,
+                )?;
                 Encoded::Words(model.clone(), Box::new(blasted), functional)
             }
         }))
@@ -127,7 +133,7 @@ impl Encoding {
             Encoded::Words(model, blasted, functional) => (model, blasted, functional),
             Encoded::Bits(model) => {
                 let run = Run::Bits(model.clone(), trace.clone());
-                return Replayed::Fails(Witness { property, run });
+                return Replayed::Fails(Witness { property, loop_start: None, run });
             }
         };
         let (model, lifted) = (blasted.model(), blasted.lift(trace));
@@ -143,7 +149,7 @@ impl Encoding {
                     }
                 }
                 let run = Run::Words(original.clone(), frames);
-                return Replayed::Fails(Witness { property, run });
+                return Replayed::Fails(Witness { property, loop_start: None, run });
             }
             Err(fault) if blasted.inexact().is_none() => return Replayed::Invalid(fault),
             Err(Fault::Holds { .. }) => (&model.bads[property.0], last),
@@ -151,6 +157,43 @@ impl Encoding {
             Err(fault) => return Replayed::Invalid(fault),
         };
         Replayed::Spurious(Spurious { run: lifted, check: check.node, step })
+    }
+
+    /// Makes a lasso of the model from a trace in which a justice property's cone comes back to step
+    /// `start`, and replays it. `None` if the rest of the state does not come back soon enough.
+    pub(crate) fn replay_loop(
+        &self,
+        mut trace: Trace,
+        start: usize,
+        property: PropertyId,
+    ) -> Option<Result<Witness, Fault>> {
+        let system = self.system();
+        trace.start.truncate(system.latches.len());
+        trace.inputs.iter_mut().for_each(|row| row.truncate(system.inputs.len()));
+        match &self.0 {
+            _ if start >= trace.inputs.len() => Some(Err(Fault::NoLoop)),
+            Encoded::Bits(model) => Some(Witness::of_bit_lasso(
+                model,
+                lasso::close_bits(model, &trace, start)?,
+                property,
+            )),
+            Encoded::Words(model, blasted, _) => {
+                let steps = trace.inputs.len();
+                // The loop is then taken from step 1 on, unless one round of it will do.
+                trace.inputs.extend_from_within(..usize::from(start == 0));
+                let frames = blasted.lift(&trace).frames;
+                if let Ok(witness) =
+                    Witness::of_word_lasso(model, frames[..steps].to_vec(), property)
+                {
+                    return Some(Ok(witness));
+                }
+                Some(Witness::of_word_lasso(
+                    model,
+                    lasso::close_words(model, &frames, start.max(1))?,
+                    property,
+                ))
+            }
+        }
     }
 
     /// The refinement step of CEGAR. On failure the encoding is unchanged, and the reason is

@@ -4,6 +4,7 @@
 //! has been replayed on the model itself.
 
 mod encoding;
+mod lasso;
 mod witness;
 mod words;
 
@@ -15,7 +16,7 @@ use sha2::{Digest, Sha256};
 
 use crate::blast::Functional;
 use crate::circuit::System;
-use crate::error::{Error, Place};
+use crate::error::Error;
 use crate::format::aiger::{self, Aiger, Style, Symbols};
 use crate::format::btor2::{self, Btor2};
 use crate::format::text::Input;
@@ -35,6 +36,7 @@ pub struct Model {
     /// What is encoded in the design's place.
     functional: Option<Arc<Functional>>,
     is_reduced: bool,
+    is_live: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -61,13 +63,17 @@ impl Model {
         };
         let digest = Sha256::digest(&input.bytes).into();
         let name = input.name.as_str().into();
-        let model =
-            Self { name, digest, limits: *limits, design, functional: None, is_reduced: false };
-        if model.property_count() == 0 && model.liveness_count() > 0 {
-            let cause = "it has only liveness (justice) properties, and only safety is checked";
-            return Err(Error::unsupported(&input.name, Place::File, cause));
-        }
-        Ok(model)
+        let model = Self {
+            name,
+            digest,
+            limits: *limits,
+            design,
+            functional: None,
+            is_reduced: false,
+            is_live: false,
+        };
+        let is_live = model.property_count() == 0 && model.liveness_count() > 0;
+        Ok(Self { is_live, ..model })
     }
 
     /// The model that the system is as an AIGER file, so that it gets a file's checks.
@@ -108,9 +114,21 @@ impl Model {
         }
     }
 
-    /// The number of safety properties. They are numbered from 0, in the file's order.
+    /// The same design, whose properties are its justice properties. A model that has only those is
+    /// read that way.
+    pub fn live(&self) -> Self {
+        Self { is_live: true, ..self.clone() }
+    }
+
+    /// Whether its properties are its justice properties, and not its bad signals.
+    pub fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    /// The number of properties. They are numbered from 0, in the file's order.
     pub fn property_count(&self) -> usize {
         match &self.design {
+            _ if self.is_live => self.liveness_count(),
             Design::Bits(aiger) => aiger.system.bads.len(),
             Design::Words(btor2) => btor2.bads.len(),
         }
@@ -119,16 +137,20 @@ impl Model {
     /// The symbol of a property, if the file gives one. Symbols need not be unique.
     pub fn property_name(&self, property: usize) -> Option<&str> {
         match &self.design {
+            Design::Bits(aiger) if self.is_live => {
+                aiger.symbols.justice.get(&property).map(String::as_str)
+            }
+            Design::Words(btor2) if self.is_live => btor2.justice_symbols.get(property)?.as_deref(),
             Design::Bits(aiger) => aiger.symbols.bads.get(&property).map(String::as_str),
             Design::Words(btor2) => btor2.bads.get(property)?.symbol.as_deref(),
         }
     }
 
-    /// The number of liveness properties, none of which is checked.
+    /// The number of justice properties.
     pub fn liveness_count(&self) -> usize {
         match &self.design {
-            Design::Bits(aiger) => aiger.justice_count,
-            Design::Words(btor2) => btor2.justice_count,
+            Design::Bits(aiger) => aiger.system.liveness.justice.len(),
+            Design::Words(btor2) => btor2.liveness.justice.len(),
         }
     }
 

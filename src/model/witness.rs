@@ -12,10 +12,12 @@ use crate::format::aiger::{self, Aiger};
 use crate::format::btor2::{self, Btor2, Frame};
 use crate::format::text::Input;
 
-/// A run that makes a property fail in its last step. It prints in its model's witness format.
+/// A run that makes a property fail in its last step, or a lasso that breaks a justice property. It
+/// prints in its model's witness format.
 #[derive(Clone)]
 pub struct Witness {
     pub(super) property: PropertyId,
+    pub(super) loop_start: Option<usize>,
     pub(super) run: Run,
 }
 
@@ -39,12 +41,19 @@ impl Witness {
         }
     }
 
+    /// For a justice property, the step that follows the last one again and again.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.loop_start
+    }
+
     /// The values of the design's named signals in each step.
     pub fn waveform(&self) -> Waveform {
-        match &self.run {
-            Run::Bits(model, trace) => Waveform::of_bits(model, trace, self.property),
-            Run::Words(model, frames) => Waveform::of_words(model, frames, Some(self.property)),
-        }
+        let bad = self.loop_start.is_none().then_some(self.property);
+        let waveform = match &self.run {
+            Run::Bits(model, trace) => Waveform::of_bits(model, trace, bad),
+            Run::Words(model, frames) => Waveform::of_words(model, frames, bad),
+        };
+        self.loop_start.into_iter().fold(waveform, Waveform::with_loop)
     }
 
     /// Writes the run as a value change dump, with the design's names, hierarchy and words.
@@ -55,9 +64,11 @@ impl Witness {
 
 impl fmt::Display for Witness {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name =
+            &format!("{}{}", if self.loop_start.is_some() { 'j' } else { 'b' }, self.property.0);
         match &self.run {
-            Run::Bits(_, trace) => aiger::witness::write(f, self.property, trace),
-            Run::Words(model, frames) => btor2::witness::write(f, model, self.property, frames),
+            Run::Bits(_, trace) => aiger::witness::write(f, name, trace),
+            Run::Words(model, frames) => btor2::witness::write(f, model, name, frames),
         }
     }
 }
@@ -112,9 +123,12 @@ impl Model {
                         let (start, inputs) = (trace.start.clone(), trace.inputs[..=step].to_vec());
                         Ok(Witness {
                             property,
+                            loop_start: None,
                             run: Run::Bits(model.clone(), Trace { start, inputs }),
                         })
                     }));
+                    let lasso = |property| Witness::of_bit_lasso(model, trace.clone(), property);
+                    checked.extend(claim.justice.into_iter().map(lasso));
                 }
             }
             Design::Words(model) => {
@@ -122,8 +136,10 @@ impl Model {
                     checked.extend(claim.properties.into_iter().map(|property| {
                         let step = words::first_failure(model, &claim.frames, property, from)?;
                         let run = Run::Words(model.clone(), claim.frames[..=step].to_vec());
-                        Ok(Witness { property, run })
+                        Ok(Witness { property, loop_start: None, run })
                     }));
+                    let lasso = |own| Witness::of_word_lasso(model, claim.frames.clone(), own);
+                    checked.extend(claim.justice.into_iter().map(lasso));
                 }
             }
         }

@@ -23,21 +23,30 @@ pub(super) fn first_failure(
     let last = frames.len().checked_sub(1).ok_or(Fault::Empty)?;
     let mut run = Interpreter::new(model);
     for (step, frame) in frames.iter().enumerate() {
-        run.advance(frame);
-        for (&state, given) in &frame.states {
-            let node = model.states[state].node;
-            if !given.describes(&run[node], model[node].sort.index_width()) {
-                return Err(Fault::WrongState { step, state });
-            }
-        }
-        if let Some(constraint) = model.constraints.iter().position(|c| !run[c.node].is_true()) {
-            return Err(Fault::Constraint { step, constraint });
-        }
+        take_step(model, &mut run, frame, step)?;
         if step >= from && run[bad.node].is_true() {
             return Ok(step);
         }
     }
     Err(Fault::Holds { step: last, property: property.0 })
+}
+
+/// Moves on to a frame, which must agree with the model and meet its constraints.
+pub(super) fn take_step(
+    model: &Btor2,
+    run: &mut Interpreter,
+    frame: &Frame,
+    step: usize,
+) -> Result<(), Fault> {
+    run.advance(frame);
+    for (&state, given) in &frame.states {
+        let node = model.states[state].node;
+        if !given.describes(&run[node], model[node].sort.index_width()) {
+            return Err(Fault::WrongState { step, state });
+        }
+    }
+    let broken = model.constraints.iter().position(|own| !run[own.node].is_true());
+    broken.map_or(Ok(()), |constraint| Err(Fault::Constraint { step, constraint }))
 }
 
 /// Drops the cells of each array from the highest address down, while the run still fails in its

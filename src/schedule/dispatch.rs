@@ -50,8 +50,8 @@ impl Schedule {
         if self.to_encode.first().is_none_or(|&(delay, ..)| delay > now) {
             return false;
         }
-        let (_, encoding, encode) = self.to_encode.remove(0);
-        let (options, question) = (Arc::clone(&self.options), self.question.clone());
+        let (_, encoding, question, encode) = self.to_encode.remove(0);
+        let options = Arc::clone(&self.options);
         let speaker = Speaker { encoding, worker: None, label: "encode".into(), has_ended: false };
         self.start(speaker, None, move |line, effort| {
             #[cfg(test)]

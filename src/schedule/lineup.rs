@@ -6,8 +6,8 @@
 use crate::Error;
 use crate::circuit::System;
 use crate::engine::{
-    Bmc, Generalisation, Ic3, Signals, car, hunt, induction, localise, proveprop, random, star,
-    words,
+    Bmc, Generalisation, Ic3, Signals, car, hunt, induction, live, localise, proveprop, random,
+    star, words,
 };
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::worker::Worker;
@@ -66,6 +66,11 @@ const AUTO: &[Row] = &[
     row(Name::Hunt,         [0.5, 12.0,  0.5], Aim::Board, &hunt::hunt),
     row(Name::Dive,         [0.4,  0.2,  0.2], Aim::Goal,  &proveprop::dive),
     row(Name::Pushing,      [0.2,  0.1,  0.1], Aim::Goal,  &proveprop::push),
+    row(Name::BmcLoops,     [2.0,  2.0,  2.0], Aim::Goal,  &live::search_for_loops),
+    row(Name::KLiveness,    [4.0,  4.0,  4.0], Aim::Goal,  &live::k_liveness),
+    row(Name::Rlive,        [4.0,  4.0,  4.0], Aim::Goal,  &live::rlive),
+    row(Name::SimLoops,     [0.5,  0.5,  0.5], Aim::Goal,  &live::simulate_loops),
+    row(Name::ExploreLoops, [3.0,  1.0,  3.0], Aim::Goal,  &live::explore_loops),
     row(Name::Clauses,      [0.0,  0.0,  0.0], Aim::Goal,  &star::with_clauses),
 ];
 
@@ -86,6 +91,7 @@ const VARIANTS: &[Row] = &[
     row(Name::Ic3,          [3.0; 3], Aim::Goal,  &Ic3 { borrows: true, ..IC3 }),
     row(Name::Ic3Signals,   [3.0; 3], Aim::Goal,  &Ic3 { generalisation: Generalisation::Thorough, borrows: true, ..SIGNALS }),
     row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 20 }),
+    row(Name::Rlive,        [3.0; 3], Aim::Goal,  &live::rlive),
     row(Name::Localisation, [3.0; 3], Aim::Goal,  &localise::ic3_on_abstraction),
     row(Name::Sim,          [1.0; 3], Aim::Board, &random::simulate),
     row(Name::Dive,         [1.0; 3], Aim::Goal,  &proveprop::dive),
@@ -104,7 +110,14 @@ impl Row {
 
     /// It can search for ever without settling anything.
     pub(super) fn is_extra(&self) -> bool {
-        matches!(self.name, Name::Sim | Name::Dive | Name::Hunt)
+        matches!(self.name, Name::Sim | Name::Dive | Name::Hunt | Name::SimLoops)
+    }
+
+    fn is_about_loops(&self) -> bool {
+        matches!(
+            self.name,
+            Name::BmcLoops | Name::SimLoops | Name::ExploreLoops | Name::KLiveness | Name::Rlive
+        )
     }
 
     /// It works on unrollings alone, and so sees a system's arrays.
@@ -122,14 +135,15 @@ impl Row {
 pub(crate) fn engine_of(name: Name, options: &Options) -> Engine {
     match name {
         _ if options.engine != Engine::Auto => options.engine,
-        Name::Bmc | Name::Hunt => Engine::Bmc,
+        Name::Bmc | Name::Hunt | Name::BmcLoops => Engine::Bmc,
         Name::Kind => Engine::Kind,
         Name::Ic3 | Name::Ic3Signals | Name::Ic3Words | Name::Localisation | Name::Car => {
             Engine::Ic3
         }
-        Name::Pushing | Name::Dive | Name::Explore => Engine::ProveProp,
+        Name::Pushing | Name::Dive | Name::Explore | Name::ExploreLoops => Engine::ProveProp,
         Name::Sequences | Name::Clauses => Engine::ProvePropStar,
-        Name::Sim => Engine::Sim,
+        Name::KLiveness | Name::Rlive => Engine::Ic3,
+        Name::Sim | Name::SimLoops => Engine::Sim,
     }
 }
 
@@ -149,9 +163,9 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
         Engine::ProveProp => PROVEPROP.to_vec(),
         Engine::ProvePropStar => even(&[Name::Sequences, Name::Clauses]).rev().collect(),
         Engine::Kind => even(&[Name::Bmc, Name::Kind]).collect(),
-        Engine::Ic3 => named(AUTO, &[Name::Ic3]),
+        Engine::Ic3 => named(AUTO, &[Name::Ic3, Name::KLiveness, Name::Rlive]),
         Engine::Bmc => named(AUTO, &[Name::Bmc]),
-        Engine::Sim => named(AUTO, &[Name::Sim]),
+        Engine::Sim => named(AUTO, &[Name::Sim, Name::SimLoops]),
     };
     let is_missing = |name: &&Name| rows.iter().all(|row| row.name != **name);
     match options.workers.iter().find(is_missing) {
@@ -172,7 +186,9 @@ pub(super) fn for_diameter(options: &Options) -> Vec<Row> {
 /// The rows that suit a system, at the target of joint induction or at any other.
 pub(super) fn suited(rows: &[Row], system: &System, is_joint: bool) -> Vec<Row> {
     let mut rows = rows.to_vec();
-    rows.retain(|row| (row.aim == Aim::Joint) == is_joint);
+    rows.retain(|row| {
+        (row.aim == Aim::Joint) == is_joint && row.is_about_loops() == system.is_about_loops
+    });
     if !system.arrays.is_empty() {
         rows.retain(Row::reads_arrays);
         return rows;

@@ -98,7 +98,7 @@ pub(crate) struct Schedule {
     pool: Pool,
     tasks: BTreeMap<TaskId, Task>,
     /// Encodings to be made, each once so much work has been done.
-    to_encode: Vec<(u64, usize, Encode)>,
+    to_encode: Vec<(u64, usize, Question, Encode)>,
     targets: BTreeMap<TargetId, Target>,
     next_target: TargetId,
     /// The targets that hold a system and may have tasks.
@@ -146,8 +146,13 @@ impl Schedule {
     /// Asks the question of one more encoding, after `delay` units of work or when nothing else is
     /// left to do.
     pub(crate) fn add(&mut self, encoding: usize, delay: u64, encode: Encode) {
+        self.ask(self.question.clone(), encoding, delay, encode);
+    }
+
+    /// The same with another question.
+    pub(crate) fn ask(&mut self, question: Question, encoding: usize, delay: u64, encode: Encode) {
         let place = self.to_encode.partition_point(|&(other, ..)| other <= delay);
-        self.to_encode.insert(place, (delay, encoding, encode));
+        self.to_encode.insert(place, (delay, encoding, question, encode));
     }
 
     /// Whether some worker could make use of an encoding with arrays.

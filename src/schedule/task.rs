@@ -147,9 +147,20 @@ impl Goal {
                 let mut knowledge = origin.knowledge.lock().unwrap_or_else(PoisonError::into_inner);
                 knowledge.learn(simplified, &invariants);
             }
+            Claim::Loops(trace, start) => {
+                let original = simplified.original_trace(&origin.system, &trace);
+                let failures = self.failures(&trace, start);
+                failures
+                    .iter()
+                    .for_each(|&(place, _)| say(Claim::Loops(original.clone(), start), &[place]));
+                if failures.is_empty() {
+                    let cause = "gives a loop that does not fail".to_owned();
+                    send(Event::Fault { cause, disputed: Vec::new() });
+                }
+            }
             Claim::Fails(trace) => {
                 let trace = self.shortened(trace, options, effort);
-                let mut failures = self.failures(&trace);
+                let mut failures = self.failures(&trace, 0);
                 if failures.is_empty() {
                     let cause = "gives a trace that does not fail".to_owned();
                     send(Event::Fault { cause, disputed: Vec::new() });
@@ -167,7 +178,7 @@ impl Goal {
     /// A shortest failing trace if that comes cheaply, for the engines that include bounded
     /// checking.
     fn shortened(&self, trace: Trace, options: &Options, effort: &Effort) -> Trace {
-        let failures = self.failures(&trace);
+        let failures = self.failures(&trace, 0);
         let (Engine::Auto | Engine::ProveProp | Engine::Bmc, &[(place, step), ..]) =
             (options.engine, &failures[..])
         else {
@@ -182,9 +193,9 @@ impl Goal {
         shorter.flatten().unwrap_or(trace)
     }
 
-    /// Each bad signal that the trace makes true, with the first step in which it does; the
-    /// earliest first. Those that are closed already count only if there is no other.
-    fn failures(&self, trace: &Trace) -> Vec<(PropertyId, usize)> {
+    /// Each bad signal that the trace makes true from a step on, with the first in which it does;
+    /// the earliest first. Those that are closed already count only if there is no other.
+    fn failures(&self, trace: &Trace, from: usize) -> Vec<(PropertyId, usize)> {
         let system = &self.system;
         let mut simulation = Simulation::new(&system.aig);
         simulation.set(system.state(), &trace.start);
@@ -192,7 +203,8 @@ impl Goal {
         for (step, inputs) in trace.inputs.iter().enumerate() {
             simulation.set(system.inputs.iter().copied(), inputs);
             simulation.evaluate(&system.aig);
-            let failing = open.extract_if(.., |&mut place| simulation.value(system.bad(place)));
+            let failing = open
+                .extract_if(.., |&mut place| step >= from && simulation.value(system.bad(place)));
             failures.extend(failing.map(|place| (place, step)));
             simulation.advance(system);
         }

@@ -62,7 +62,7 @@ pub(super) fn rebuild(
     let latch_origins: Vec<usize> =
         (0..old.latches.len()).filter(|&at| survives(old.latches[at].lit)).collect();
 
-    let mut system = System::default();
+    let mut system = System { is_about_loops: old.is_about_loops, ..System::default() };
     let mut map = Substitution::new(&old.aig);
     input_origins.iter().for_each(|&at| map.set(old.inputs[at], system.add_input()));
     latch_origins.iter().for_each(|&at| map.set(old.latches[at].lit, system.aig.leaf()));

@@ -9,7 +9,7 @@ use crate::circuit::{Latch, LemmaKind, Lit, Proof, Substitution, System};
 /// The new system, the proof that relates it to the old, and its latches as signals of that proof.
 pub(super) fn with_constant_resets(old: &System) -> (Pass, Proof, Vec<Lit>) {
     let function = |latch: &Latch| latch.reset.filter(|reset| !reset.is_constant());
-    let mut system = System::default();
+    let mut system = System { is_about_loops: old.is_about_loops, ..System::default() };
     let mut map = Substitution::new(&old.aig);
     old.inputs.iter().for_each(|&input| map.set(input, system.add_input()));
     let mut stored = vec![None; old.aig.len()];

@@ -23,12 +23,20 @@ pub(crate) enum Reason {
     Induction(usize),
     /// The constraints allow no trace with more than this many steps, and none of those fails.
     DeadEnd(usize),
+    /// The bad signal is true at most this many times in any run.
+    Recurrences(usize),
+    /// It is true only on the way down through this many shoals.
+    Shoals(usize),
+    /// It is true in no loop of this many reachable states.
+    NoLoop(usize),
 }
 
 #[derive(Debug)]
 pub(crate) enum Claim {
     /// Some property fails in this trace. Nobody believes that before replaying it.
     Fails(Trace),
+    /// The state after this trace is that of this step, and a bad signal is true from there on.
+    Loops(Trace, usize),
     /// The proof, or why there is none, comes only if proofs were asked for. It stands together
     /// with the proofs of earlier answers, whose lemmas it may need.
     Holds(Reason, Option<Result<Proof, String>>),
@@ -49,6 +57,10 @@ pub(crate) struct Answer {
 impl Answer {
     pub(crate) fn fails(trace: Trace, statistics: Statistics) -> Self {
         Self { claim: Claim::Fails(trace), properties: Vec::new(), statistics, finder: None }
+    }
+
+    pub(crate) fn loops((trace, start): (Trace, usize), statistics: Statistics) -> Self {
+        Self { claim: Claim::Loops(trace, start), properties: Vec::new(), statistics, finder: None }
     }
 
     pub(crate) fn found_by(self, finder: WorkerName) -> Self {

@@ -5,6 +5,7 @@ mod certificates;
 mod faults;
 mod harness;
 mod library;
+mod liveness;
 mod pqe;
 mod released;
 mod reports;

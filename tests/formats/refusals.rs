@@ -12,7 +12,7 @@ fn assert_refused(bytes: impl AsRef<[u8]>, start: &str) {
 
 #[test]
 fn broken_aiger() {
-    let cases: [(&[u8], &str); 21] = [
+    let cases: [(&[u8], &str); 20] = [
         (b"", ", line 1: the file is empty"),
         (b"aag 1 1 0\n", ", line 1: expected the header's counts"),
         (b"aag 1 2 0 0 0\n2\n4\n", ", line 1: the header's M is 1, but I + L + A is 2"),
@@ -33,7 +33,6 @@ fn broken_aiger() {
         (b"aig 2 1 0 0 1\n\x00\x00", ", byte 15: gate 4 has an operand out of range"),
         (b"aig 2 1 0 0 1\n\xff\xff\xff\xff\x7f", ", byte 14: a gate's operand does not fit"),
         (b"aig 14 13 0 0 1\r\n\r\n\x02", ", byte 18: the gates were damaged by a conversion"),
-        (b"aag 1 1 0 1 0 0 0 1\n2\n2\n1\n2\n", ": it has only liveness (justice) properties"),
     ];
     cases.into_iter().for_each(|(bytes, start)| assert_refused(bytes, start));
 }
@@ -74,7 +73,7 @@ fn broken_btor2() {
         assert_refused(format!("{start}{line}\n"), &format!(", line 8: {cause}"));
     }
     assert_refused(format!("{start}8 init 2 5 -5\n"), ", line 5: this state's `init` depends on");
-    assert_refused(format!("{start}8 justice 1 4\n"), ": it has only liveness");
+    assert!(read(format!("{start}8 justice 1 4\n")).is_live());
     assert_eq!(read(format!("{start}8 justice 1 4\n9 fair 4\n10 bad 4\n")).liveness_count(), 1);
 }
 

@@ -11,6 +11,7 @@ STATUSES = {
     "handshake": {"handshake_bug": "FAIL", "handshake_fixed": "PASS"},
     "ecc_memory": {"ecc_memory": "PASS"},
     "deep_bug": {"deep_bug": "FAIL"},
+    "starvation": {"starvation_bug": "FAIL", "starvation_fixed": "PASS"},
     "uart_cover": {"uart_cover_goals": "PASS", "uart_cover_dead_goal": "FAIL"},
 }
 

@@ -86,11 +86,6 @@ def test_cover_tells_unreachable_from_unreached(bench, engine):
     assert bench.statuses() == {"top.near": "PASS", "top.far": "FAIL", "top.never": "FAIL"}
 
 
-def test_live_is_refused(bench):
-    result = bench.run(SAFE, "mode live").expect("ERROR")
-    assert "proveprop does not support mode live" in result.log
-
-
 @both_formats
 def test_keep_going_gives_each_property_a_verdict_and_a_trace(bench, engine):
     result = bench.run(MIXED, "mode prove", engines=f"{engine} --keep-going").expect("FAIL")

@@ -83,9 +83,10 @@ def test_a_binary_whose_path_needs_quotes(untouched):
     untouched.run(SAFE, "mode prove", engines="aiger suprove").expect("PASS")
 
 
-def test_liveness_is_refused(untouched):
-    result = untouched.run(SAFE, "mode live", engines="aiger suprove").expect("ERROR")
-    assert "does not check liveness" in (result.folder / "proveprop-error.txt").read_text()
+@pytest.mark.parametrize(("goal", "status"), [("count < 10", "PASS"), ("count == 9", "FAIL")])
+def test_suprove_in_mode_live(untouched, goal, status):
+    design = counter(f"assert property (s_eventually {goal})")
+    untouched.run(design, "mode live", engines="aiger suprove").expect(status)
 
 
 @pytest.mark.parametrize("fault", ["--timeout=0.2", "--memory=1M", "SIGTERM", "SIGKILL"])

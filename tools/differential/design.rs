@@ -66,6 +66,9 @@ pub struct Design {
     pub nodes: Vec<Node>,
     pub bads: Vec<Wire>,
     pub constraints: Vec<Wire>,
+    /// If there are any, they are the properties that are checked.
+    pub justice: Vec<Vec<Wire>>,
+    pub fairness: Vec<Wire>,
 }
 
 pub fn mask(bits: u32) -> u64 {
@@ -83,6 +86,14 @@ impl Node {
 }
 
 impl Design {
+    pub fn is_live(&self) -> bool {
+        !self.justice.is_empty()
+    }
+
+    pub fn properties(&self) -> usize {
+        if self.is_live() { self.justice.len() } else { self.bads.len() }
+    }
+
     pub fn sort(&self, wire: Wire) -> Sort {
         self.nodes[wire.node].sort
     }

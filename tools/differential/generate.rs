@@ -12,13 +12,14 @@ const MOST_INPUT_BITS: u32 = 3;
 /// Wide enough for a multiplier or a divider to be abstracted.
 const WIDE: u32 = 24;
 
-pub fn generate(rng: &mut Rng) -> Design {
+pub fn generate(rng: &mut Rng, is_live: bool) -> Design {
     let dialect = match rng.u32(..10) {
         0..6 => Dialect::Aiger,
         6..9 => Dialect::Btor2,
         _ => Dialect::HugeMemories,
     };
-    let design = Design { dialect, nodes: Vec::new(), bads: Vec::new(), constraints: Vec::new() };
+    let (nodes, bads, constraints, justice, fairness) = Default::default();
+    let design = Design { dialect, nodes, bads, constraints, justice, fairness };
     let mut maker = Maker { rng, design, states: Vec::new() };
     maker.add_leaves();
     for _ in 0..maker.rng.u32(..16) {
@@ -33,6 +34,9 @@ pub fn generate(rng: &mut Rng) -> Design {
     for _ in 0..[1, 1, 2, 3, 5][maker.rng.usize(..5)] {
         let bad = maker.rare_event(6);
         maker.design.bads.push(bad);
+    }
+    if is_live {
+        maker.add_liveness();
     }
     maker.design
 }
@@ -236,6 +240,16 @@ impl Maker<'_> {
             }
             before = Some((state, next));
         }
+    }
+
+    fn add_liveness(&mut self) {
+        let events = |maker: &mut Self, counts: &[usize]| -> Vec<Wire> {
+            (0..counts[maker.rng.usize(..counts.len())]).map(|_| maker.rare_event(2)).collect()
+        };
+        self.design.fairness = events(self, &[0, 0, 0, 1, 1, 2]);
+        let count = self.design.bads.len();
+        self.design.justice = (0..count).map(|_| events(self, &[0, 1, 1, 1, 1, 2, 2, 3])).collect();
+        self.design.bads.truncate(self.rng.usize(..2));
     }
 
     /// A conjunction of up to `most` conditions, most of them on states.

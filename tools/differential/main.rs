@@ -5,6 +5,7 @@
 
 mod design;
 mod generate;
+mod loops;
 mod oracle;
 mod print;
 mod shrink;
@@ -39,6 +40,9 @@ struct Args {
     /// Trials of each model, taken in turn from all kinds [default: one of each kind]
     #[arg(long)]
     trials: Option<usize>,
+    /// Give the models justice properties and fairness constraints, and check those
+    #[arg(long)]
+    live: bool,
     /// Stop after this many disagreements
     #[arg(long, default_value_t = 1)]
     disagreements: usize,
@@ -72,7 +76,7 @@ fn main() -> io::Result<ExitCode> {
 /// Returns whether all trials of this model agreed.
 fn try_model(args: &Args, number: u64, tally: &mut Tally) -> io::Result<bool> {
     let mut rng = Rng::with_seed(number);
-    let design = generate::generate(&mut rng);
+    let design = generate::generate(&mut rng, args.live);
     let oracle = Oracle::new(&design);
     let first = rng.usize(..Trial::kinds());
     for kind in first..first + args.trials.unwrap_or(Trial::kinds()) {

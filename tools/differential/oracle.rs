@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::design::{Design, Dialect, Kind, mask};
+use crate::loops::{self, Edges};
 
 /// What can happen in one step from some states, with the constraints obeyed.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +11,8 @@ struct Step {
     /// One bit for each property that can fail.
     failing: u64,
     successors: BTreeSet<u64>,
+    /// For each successor, the justice and fairness signals that are true on some way to it.
+    edges: Edges,
 }
 
 pub struct Oracle {
@@ -19,6 +22,8 @@ pub struct Oracle {
     later: BTreeMap<u64, Step>,
     /// Whether the design leaves no doubt about what its states are.
     has_plain_states: bool,
+    /// For each strongly connected set of states, the signals that are true within it.
+    loops: Vec<u64>,
 }
 
 impl Oracle {
@@ -59,7 +64,22 @@ impl Oracle {
         };
         let has_plain_states = design.dialect != Dialect::HugeMemories
             && !design.nodes.iter().any(|node| is_odd(&node.kind));
-        Self { initial, first, later, has_plain_states }
+        let graph = later.iter().filter(|_| design.is_live());
+        let loops = loops::signals_of(graph.map(|(&state, step)| (state, &step.edges)));
+        Self { initial, first, later, has_plain_states, loops }
+    }
+
+    /// Whether some infinite run is fair, and breaks the justice property if one is given.
+    pub fn has_loop(&self, design: &Design, property: Option<usize>) -> bool {
+        let needed = loops::needed(design, property);
+        self.loops.iter().any(|signals| signals & needed == needed)
+    }
+
+    pub fn fails(&self, design: &Design, property: usize) -> bool {
+        match design.is_live() {
+            true => self.has_loop(design, Some(property)),
+            false => self.first_failure(property, 0).is_some(),
+        }
     }
 
     /// What can happen in step 0, step 1, and so on without end.
@@ -134,6 +154,10 @@ impl Step {
             }
         }
         let subsets = std::iter::successors(Some(free), |&bits| Some(bits.checked_sub(1)? & free));
-        self.successors.extend(subsets.map(|bits| fixed | bits));
+        let signals = loops::signals(design, values);
+        for successor in subsets.map(|bits| fixed | bits) {
+            self.successors.insert(successor);
+            *self.edges.entry(successor).or_default() |= signals;
+        }
     }
 }

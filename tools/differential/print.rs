@@ -53,7 +53,9 @@ fn aiger(design: &Design) -> String {
     let (gate_count, bads, constraints) = (gates.len(), &design.bads, &design.constraints);
     let variables = input_count + latch_count + gate_count;
     let header = format!("aag {variables} {input_count} {latch_count} 0 {gate_count}");
-    let mut lines = vec![format!("{header} {} {}", bads.len(), constraints.len())];
+    let Design { justice, fairness, .. } = design;
+    let counts = [bads.len(), constraints.len(), justice.len(), fairness.len()];
+    let mut lines = vec![format!("{header} {}", counts.map(|count| count.to_string()).join(" "))];
     lines.extend((1..=input_count).map(|variable| (2 * variable).to_string()));
     for (node, &own) in design.nodes.iter().zip(&literals) {
         if let Kind::State { init, next } = &node.kind {
@@ -63,6 +65,9 @@ fn aiger(design: &Design) -> String {
         }
     }
     lines.extend(bads.iter().chain(constraints).map(|wire| literal(&literals, wire).to_string()));
+    lines.extend(justice.iter().map(|signals| signals.len().to_string()));
+    let signals = justice.iter().flatten().chain(fairness);
+    lines.extend(signals.map(|wire| literal(&literals, wire).to_string()));
     lines.extend(gates);
     lines.join("\n") + "\n"
 }
@@ -142,7 +147,12 @@ fn btor2(design: &Design) -> String {
             }
         }
     }
-    for (keyword, wires) in [("constraint", &design.constraints), ("bad", &design.bads)] {
+    for signals in &design.justice {
+        let ids: Vec<String> = signals.iter().map(|&wire| file.id(wire)).collect();
+        file.line(format!("justice {} {}", ids.len(), ids.join(" ")));
+    }
+    let Design { constraints, bads, fairness, .. } = design;
+    for (keyword, wires) in [("constraint", constraints), ("bad", bads), ("fair", fairness)] {
         for &wire in wires {
             file.line(format!("{keyword} {}", file.id(wire)));
         }

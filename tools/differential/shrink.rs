@@ -25,6 +25,10 @@ pub fn smaller(design: &Design) -> impl Iterator<Item = Design> {
     let fewer_bads = bads.map(move |place| edited(&|copy| _ = copy.bads.remove(place)));
     let fewer_constraints = (0..design.constraints.len())
         .map(move |place| edited(&|copy| _ = copy.constraints.remove(place)));
+    let justice = (0..design.justice.len()).filter(|_| design.justice.len() > 1);
+    let fewer_justice = justice.map(move |place| edited(&|copy| _ = copy.justice.remove(place)));
+    let fewer_fair = (0..design.fairness.len())
+        .map(move |place| edited(&|copy| _ = copy.fairness.remove(place)));
     let simpler_nodes = (0..design.nodes.len()).rev().flat_map(move |place| {
         let node = &design.nodes[place];
         let is_replaceable = !node.sort.is_array() && !matches!(node.kind, Kind::Constant(_));
@@ -36,12 +40,14 @@ pub fn smaller(design: &Design) -> impl Iterator<Item = Design> {
             .chain(operands.map(move |&operand| edited(&|copy| bypass(copy, place, operand))))
     });
     let tidied = std::iter::once(without_unread_nodes(design));
-    let all = tidied.chain(fewer_bads).chain(fewer_constraints).chain(simpler_nodes);
+    let fewer = fewer_bads.chain(fewer_constraints).chain(fewer_justice).chain(fewer_fair);
+    let all = tidied.chain(fewer).chain(simpler_nodes);
     all.filter(move |candidate| candidate != design)
 }
 
 fn wires_mut(design: &mut Design) -> impl Iterator<Item = &mut Wire> {
     let roots = design.bads.iter_mut().chain(&mut design.constraints);
+    let roots = roots.chain(design.justice.iter_mut().flatten()).chain(&mut design.fairness);
     roots.chain(design.nodes.iter_mut().flat_map(|node| node.wires_mut()))
 }
 
@@ -75,7 +81,7 @@ mod tests {
     #[test]
     fn a_design_that_fails_late_shrinks_to_a_few_nodes_that_still_do() {
         let fails_late = |design: &Design| Oracle::new(design).first_failure(0, 0) >= Some(2);
-        let designs = (0..).map(|seed| generate(&mut fastrand::Rng::with_seed(seed)));
+        let designs = (0..).map(|seed| generate(&mut fastrand::Rng::with_seed(seed), false));
         for design in designs.filter(|d| d.nodes.len() > 30 && fails_late(d)).take(5) {
             let small = shrink(&design, fails_late);
             assert!(fails_late(&small));

@@ -30,10 +30,20 @@ const ALONE: [WorkerName; 5] = [
     WorkerName::Localisation,
 ];
 
+/// For justice properties, each of these mostly takes the place of one engine.
+const LIVE: [WorkerName; 5] = [
+    WorkerName::BmcLoops,
+    WorkerName::ExploreLoops,
+    WorkerName::KLiveness,
+    WorkerName::Rlive,
+    WorkerName::SimLoops,
+];
+
 /// A question to ask of a design, with every option chosen.
 #[derive(Clone, Debug)]
 pub struct Trial {
     asks_diameter: bool,
+    is_live: bool,
     options: Options,
 }
 
@@ -74,7 +84,7 @@ impl Trial {
             options.plugs = *rng.choice(Plugs::value_variants()).unwrap();
         }
         if rng.u32(..4) == 0 {
-            options.properties = vec![rng.usize(..design.bads.len())];
+            options.properties = vec![rng.usize(..design.properties())];
         }
         if engine == Some(&Engine::Auto) && rng.bool() {
             options.workers = vec![*rng.choice(&ALONE).unwrap()];
@@ -88,27 +98,65 @@ impl Trial {
             options.keep_proofs = options.skip == 0 && rng.u32(..3) != 0;
             options.certify = rng.u32(..4) == 0;
         }
-        Self { asks_diameter: engine.is_none(), options }
+        if design.is_live() {
+            Self::make_live(&mut options, kind, design, rng);
+        }
+        Self {
+            asks_diameter: engine.is_none() && !design.is_live(),
+            is_live: design.is_live(),
+            options,
+        }
+    }
+
+    /// Only k-liveness and rlive give certificates, and only without a depth.
+    fn make_live(options: &mut Options, kind: usize, design: &Design, rng: &mut Rng) {
+        if let Some(&worker) = LIVE.get(kind / 2).filter(|_| rng.u32(..4) != 0) {
+            (options.engine, options.workers, options.depth) = (Engine::Auto, vec![worker], None);
+        }
+        let has_signals =
+            !design.fairness.is_empty() || design.justice.iter().all(|own| !own.is_empty());
+        let has_ranks = has_signals && options.depth.is_none() && Self::ranks(options);
+        options.skip = 0;
+        options.keep_proofs = has_ranks && rng.bool();
+        options.certify &= has_ranks;
+        if options.keep_proofs && options.properties.is_empty() {
+            options.properties = vec![0];
+        }
+    }
+
+    fn ranks(options: &Options) -> bool {
+        match options.workers[..] {
+            [worker] => matches!(worker, WorkerName::KLiveness | WorkerName::Rlive),
+            _ => matches!(options.engine, Engine::Auto | Engine::Ic3),
+        }
     }
 
     /// Runs the trial. The error says how the library disagrees with explicit search.
     pub fn run(&self, design: &Design, oracle: &Oracle, tally: &mut Tally) -> Result<(), String> {
         let model = read(design)?;
         let mut options = self.options.clone();
-        options.properties.retain(|&property| property < design.bads.len());
-        if options.engine == Engine::Sim {
-            // Simulation would never end on a property that holds.
+        options.properties.retain(|&property| property < design.properties());
+        let is_simulation =
+            options.engine == Engine::Sim || options.workers == [WorkerName::SimLoops];
+        if is_simulation || options.workers == [WorkerName::BmcLoops] {
+            // These would never end on a property that holds.
             let fails = |&property: &usize| {
                 let step = oracle.first_failure(property, options.skip);
-                step.is_some_and(|step| options.depth.is_none_or(|depth| step < depth))
+                let is_near = |step| options.depth.is_none_or(|depth| step < depth);
+                if design.is_live() {
+                    oracle.fails(design, property)
+                } else {
+                    step.is_some_and(is_near)
+                }
             };
-            options.properties = (0..design.bads.len()).filter(fails).collect();
+            options.properties = (0..design.properties()).filter(fails).collect();
             if options.properties.is_empty() {
                 return Ok(());
             }
         }
         tally.trials += 1;
-        let must_decide = !matches!(options.engine, Engine::Sim | Engine::Kind)
+        let must_decide = !is_simulation
+            && options.engine != Engine::Kind
             && options.workers != [WorkerName::Ic3Words]
             && (options.pushing, options.plugs) == Default::default()
             && design.dialect != Dialect::HugeMemories;
@@ -149,6 +197,7 @@ impl fmt::Display for Trial {
         options.depth.iter().try_for_each(|depth| write!(f, " --depth {depth}"))?;
         let flags = [
             (options.skip > 0, &*format!(" --skip {}", options.skip)),
+            (self.is_live, " --live"),
             (!options.simplify, " --no-simplify"),
             (options.keep_going, " --keep-going"),
             (options.certify, " --certify"),
@@ -159,7 +208,8 @@ impl fmt::Display for Trial {
 }
 
 fn read(design: &Design) -> Result<Model, String> {
-    Model::from_reader("model", design.text().as_bytes(), &Limits::default()).map_err(text)
+    let model = Model::from_reader("model", design.text().as_bytes(), &Limits::default());
+    model.map(|model| if design.is_live() { model.live() } else { model }).map_err(text)
 }
 
 fn text(error: Error) -> String {
@@ -217,7 +267,14 @@ impl Judge<'_> {
         if let Some(step) = report.dead_end {
             require!(!self.oracle.reaches(step), "it sees a dead end, but step {step} is reached");
         }
-        let expected_warnings = usize::from(report.dead_end.is_some());
+        let is_fair = self.oracle.has_loop(self.design, None);
+        require!(!(report.no_fair_run && is_fair), "it sees no fair run, but there is one");
+        let all_hold = self.design.is_live() && report.verdict == Verdict::Holds;
+        let is_exact = self.design.dialect != Dialect::HugeMemories;
+        let must_warn = all_hold && is_exact && !is_fair && !cancel.is_cancelled();
+        require!(report.no_fair_run || !must_warn, "it does not see that no run is fair");
+        let expected_warnings =
+            usize::from(report.dead_end.is_some()) + usize::from(report.no_fair_run);
         require!(report.warnings.len() == expected_warnings, "it warns: {:?}", report.warnings);
         for witness in &outcome.witnesses {
             let checked =
@@ -235,6 +292,12 @@ impl Judge<'_> {
     }
 
     fn property(&self, property: &PropertyReport) -> Result<(), String> {
+        if self.design.is_live() {
+            let fails = self.oracle.fails(self.design, property.index);
+            let wrong = if fails { Verdict::Holds } else { Verdict::Fails };
+            require!(property.verdict != wrong, "it reports {property:?}");
+            return Ok(());
+        }
         let first = self.oracle.first_failure(property.index, self.options.skip);
         let is_safe_for = |steps| first.is_none_or(|first| first >= steps);
         let is_right = match property.verdict {
@@ -258,11 +321,11 @@ impl Judge<'_> {
         outcome.explanation().map_err(text)?;
 
         let mut changes =
-            smaller(self.design).filter(|other| other.bads.len() == self.design.bads.len());
+            smaller(self.design).filter(|other| other.properties() == self.design.properties());
         let Some(changed) = changes.nth(self.options.seed as usize % 32) else { return Ok(()) };
         if matches!(verify(&read(&changed)?, &file, proved)?, Verification::Holds) {
             let oracle = Oracle::new(&changed);
-            let holds = proved.iter().all(|&property| oracle.first_failure(property, 0).is_none());
+            let holds = proved.iter().all(|&property| !oracle.fails(&changed, property));
             require!(holds, "the certificate passes for this failing design:\n{}", changed.text());
         }
         Ok(())

@@ -14,7 +14,7 @@ fn blast(text: &Text) -> Blasted {
         text.model().into(),
         "test".into(),
         Limits::default(),
-        None,
+        (None, false),
         Precision::Full,
         false,
     )

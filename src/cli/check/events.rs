@@ -33,6 +33,8 @@ pub(super) enum Event<'a> {
         verdict: Verdict,
         stopped: Option<Stop>,
         dead_end: Option<usize>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        no_fair_run: bool,
     },
 }
 

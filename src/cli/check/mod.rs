@@ -14,7 +14,7 @@ use proveprop::{
     Engine, Error, Format, Model, Options, Outcome, Progress, Report, Shard, Verdict, WorkerName,
 };
 
-use super::args::{self, BudgetArgs, GeneralArgs, LimitArgs, SearchArgs};
+use super::args::{self, BudgetArgs, GeneralArgs, KindArgs, LimitArgs, SearchArgs};
 use super::status::{Failure, Status};
 use super::supervise::{Job, Watch, catch_crash, supervise};
 use super::{export, machine, output};
@@ -54,6 +54,8 @@ pub(super) struct CheckArgs {
     /// The bad signals are goals: find a trace for each
     #[arg(long)]
     cover: bool,
+    #[command(flatten)]
+    kind: KindArgs,
     /// Say that a property holds only after its proof has been checked
     #[arg(long)]
     certify: bool,
@@ -115,7 +117,7 @@ impl Check {
     }
 
     fn decide(&self, watch: &Watch) -> Result<(), Failure> {
-        let model = Model::read(&self.args.model, &self.args.limits.limits())?;
+        let model = self.args.kind.read(&self.args.model, &self.args.limits.limits())?;
         let mut options = self.options.clone();
         options.memory = options
             .memory
@@ -163,7 +165,8 @@ impl Check {
             Ok(certificate) => {
                 output::save_with(path, |out| certificate.write(out, export::style_of(path)))?;
                 self.session().certified(certificate.properties());
-                if model.format() == Format::Aiger && model.liveness_count() > 0 {
+                if model.format() == Format::Aiger && model.liveness_count() > 0 && !model.is_live()
+                {
                     self.session().warn(
                         "the certificate proves no justice property, so Certifaiger accepts it \
                          only for the model that `proveprop export` writes, which has none",

@@ -43,7 +43,7 @@ pub(super) struct Session {
 impl Session {
     pub(super) fn new(args: &CheckArgs) -> Result<Self, Failure> {
         let mut report = Report::default();
-        (report.cover, report.depth) = (args.cover, args.depth);
+        (report.cover, report.live, report.depth) = (args.cover, args.kind.live, args.depth);
         (report.skip, report.shard) = (args.skip, args.shard);
         Ok(Self {
             args: args.clone(),
@@ -117,7 +117,7 @@ impl Session {
             let answers =
                 fresh.iter().map(|p| summary::answer_of(report, format, p.index, p.verdict));
             self.print(&answers.collect::<String>())?;
-            self.display.notes(fresh.iter().map(|p| summary::verdict_line(p, report.cover)));
+            self.display.notes(fresh.iter().map(|p| summary::verdict_line(p, report)));
         }
         let event =
             |property| Event::Verdict { property, witness: report.witnesses.get(&property.index) };
@@ -243,8 +243,8 @@ impl Session {
             self.display.notes(summary::highlights(report));
         }
         self.display.note(&summary::closing_line(report));
-        let Report { verdict, stopped, dead_end, .. } = *report;
-        self.events.send([Event::End { verdict, stopped, dead_end }])
+        let Report { verdict, stopped, dead_end, no_fair_run, .. } = *report;
+        self.events.send([Event::End { verdict, stopped, dead_end, no_fair_run }])
     }
 
     fn answers_each_property(&self) -> bool {

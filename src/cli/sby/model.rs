@@ -19,6 +19,9 @@ pub(super) struct ModelArgs {
     /// The properties are the cover statements, not the assertions
     #[arg(long)]
     cover: bool,
+    /// They are the liveness assertions
+    #[arg(long, conflicts_with = "cover")]
+    live: bool,
     /// Write AIGER if the memories in the model have no more bits than this, and else BTOR2
     #[arg(long, value_name = "BITS")]
     aiger_up_to: Option<usize>,
@@ -30,7 +33,7 @@ pub(super) struct ModelArgs {
 pub(super) fn run(args: &ModelArgs) -> Result<Status, Failure> {
     let design = Design::read(&args.design)?;
     let census = if args.mapped || !design.needs_techmap {
-        let kind = if args.cover { Kind::Cover } else { Kind::Assert };
+        let kind = Kind::asked(args.cover, args.live);
         let mut model = Model::new(&design, kind, Form::Btor)?;
         if args.aiger_up_to.is_some_and(|most| model.memory_bits <= most) {
             model = Model::new(&design, kind, Form::Aiger)?;

@@ -30,6 +30,7 @@ struct Plan {
     property: usize,
     witness: String,
     step: usize,
+    loop_start: Option<usize>,
     /// Other failures count from this step on.
     skip: usize,
     append: Append,
@@ -89,7 +90,10 @@ impl Plan {
         let run = Run::read(&design, &model, &self.witness)?;
         let misfit = || Error::DoesNotReplay("the witness does not fit its verdict".into());
         let statement = model.properties.get(self.property).filter(|_| run.steps == self.step + 1);
-        let trace = Trace::new(&design, *statement.ok_or_else(misfit)?, &run, self.append)?;
+        let mut trace = Trace::new(&design, *statement.ok_or_else(misfit)?, &run, self.append)?;
+        if let Some(start) = self.loop_start {
+            trace = trace.with_loop(start)?;
+        }
         self.examine(&trace, findings);
 
         let mut write = |ending: &str, fill: &dyn Fn(&Path) -> Result<(), Failure>| {

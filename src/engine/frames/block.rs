@@ -112,6 +112,11 @@ impl Frames<'_> {
         }))
     }
 
+    /// Drops what is left of the last search, before one for other bad states.
+    pub(crate) fn forget_obligations(&mut self) {
+        self.obligations.clear();
+    }
+
     fn oblige(
         &mut self,
         level: usize,

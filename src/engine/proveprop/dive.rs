@@ -14,10 +14,10 @@ use std::hash::Hasher;
 use fastrand::Rng;
 use rustc_hash::{FxHashSet, FxHasher};
 
-use super::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
 use super::steering::{Goal, latch_groups, loaded_from_inputs};
 use super::window::{Steps, Window};
 use crate::circuit::{Lit, Simulation, System, Trace};
+use crate::engine::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
 use crate::sat::Stopped;
 use crate::worker::{Answer, Context, Outcome, Statistics};
 

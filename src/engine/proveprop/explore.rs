@@ -4,8 +4,8 @@
 //! the last level that had a new one is the diameter. States are taken level by level, so that
 //! each is met at its true distance. The search gives up at the first state with too many choices.
 
-use super::states::{StateSet, bit, broadcast, gather, lanes_of, unpack, words_for};
 use crate::circuit::{LemmaKind, Lit, Proof, Simulation, System, Ternary, Trace};
+use crate::engine::states::{StateSet, bit, broadcast, gather, lanes_of, unpack, words_for};
 use crate::sat::Stopped;
 use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
 

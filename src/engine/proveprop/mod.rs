@@ -18,7 +18,6 @@ mod levels;
 mod literal;
 mod path;
 mod shortcut;
-mod states;
 mod steering;
 mod window;
 

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use super::states::pack;
 use crate::circuit::{Lit, Node, System};
+use crate::engine::states::pack;
 use crate::engine::structure::{LatchGraph, combinational_support};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 

@@ -1,8 +1,8 @@
 //! A few steps from a concrete state, as a small SAT problem that a dive asks again and again.
 
 use super::path::Path;
-use super::states::{bit, pack};
 use crate::circuit::{Aig, Lit, System};
+use crate::engine::states::{bit, pack};
 use crate::sat::{Care, Effort, Focused, SatLit, Sink, Solver, Stopped, encode_compactly};
 
 /// The solver is made anew after this many searches, so that what they leave behind stays small.

@@ -147,6 +147,7 @@ fn decide(system: &System, run: fn(&Context) -> Outcome) -> Option<Statistics> {
             assert_certifies(system, &proof.unwrap().unwrap());
             Some(answer.statistics)
         }
+        Claim::Loops(..) => panic!("a lasso for a safety property"),
     }
 }
 

@@ -47,7 +47,7 @@ pub(crate) fn ic3_on_words(context: &Context) -> Outcome {
             whole.absorb(proof, &original.inputs, &latches);
             *proof = whole;
         }
-        Claim::Holds(..) => {}
+        _ => {}
     }
     answer.statistics.insert("predicates", predicates.len() as u64);
     Ok(answer)

@@ -19,8 +19,6 @@ enum Visit {
 pub(super) fn build(name: &str, mut file: Sections) -> Result<Aiger, Error> {
     let mut model = Aiger {
         numbering: numbering(name, &file)?,
-        justice_count: file.justice_count,
-        fairness_count: file.fairness_count,
         symbols: std::mem::take(&mut file.symbols),
         signals: vec![Lit::FALSE],
         ..Aiger::default()
@@ -32,10 +30,13 @@ pub(super) fn build(name: &str, mut file: Sections) -> Result<Aiger, Error> {
     let all = |rows: &[Row<1>]| -> Result<Vec<Lit>, Error> {
         rows.iter().map(|&([literal], place)| resolve(name, &model, literal, place)).collect()
     };
-    all(&file.liveness)?;
+    let mut signals = all(&file.liveness)?.into_iter();
     (model.outputs, model.system.bads, model.system.constraints) =
         (all(&file.outputs)?, all(&file.bads)?, all(&file.constraints)?);
-    if file.bads.is_empty() && file.justice_count == 0 {
+    let justice = file.justice_sizes.iter().map(|&size| signals.by_ref().take(size).collect());
+    model.system.liveness.justice = justice.collect();
+    model.system.liveness.fairness = signals.collect();
+    if file.bads.is_empty() && file.justice_sizes.is_empty() {
         model.system.bads = model.outputs.clone();
         model.symbols.bads = model.symbols.outputs.clone();
     }

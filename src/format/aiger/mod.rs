@@ -18,7 +18,7 @@ use crate::circuit::{Lit, System};
 use crate::error::Error;
 
 pub use write::Style;
-pub(crate) use write::{write, write_with_fairness};
+pub(crate) use write::write;
 
 /// The names of one section of a file, by position in that section.
 pub(crate) type Names = BTreeMap<usize, String>;
@@ -32,6 +32,7 @@ pub(crate) struct Symbols {
     /// The names of the system's bad signals, also where those are the file's outputs.
     pub(crate) bads: Names,
     pub(crate) constraints: Names,
+    pub(crate) justice: Names,
     pub(crate) comments: Vec<String>,
 }
 
@@ -41,8 +42,6 @@ pub(crate) struct Aiger {
     pub(crate) system: System,
     pub(crate) outputs: Vec<Lit>,
     pub(crate) symbols: Symbols,
-    pub(crate) justice_count: usize,
-    pub(crate) fairness_count: usize,
     numbering: Numbering,
     /// The signal of each definition of the file, after the constant.
     signals: Vec<Lit>,

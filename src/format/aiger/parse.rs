@@ -22,8 +22,8 @@ pub(super) struct Sections {
     pub(super) constraints: Vec<Row<1>>,
     /// The literals of all justice properties and fairness constraints.
     pub(super) liveness: Vec<Row<1>>,
-    pub(super) justice_count: usize,
-    pub(super) fairness_count: usize,
+    /// How many of those each justice property has.
+    pub(super) justice_sizes: Vec<usize>,
     /// The gate and its two operands.
     pub(super) gates: Vec<Row<3>>,
     pub(super) symbols: Symbols,
@@ -72,9 +72,9 @@ pub(super) fn parse(name: &str, bytes: &[u8], limits: &Limits) -> Result<Section
     for _ in 0..justice {
         let [size] = parser.cursor.row(1, "the size of a justice property")?;
         liveness = liveness.saturating_add(size);
+        file.justice_sizes.push(size as usize);
     }
     file.liveness = parser.rows(liveness, 1, "a justice or fairness literal")?;
-    (file.justice_count, file.fairness_count) = (justice as usize, fairness as usize);
     file.gates = if binary {
         let crlf = bytes.split(|&byte| byte == b'\n').next().is_some_and(|l| l.ends_with(b"\r"));
         parser.packed_gates(inputs + latches + 1, crlf)?
@@ -145,8 +145,10 @@ impl Parser<'_> {
                 (b'o', Some(_)) => (Some(&mut symbols.outputs), file.outputs.len()),
                 (b'b', Some(_)) => (Some(&mut symbols.bads), file.bads.len()),
                 (b'c', Some(_)) => (Some(&mut symbols.constraints), file.constraints.len()),
-                (b'j', Some(_)) => (None, file.justice_count),
-                (b'f', Some(_)) => (None, file.fairness_count),
+                (b'j', Some(_)) => (Some(&mut symbols.justice), file.justice_sizes.len()),
+                (b'f', Some(_)) => {
+                    (None, file.liveness.len() - file.justice_sizes.iter().sum::<usize>())
+                }
                 _ => {
                     let found = quoted(&decode_narrow(line));
                     return Err(self.cursor.fault(format!(

@@ -10,14 +10,15 @@ use crate::format::text::{self, Input, quoted};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Claim {
     pub(crate) properties: Vec<PropertyId>,
+    pub(crate) justice: Vec<PropertyId>,
     /// The latch line, with `None` for `x`.
     pub(crate) start: Vec<Option<bool>>,
     /// The input lines, with `x` read as 0.
     pub(crate) inputs: Vec<Vec<bool>>,
 }
 
-pub(crate) fn write(out: &mut dyn fmt::Write, property: PropertyId, trace: &Trace) -> fmt::Result {
-    writeln!(out, "1\nb{}", property.0)?;
+pub(crate) fn write(out: &mut dyn fmt::Write, property: &str, trace: &Trace) -> fmt::Result {
+    writeln!(out, "1\n{property}")?;
     for row in [&trace.start].into_iter().chain(&trace.inputs) {
         let line: String = row.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
         writeln!(out, "{line}")?;
@@ -59,13 +60,10 @@ fn claim(input: &Input, start: Place, block: &[(Place, &str)]) -> Result<Claim, 
     let [(place, names), latches, steps @ ..] = block else {
         return Err(input.malformed(start, "a witness needs a property line and a latch line"));
     };
-    let indices = names.strip_prefix('b').map(|names| names.split('b'));
-    let properties = indices
-        .and_then(|indices| indices.map(|i| i.trim().parse().ok().map(PropertyId)).collect())
-        .ok_or_else(|| {
-            let cause = format!("expected safety properties like `b0b2`, found {}", quoted(names));
-            input.malformed(*place, cause)
-        })?;
+    let [properties, justice] = text::properties(names).ok_or_else(|| {
+        let cause = format!("expected properties like `b0b2` or `j0`, found {}", quoted(names));
+        input.malformed(*place, cause)
+    })?;
     let row = |&(place, line): &(Place, &str)| -> Result<Vec<Option<bool>>, Error> {
         let value = |character| match character {
             '0' | '1' => Ok(Some(character == '1')),
@@ -76,5 +74,5 @@ fn claim(input: &Input, start: Place, block: &[(Place, &str)]) -> Result<Claim, 
     };
     let grounded = |step| Ok(row(step)?.into_iter().map(|bit| bit == Some(true)).collect());
     let inputs = steps.iter().map(grounded).collect::<Result<_, Error>>()?;
-    Ok(Claim { properties, start: row(latches)?, inputs })
+    Ok(Claim { properties, justice, start: row(latches)?, inputs })
 }

@@ -6,7 +6,7 @@
 use std::io::{self, Write};
 
 use super::Symbols;
-use crate::circuit::{Lit, System};
+use crate::circuit::{Lit, Liveness, System};
 
 /// The two spellings of AIGER.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,21 +23,14 @@ pub(crate) fn write(
     symbols: &Symbols,
     style: Style,
 ) -> io::Result<()> {
-    write_with_fairness(out, system, 0, symbols, style)
-}
-
-/// The same, with a number of fairness constraints that are always met.
-pub(crate) fn write_with_fairness(
-    out: &mut dyn Write,
-    system: &System,
-    fairness: usize,
-    symbols: &Symbols,
-    style: Style,
-) -> io::Result<()> {
     let mut out = io::BufWriter::new(out);
     let signals = || system.bads.iter().chain(&system.constraints).copied();
     let resets = system.latches.iter().filter_map(|latch| latch.reset);
-    let needed = system.aig.cone(signals().chain(system.next_state()).chain(resets));
+    let Liveness { justice, fairness, interventions } = &system.liveness;
+    let recurring = || justice.iter().flatten().chain(fairness).copied();
+    let compared = interventions.iter().map(|&(signal, _)| signal);
+    let roots = signals().chain(recurring()).chain(compared).chain(system.next_state());
+    let needed = system.aig.cone(roots.chain(resets));
     let gates: Vec<_> = system.aig.gates().filter(|(node, _)| needed[node.index()]).collect();
 
     let mut variables = vec![0u32; system.aig.len()];
@@ -51,10 +44,10 @@ pub(crate) fn write_with_fairness(
     let kind = if style == Style::Ascii { "aag" } else { "aig" };
     let total = inputs + latches + gates.len();
     write!(out, "{kind} {total} {inputs} {latches} 0 {} {}", gates.len(), system.bads.len())?;
-    match (system.constraints.len(), fairness) {
-        (0, 0) => writeln!(out)?,
-        (count, 0) => writeln!(out, " {count}")?,
-        (count, _) => writeln!(out, " {count} 0 {fairness}")?,
+    match (system.constraints.len(), justice.len(), fairness.len()) {
+        (0, 0, 0) => writeln!(out)?,
+        (count, 0, 0) => writeln!(out, " {count}")?,
+        (count, justice, fairness) => writeln!(out, " {count} {justice} {fairness}")?,
     }
     if style == Style::Ascii {
         system.inputs.iter().try_for_each(|&input| writeln!(out, "{}", literal(input)))?;
@@ -69,7 +62,8 @@ pub(crate) fn write_with_fairness(
         }
     }
     signals().try_for_each(|signal| writeln!(out, "{}", literal(signal)))?;
-    (0..fairness).try_for_each(|_| writeln!(out, "1"))?;
+    justice.iter().try_for_each(|signals| writeln!(out, "{}", signals.len()))?;
+    recurring().try_for_each(|signal| writeln!(out, "{}", literal(signal)))?;
     for &(node, operands) in &gates {
         let (gate, [a, b]) = (literal(node.lit()), operands.map(literal));
         let (left, right) = (a.max(b), a.min(b));
@@ -80,7 +74,10 @@ pub(crate) fn write_with_fairness(
             write_packed(&mut out, left - right)?;
         }
     }
-    write_symbols(&mut out, symbols)?;
+    let pairs = interventions.iter().map(|&(a, b)| format!("{} {}", literal(a), literal(b)));
+    let heading =
+        (!interventions.is_empty()).then(|| format!("INTERVENTION {}", interventions.len()));
+    write_symbols(&mut out, symbols, heading.into_iter().chain(pairs).collect())?;
     out.flush()
 }
 
@@ -92,9 +89,16 @@ fn write_packed(out: &mut impl Write, mut value: u32) -> io::Result<()> {
     out.write_all(&[value as u8])
 }
 
-fn write_symbols(out: &mut impl Write, symbols: &Symbols) -> io::Result<()> {
-    let Symbols { inputs, latches, bads, constraints, comments, .. } = symbols;
-    for (letter, names) in [('i', inputs), ('l', latches), ('b', bads), ('c', constraints)] {
+fn write_symbols(
+    out: &mut impl Write,
+    symbols: &Symbols,
+    mut comments: Vec<String>,
+) -> io::Result<()> {
+    let Symbols { inputs, latches, bads, constraints, justice, .. } = symbols;
+    comments.extend(symbols.comments.iter().cloned());
+    for (letter, names) in
+        [('i', inputs), ('l', latches), ('b', bads), ('c', constraints), ('j', justice)]
+    {
         for (position, name) in names {
             writeln!(out, "{letter}{position} {}", name.replace(['\n', '\r', '\0'], " "))?;
         }

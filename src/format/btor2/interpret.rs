@@ -75,7 +75,7 @@ impl<'a> Interpreter<'a> {
             Op::Read(array, address) => self[array].read(word(address)).clone().into(),
             Op::Write(array, address, element) => self[array].write(word(address), word(element)),
             Op::SameArrays(a, b) => {
-                let index_width = self.model[a].sort.index_width().unwrap_or_default();
+                let index_width = self.model[a].sort.index_width();
                 BigUint::from(self[a].equals(&self[b], index_width)).into()
             }
         }

@@ -17,6 +17,8 @@ use std::ops::Index;
 
 use num_bigint::BigUint;
 
+use crate::circuit::Liveness;
+
 pub(crate) use interpret::Interpreter;
 pub(crate) use operator::{Binary, Unary};
 pub(crate) use parse::read;
@@ -150,7 +152,8 @@ pub(crate) struct Btor2 {
     pub(crate) bads: Vec<Root>,
     pub(crate) constraints: Vec<Root>,
     pub(crate) outputs: Vec<Root>,
-    pub(crate) justice_count: usize,
+    pub(crate) liveness: Liveness<NodeId>,
+    pub(crate) justice_symbols: Vec<Option<Box<str>>>,
     /// Every node, after its operands and, if it is a state, after its `init`.
     pub(crate) order: Vec<NodeId>,
     /// For each array, the first of the arrays that operators, `init` or `next` connect it with.

@@ -40,11 +40,12 @@ impl Value {
         Self { word: self.word.clone(), cells: Some(cells) }
     }
 
-    /// Whether two arrays with addresses of this width are equal at every address.
-    pub(super) fn equals(&self, other: &Self, index_width: usize) -> bool {
+    /// Whether two words, or two arrays with addresses of this width, are equal.
+    pub(crate) fn equals(&self, other: &Self, index_width: Option<usize>) -> bool {
         let set = self.cells.iter().chain(&other.cells).flat_map(|cells| cells.keys());
         let addresses: BTreeSet<&BigUint> = set.collect();
-        let all_set = addresses.len().checked_ilog2() == Some(index_width as u32);
+        let all_set =
+            index_width.is_some_and(|width| addresses.len().checked_ilog2() == Some(width as u32));
         (all_set || self.word == other.word)
             && addresses.iter().all(|address| self.read(address) == other.read(address))
     }
@@ -66,7 +67,7 @@ impl Value {
 }
 
 /// What a witness says of one input or state in one step. What it leaves out is zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Given {
     /// A word's value; for an array, the value at every address that has no cell.
     pub(crate) word: Option<BigUint>,
@@ -81,10 +82,9 @@ impl Given {
 
     /// Whether all that it says is true of a value.
     pub(crate) fn describes(&self, value: &Value, index_width: Option<usize>) -> bool {
-        match (&self.word, index_width) {
-            (Some(_), Some(width)) => self.value().equals(value, width),
-            (Some(word), None) => *word == value.word,
-            (None, _) => self.cells.iter().all(|(address, element)| value.read(address) == element),
+        match &self.word {
+            Some(_) => self.value().equals(value, index_width),
+            None => self.cells.iter().all(|(address, element)| value.read(address) == element),
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::format::text::{self, Input, quoted};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Claim {
     pub(crate) properties: Vec<PropertyId>,
+    pub(crate) justice: Vec<PropertyId>,
     pub(crate) frames: Vec<Frame>,
 }
 
@@ -18,10 +19,10 @@ pub(crate) struct Claim {
 pub(crate) fn write(
     out: &mut dyn fmt::Write,
     model: &Btor2,
-    property: PropertyId,
+    property: &str,
     frames: &[Frame],
 ) -> fmt::Result {
-    writeln!(out, "sat\nb{}", property.0)?;
+    writeln!(out, "sat\n{property}")?;
     for (step, frame) in frames.iter().enumerate() {
         let states = model.states.iter().enumerate();
         let mut free = states.filter(|(_, state)| state.is_free_in(step)).peekable();
@@ -108,9 +109,8 @@ fn read_claim<'a>(
         };
         let step = claim.frames.len() - usize::from(in_states);
         if index == 0 {
-            let property = |word: &str| word.strip_prefix('b')?.parse().ok().map(PropertyId);
-            let properties: Option<_> = line.split_whitespace().map(property).collect();
-            claim.properties = properties.ok_or_else(|| fault("safety properties like `b0 b2`"))?;
+            [claim.properties, claim.justice] =
+                text::properties(line).ok_or_else(|| fault("properties like `b0 b2` or `j0`"))?;
         } else if line == "." && !in_states {
             return Ok(claim);
         } else if line == format!("@{step}") || !in_states && line == format!("#{step}") {

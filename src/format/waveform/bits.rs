@@ -7,11 +7,14 @@ use crate::circuit::{Lit, PropertyId, Simulation, Trace};
 use crate::format::aiger::Aiger;
 
 impl Waveform {
-    pub(crate) fn of_bits(model: &Aiger, trace: &Trace, property: PropertyId) -> Self {
+    pub(crate) fn of_bits(model: &Aiger, trace: &Trace, property: Option<PropertyId>) -> Self {
         let system = &model.system;
         let mut sources = words(model);
-        let symbol = model.symbols.bads.get(&property.0).map(String::as_str);
-        sources.push((Signal::failure(property.0, symbol), vec![system.bad(property)]));
+        let design = sources.len();
+        sources.extend(property.map(|property| {
+            let symbol = model.symbols.bads.get(&property.0).map(String::as_str);
+            (Signal::failure(property.0, symbol), vec![system.bad(property)])
+        }));
         let mut simulation = Simulation::new(&system.aig);
         simulation.set(system.state(), &trace.start);
         for (step, inputs) in trace.inputs.iter().enumerate() {
@@ -24,7 +27,7 @@ impl Waveform {
             simulation.advance(system);
         }
         let mut signals: Vec<Signal> = sources.into_iter().map(|(signal, _)| signal).collect();
-        let failures = Vec::from_iter(signals.pop());
+        let failures = signals.split_off(design);
         Self { steps: trace.inputs.len(), signals, failures }
     }
 }

@@ -36,6 +36,16 @@ impl Waveform {
     pub fn signals(&self) -> &[Signal] {
         &self.signals
     }
+
+    /// The same with a signal that is high from the step in which a loop starts.
+    pub(crate) fn with_loop(mut self, start: usize) -> Self {
+        let mut signal = Signal::new("loop".to_owned(), 1, false);
+        [0, start]
+            .into_iter()
+            .for_each(|step| signal.record(step, u8::from(step == start).to_string()));
+        self.failures.push(signal);
+        self
+    }
 }
 
 impl Signal {

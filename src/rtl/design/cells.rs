@@ -2,8 +2,8 @@
 
 use super::flatten::{Flattener, Scope};
 use super::logic::{self, Ports};
-use super::netlist::{Bit, Op, Word, ZERO, resize};
-use super::{Edge, Kind, Label, Statement};
+use super::netlist::{Bit, Op, Word, resize};
+use super::{Edge, Label};
 use crate::rtl::rtlil::Cell;
 
 /// The cells that `smtbmc` lacks too, and that Yosys's `techmap` turns into others.
@@ -16,7 +16,9 @@ impl Flattener<'_> {
     pub(super) fn cell(&mut self, scope: &Scope, cell: &Cell) {
         let width = scope.port(cell, "Y").len();
         let output = match cell.kind {
-            "$assert" | "$assume" | "$cover" | "$check" => return self.statement(scope, cell),
+            "$assert" | "$assume" | "$cover" | "$live" | "$fair" | "$check" => {
+                return self.statement(scope, cell);
+            }
             "$mem" | "$mem_v2" => return self.whole_memory(scope, cell),
             kind if kind.starts_with("$mem") => return,
             "$anyseq" | "$anyconst" => self.free_value(scope, cell, width),
@@ -45,34 +47,6 @@ impl Flattener<'_> {
             }
         };
         self.join(&scope.port(cell, "Y"), &resize(&output, width, false));
-    }
-
-    fn statement(&mut self, scope: &Scope, cell: &Cell) {
-        let flavor = cell.parameters.text("FLAVOR").unwrap_or_else(|| cell.kind[1..].to_owned());
-        let kind = match flavor.as_str() {
-            "assert" => Kind::Assert,
-            "assume" => Kind::Assume,
-            "cover" => Kind::Cover,
-            _ => return,
-        };
-        let first = |name| scope.port(cell, name).first().copied().unwrap_or(ZERO);
-        let (mut holds, is_enabled) = (first("A"), first("EN"));
-        if cell.parameters.is_set("TRG_ENABLE") {
-            self.note_clock_pins(scope, cell, "TRG");
-            let cause = "a clocked statement needs `async2sync` or `clk2fflogic`";
-            holds = self.opaque(cell, cause, 1)[0];
-        }
-        let netlist = &mut self.design.netlist;
-        let signal = match kind {
-            Kind::Assume => netlist.gate("implies", is_enabled, holds),
-            Kind::Cover => netlist.gate("and", is_enabled, holds),
-            Kind::Assert => {
-                let is_broken = netlist.not(holds);
-                netlist.gate("and", is_enabled, is_broken)
-            }
-        };
-        let path = scope.path_of(cell.name, &cell.attributes);
-        self.design.statements.push(Statement { kind, path, signal, is_kept: scope.is_kept });
     }
 
     fn free_value(&mut self, scope: &Scope, cell: &Cell, width: usize) -> Word {

@@ -10,6 +10,7 @@ mod memories;
 pub(crate) mod netlist;
 mod nets;
 mod registers;
+mod statements;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -33,13 +34,34 @@ pub(crate) enum Kind {
     Assert,
     Assume,
     Cover,
+    /// An assertion of `s_eventually`.
+    Live,
+    /// An assumption of it.
+    Fair,
+}
+
+impl Kind {
+    /// The statements that are a mode's properties.
+    pub(crate) fn asked(is_cover: bool, is_live: bool) -> Self {
+        match (is_cover, is_live) {
+            (true, _) => Self::Cover,
+            (_, true) => Self::Live,
+            _ => Self::Assert,
+        }
+    }
+
+    /// Whether a verdict on statements of the `asked` kind depends on those of this one.
+    pub(crate) fn bears_on(self, asked: Self) -> bool {
+        self == asked || self == Self::Assume || (self, asked) == (Self::Fair, Self::Live)
+    }
 }
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Statement {
     pub(crate) kind: Kind,
     pub(crate) path: NamePath,
-    /// Whether an assertion fails, an assumption holds, or a goal is met.
+    /// Whether an assertion fails, an assumption holds, or a goal is met. For `s_eventually`, the
+    /// assertion fails and the assumption holds if it is true again and again.
     #[serde(skip)]
     pub(crate) signal: Bit,
     /// Whether it is in an instance that Yosys's `flatten` leaves alone.

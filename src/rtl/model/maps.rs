@@ -26,7 +26,7 @@ impl Model {
         };
         map["generator"] = "proveprop".into();
         map["clocks"] = design.clock_ports();
-        map["asserts"] = json!(Vec::from_iter(properties));
+        map["asserts"] = json!(Vec::from_iter(properties.filter(|_| !self.is_live)));
         map
     }
 

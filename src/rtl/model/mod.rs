@@ -43,6 +43,8 @@ pub(super) enum Variable {
 #[derive(Debug)]
 pub(crate) struct Model {
     pub(crate) form: Form,
+    /// Whether its properties are justice properties.
+    pub(super) is_live: bool,
     /// BTOR2 in either form. That of an AIGER model has no arrays.
     text: String,
     pub(super) inputs: Vec<Variable>,
@@ -58,13 +60,21 @@ pub(crate) struct Model {
 impl Model {
     /// The model in which the assertions fail, or the goals are met.
     pub(crate) fn new(design: &Design, kind: Kind, form: Form) -> Result<Self> {
-        let mut writer = Writer::new(design, form).with_symbols();
+        let (mut writer, is_live) = (Writer::new(design, form).with_symbols(), kind == Kind::Live);
         let mut properties: Vec<usize> = design.all(kind).map(|(position, _)| position).collect();
         // The order of the cells in the file changes with Yosys's version.
         properties.sort_by_key(|&position| &design.statements[position].path);
         for statement in properties.iter().map(|&position| &design.statements[position]) {
             let signal = writer.word(&[statement.signal])?;
-            writer.root("bad", signal, &dotted(&statement.path));
+            writer.root(
+                if is_live { "justice 1" } else { "bad" },
+                signal,
+                &dotted(&statement.path),
+            );
+        }
+        for (_, statement) in design.all(Kind::Fair).filter(|_| is_live) {
+            let signal = writer.word(&[statement.signal])?;
+            writer.root("fair", signal, &dotted(&statement.path));
         }
         writer.constrain()?;
         writer.connect()?;
@@ -76,7 +86,7 @@ impl Model {
                 }
             }
         }
-        Ok(Self { properties, ..writer.finish()? })
+        Ok(Self { properties, is_live, ..writer.finish()? })
     }
 
     /// The model as the library has it. Its limits are for the files that `check` is given.

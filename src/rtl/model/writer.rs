@@ -31,7 +31,16 @@ impl<'a> Writer<'a> {
         Self {
             design,
             lines: Lines::default(),
-            model: Model { form, text, inputs, states, latches: 0, memory_bits: 0, properties },
+            model: Model {
+                form,
+                is_live: false,
+                text,
+                inputs,
+                states,
+                latches: 0,
+                memory_bits: 0,
+                properties,
+            },
             values: vec![Value::new(); design.netlist.ids().len()],
             unconnected: Vec::new(),
             started: None,
@@ -70,7 +79,7 @@ impl<'a> Writer<'a> {
         Ok(self.gather(bits))
     }
 
-    /// A line `bad`, `constraint` or `output`.
+    /// A line such as `bad`, `constraint` or `output`.
     pub(in crate::rtl) fn root(&mut self, keyword: &str, value: Id, symbol: &str) {
         self.lines.line(&format!("{keyword} {value}"), symbol);
     }

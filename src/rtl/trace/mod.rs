@@ -33,6 +33,8 @@ pub(crate) struct Trace<'a> {
     replay: Replay<'a>,
     /// Whether steps could not be appended without breaking an assumption.
     pub(crate) is_stuck: bool,
+    /// The step that follows the last, if the trace is a lasso.
+    loop_start: Option<usize>,
 }
 
 impl<'a> Trace<'a> {
@@ -47,7 +49,8 @@ impl<'a> Trace<'a> {
         let replay = |run: &Run, steps: usize| {
             let mut run = run.clone();
             run.steps = steps;
-            let trace = Self { replay: Replay::new(design, run)?, is_stuck: false };
+            let trace =
+                Self { replay: Replay::new(design, run)?, is_stuck: false, loop_start: None };
             trace.confirm(statement, step).map(|()| trace)
         };
         let steps = run.steps.saturating_add(append.steps);
@@ -58,6 +61,18 @@ impl<'a> Trace<'a> {
         match longer_run(design, statement, step, append.steps)? {
             Some(longer) => replay(&longer, steps),
             None => Ok(Self { is_stuck: true, ..replay(run, run.steps)? }),
+        }
+    }
+
+    /// The same trace as a lasso, which must be fair.
+    pub(crate) fn with_loop(self, start: usize) -> Result<Self> {
+        let is_met = |signal| self.replay.first_step(signal, true, start..self.steps()).is_some();
+        let mut assumptions = self.replay.design.all(Kind::Fair);
+        match assumptions.find(|(_, statement)| !is_met(statement.signal)) {
+            Some((_, unmet)) => {
+                Err(Error::DoesNotReplay(format!("the loop is unfair to {}", dotted(&unmet.path))))
+            }
+            None => Ok(Self { loop_start: Some(start), ..self }),
         }
     }
 

@@ -140,14 +140,15 @@ impl Run {
 
     /// The run as a witness that a model's property fails.
     pub(crate) fn witness(&self, design: &Design, model: &Model, property: usize) -> String {
+        let property = &format!("{}{property}", if model.is_live { 'j' } else { 'b' });
         match model.form {
             Form::Aiger => self.aiger_witness(design, model, property),
             Form::Btor => self.btor_witness(design, model, property),
         }
     }
 
-    fn aiger_witness(&self, design: &Design, model: &Model, property: usize) -> String {
-        let mut text = format!("1\nb{property}\n{}\n", "0".repeat(model.latches));
+    fn aiger_witness(&self, design: &Design, model: &Model, property: &str) -> String {
+        let mut text = format!("1\n{property}\n{}\n", "0".repeat(model.latches));
         for step in 0..self.steps {
             let bits = model.inputs.iter().flat_map(|variable| self.value(design, variable, step));
             text.extend(bits.map(digit).chain(['\n']));
@@ -155,8 +156,8 @@ impl Run {
         text + ".\n"
     }
 
-    fn btor_witness(&self, design: &Design, model: &Model, property: usize) -> String {
-        let mut text = format!("sat\nb{property}\n#0\n");
+    fn btor_witness(&self, design: &Design, model: &Model, property: &str) -> String {
+        let mut text = format!("sat\n{property}\n#0\n");
         for (position, variable) in model.states.iter().enumerate() {
             let Some(variable) = variable else { continue };
             let value = binary(&self.value(design, variable, 0));

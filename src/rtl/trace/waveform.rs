@@ -30,6 +30,7 @@ struct Row<'a> {
 pub(crate) struct Sheet<'a> {
     rows: Vec<Row<'a>>,
     steps: usize,
+    loop_start: Option<usize>,
     period: u64,
 }
 
@@ -69,7 +70,7 @@ impl Trace<'_> {
             }
         }
         rows.sort_by(|a, b| (&a.scopes, &a.name).cmp(&(&b.scopes, &b.name)));
-        Sheet { rows, steps: self.steps(), period }
+        Sheet { rows, steps: self.steps(), loop_start: self.loop_start, period }
     }
 }
 
@@ -150,8 +151,9 @@ impl Sheet<'_> {
         let mut declarations = vec![
             Declaration::Enter("proveprop"),
             Declaration::Variable("step", STEP_COUNTER_WIDTH),
-            Declaration::Leave,
         ];
+        declarations.extend(self.loop_start.map(|_| Declaration::Variable("loop", 1)));
+        declarations.push(Declaration::Leave);
         let mut open: &[String] = &[];
         for row in &self.rows {
             let shared = open.iter().zip(&row.scopes).take_while(|(a, b)| a == b).count();
@@ -167,13 +169,16 @@ impl Sheet<'_> {
     /// Gives `emit` every value of every step, changed or not: scripts that read `smtbmc`'s
     /// waveforms count on that. A closing edge gives the last step its length.
     fn changes<E>(&self, mut emit: impl FnMut(Change) -> Result<(), E>) -> Result<(), E> {
-        let rows = || (STEP_COUNTERS..).zip(&self.rows);
+        let rows = || (STEP_COUNTERS + usize::from(self.loop_start.is_some())..).zip(&self.rows);
         let level = |edge, active: bool| if (edge == Edge::Posedge) == active { "1" } else { "0" };
         for step in 0..=self.steps {
             let time = step as u64 * self.period;
             emit(Change::Time(time))?;
             let number = format!("{step:0STEP_COUNTER_WIDTH$b}");
             (0..STEP_COUNTERS).try_for_each(|counter| emit(Change::Value(counter, &number)))?;
+            if let Some(start) = self.loop_start {
+                emit(Change::Value(STEP_COUNTERS, if step < start { "0" } else { "1" }))?;
+            }
             for (variable, Row { clock, signal, .. }) in rows() {
                 if let Some(edge) = *clock {
                     emit(Change::Value(variable, level(edge, true)))?;

@@ -44,9 +44,10 @@ pub(super) fn in_protocol(
     }
     let holds = decided && first.is_none() && outcome.status == Status::HOLDS;
     let bound = request.bound.unwrap_or(0);
+    let kind = if request.is_live { 'j' } else { 'b' };
     let aiger = || match first {
         Some((_, witness)) => with_latch_line(witness),
-        None => format!("{}\nb0\n.\n", if holds { 0 } else { 2 }),
+        None => format!("{}\n{kind}0\n.\n", if holds { 0 } else { 2 }),
     };
     Ok(match request.tool {
         Tool::Suprove | Tool::Avy | Tool::Aigbmc => (aiger(), Status::DONE),

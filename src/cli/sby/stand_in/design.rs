@@ -20,14 +20,14 @@ pub(super) fn decide(request: &Request) -> Result<Outcome, Failure> {
         return check::run(request);
     }
     let design = Design::read(&prepared)?;
-    let kind = if request.every_property { Kind::Cover } else { Kind::Assert };
+    let kind = Kind::asked(request.every_property, request.is_live);
     let outcome = match Model::new(&design, kind, Form::Btor) {
         Ok(model) => decide_on_both(request, &model)?,
         // `smtbmc` gives these cells no meaning that the model could differ from.
         Err(_) if design.needs_techmap => check::run(request)?,
         Err(error) => return Err(error.into()),
     };
-    let mut needed = design.statements.iter().filter(|s| s.kind == kind || s.kind == Kind::Assume);
+    let mut needed = design.statements.iter().filter(|statement| statement.kind.bears_on(kind));
     match needed.find(|statement| statement.is_kept) {
         Some(missing) if outcome.passes(request) => Err(Failure::Message(format!(
             "{} lacks the statement {}, whose instance has keep_hierarchy. {ADVICE}",
@@ -46,6 +46,8 @@ fn decide_on_both(request: &Request, model: &Model) -> Result<Outcome, Failure> 
     let failing_step = ours.witnesses.first().map(|&(step, _)| step);
     let bound = match failing_step {
         _ if request.every_property && !ours.gave_up => request.bound,
+        // Yosys's model has other state, so its loop may be longer.
+        Some(_) if request.is_live => None,
         Some(step) if !request.every_property => Some(step),
         _ => return Ok(Outcome { witnesses: Vec::new(), ..ours }),
     };
@@ -54,6 +56,7 @@ fn decide_on_both(request: &Request, model: &Model) -> Result<Outcome, Failure> 
         return Ok(theirs);
     }
     let truth = match failing_step.filter(|_| !request.every_property) {
+        Some(_) if request.is_live => "a liveness assertion of the design fails".to_owned(),
         Some(step) => format!("an assertion of the design fails in step {step}"),
         None => format!(
             "{} of the design's {} goals are reached",

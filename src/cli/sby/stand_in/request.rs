@@ -29,6 +29,8 @@ pub(super) struct Request {
     pub(super) bound: Option<usize>,
     /// Whether each property needs its own witness, as in cover mode.
     pub(super) every_property: bool,
+    /// Whether the properties are justice properties.
+    pub(super) is_live: bool,
     pub(super) first_step: usize,
     pub(super) options: Vec<String>,
 }
@@ -44,6 +46,7 @@ impl Request {
             model: model.into(),
             bound: None,
             every_property: false,
+            is_live: false,
             first_step: 0,
             options: Vec::new(),
         };
@@ -79,7 +82,7 @@ impl Request {
             | (Tool::Avy, "--cex") => drop(value(word, rest)?),
             (Tool::Ric3 | Tool::Pono, "--witness") => {}
             (Tool::Suprove, _) if word.starts_with('+') && word.contains("live") => {
-                return Err(Failure::Usage("proveprop does not check liveness".into()));
+                self.is_live = true
             }
             _ => return Err(unknown(word)),
         }
@@ -92,6 +95,7 @@ impl Request {
         arguments.push(format!("--skip={}", self.first_step));
         arguments.extend(self.bound.map(|last| format!("--depth={}", last.saturating_add(1))));
         arguments.extend(self.every_property.then(|| "--cover".into()));
+        arguments.extend(self.is_live.then(|| "--live".into()));
         arguments.push(self.model.display().to_string());
         arguments
     }
@@ -166,6 +170,10 @@ mod tests {
         for line in ["4 --depth 2 m", "4 --property 0 m", "4 3 m", "-1 m", "m", "4 --timeout m"] {
             assert!(arguments(Tool::Aigbmc, line).is_err(), "{line}");
         }
-        assert!(arguments(Tool::Suprove, "+simple_liveness m").unwrap_err().contains("liveness"));
+    }
+
+    #[test]
+    fn a_liveness_strategy_asks_for_the_justice_properties() {
+        assert_eq!(arguments(Tool::Suprove, "+simple_liveness m").unwrap(), "--skip=0 --live m");
     }
 }

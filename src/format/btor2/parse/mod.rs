@@ -101,10 +101,11 @@ impl<'a> Parser<'a> {
             keyword @ ("init" | "next") => self.parse_update(keyword)?,
             keyword @ ("bad" | "constraint" | "output" | "fair") => self.parse_root(keyword)?,
             "justice" => {
-                for _ in 0..self.number("the number of conditions")? {
-                    self.operand_of(BOOLEAN)?;
-                }
-                self.model.justice_count += 1;
+                let signals =
+                    (0..self.number("the number of conditions")?).map(|_| self.operand_of(BOOLEAN));
+                let (signals, symbol) = (signals.collect::<Result<_, _>>()?, self.symbol());
+                self.model.liveness.justice.push(signals);
+                self.model.justice_symbols.push(symbol);
                 Entry::Statement
             }
             keyword => Entry::Node(self.parse_node(keyword)?),
@@ -158,8 +159,7 @@ impl<'a> Parser<'a> {
             "bad" => self.model.bads.push(root),
             "constraint" => self.model.constraints.push(root),
             "output" => self.model.outputs.push(root),
-            // Fairness bears on liveness alone.
-            _ => {}
+            _ => self.model.liveness.fairness.push(node),
         }
         Ok(Entry::Statement)
     }

@@ -103,6 +103,11 @@ impl StateSet {
 
     /// Says whether the state is new.
     pub(super) fn insert(&mut self, state: &[u64]) -> bool {
+        self.len() == self.number(state)
+    }
+
+    /// The number of a state, which is added if it is new.
+    pub(super) fn number(&mut self, state: &[u64]) -> usize {
         let Self { words, packed, numbers } = self;
         let stored = |number: &u32| &packed[*number as usize * *words..][..*words];
         let fresh = numbers.len() as u32;
@@ -111,10 +116,10 @@ impl StateSet {
             |number| stored(number).iter().eq(state),
             |number| FxBuildHasher.hash_one(stored(number)),
         );
-        let is_new = *entry.or_insert(fresh).get() == fresh;
-        if is_new {
+        let number = *entry.or_insert(fresh).get();
+        if number == fresh {
             packed.extend(state);
         }
-        is_new
+        number as usize
     }
 }
