@@ -19,6 +19,7 @@ mod sat;
 mod schedule;
 mod simplify;
 mod verify;
+mod why;
 mod worker;
 
 pub use builder::{Bit, Builder};
@@ -28,10 +29,11 @@ pub use cnf::Cnf;
 pub use error::{Error, Place};
 pub use format::aiger::Style as AigerStyle;
 pub use format::{
-    Format, Limits, ModelReport, PropertyReport, Report, Setting, Shard, Signal, Stop, Verdict,
-    Waveform,
+    Conflict, Format, Limits, ModelReport, Part, PropertyReport, Report, Setting, Shard, Signal,
+    Stop, Unneeded, Verdict, Waveform,
 };
 pub use model::{Model, Witness};
 pub use options::{Engine, Options, Pushing, Tokens, WorkerName};
 pub use sat::Cancel;
 pub use verify::{Evidence, Verification};
+pub use why::{conflict, induction_trace, unneeded};

@@ -28,6 +28,7 @@ pub enum Engine {
     #[value(name = "proveprop-star")]
     ProvePropStar,
     /// IC3, also called property directed reachability
+    #[value(alias = "pdr")]
     Ic3,
     /// k-induction with simple paths
     Kind,
@@ -65,6 +66,7 @@ pub enum WorkerName {
     /// k-induction
     Kind,
     /// IC3 with lemmas over latches
+    #[value(alias = "pdr")]
     Ic3,
     /// IC3 with lemmas over internal signals too
     Ic3Signals,
@@ -145,6 +147,8 @@ pub struct Options {
     /// Keep the proofs, for [`Outcome::certificate`](crate::Outcome::certificate) and
     /// [`Outcome::explanation`](crate::Outcome::explanation).
     pub keep_proofs: bool,
+    /// Hold still the inputs of each witness that do not matter to it, and say which do.
+    pub still_inputs: bool,
     /// How many threads may work at once. The default is 1, with which a run repeats exactly.
     pub jobs: usize,
     /// If given, each thread at work beyond the first holds one of these.
@@ -178,6 +182,7 @@ impl Default for Options {
             resume: None,
             certify: false,
             keep_proofs: false,
+            still_inputs: false,
             jobs: 1,
             tokens: None,
             seed: 0,

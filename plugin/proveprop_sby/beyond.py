@@ -55,7 +55,7 @@ def look_beyond_depth(
         seconds = max(
             _LEAST_SECONDS, _SHARE_OF_THE_JOB * (time.monotonic() - task.start_clock_time)
         )
-    cannot_prove = {"bmc", "sim"}.intersection(line.values("--engine"))
+    cannot_prove = {"bmc", "sim"}.intersection(name.lower() for name in line.values("--engine"))
     if not seconds or cannot_prove or hasattr(task, "autotune"):
         return
 

@@ -29,6 +29,8 @@ NEEDS = {
         "def add_event(self, *args,",
         "def set_engine_status(self, engine_idx, status",
         "def engine_list(self):",
+        "def summarize(self):",
+        "self.lines.append(line)",
         "def make_model(self, model_name):",
         "def setup_procs(self, setupmode",
         "def update_status(self, new_status, step",

@@ -12,9 +12,19 @@ from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import census, model, settings, threads
+from . import census, messages, model, settings, smtbmc, threads, why
 from .beyond import all_assertions, full_proof, look_beyond_depth, unreachable
-from .events import ANSWERS, End, EventFile, Progress, Verdict
+from .events import (
+    ANSWERS,
+    Conflict,
+    End,
+    EventFile,
+    Induction,
+    NeverEnabled,
+    Progress,
+    Unneeded,
+    Verdict,
+)
 from .ledger import Ledger
 from .line import EngineLine
 from .model import Model
@@ -29,8 +39,21 @@ _NOT_NEEDED = {
 
 # Lines of the binary that are logged from its events instead, in the design's own terms.
 _SAID_ALREADY = re.compile(
-    r"(property|goal) [bj]\d+ |and \d+ more$|warning: the (constraints|fairness) "
+    r"(property|goal) [bj]\d+ |and \d+ more$|unneeded "
+    r"|warning: (the constraints|the fairness|the depth|property b)"
 )
+
+
+# The engines that have begun and not ended.
+_running: list[Engine] = []
+
+
+def tell_of_stopped(task: SbyTask | None = None) -> None:
+    """Says how far the engines of a task have come, or of any, unless it has its answer."""
+    for engine in [one for one in _running if task in (None, one.task)]:
+        _running.remove(engine)
+        if engine.task.status in ("UNKNOWN", "TIMEOUT", "CANCELLED"):
+            why.tell_what_is_open(engine.ledger, engine.model, engine.verdicts, engine.steps)
 
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
@@ -39,7 +62,7 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
     ledger.log(" ".join(words))
     task.makedirs(f"{task.workdir}/{ledger.label}")
     try:
-        written = EngineLine(words[1:], task.opt_skip)
+        written = EngineLine(smtbmc.options(words, task.opt_mode), task.opt_skip)
         _check_task(ledger)
         # The script may still make a settings file.
         line = functools.cache(lambda: settings.apply(ledger, written))
@@ -79,6 +102,8 @@ class Engine:
         self.stock = Stock(ledger, line, made.is_btor)
         self.properties = made.properties
         self.verdicts: dict[int, Verdict] = {}
+        self.never_enabled: list[NeverEnabled] = []
+        self.steps = 0
         self.end: End | None = None
 
     def start(self) -> None:
@@ -96,9 +121,12 @@ class Engine:
             on_poll=self._take_events,
             logfile=logfile.open("w", encoding="utf-8"),
         )
+        _running.append(self)
         process.output_callback = lambda line: None if _SAID_ALREADY.match(line) else line
 
     def _tell_what_is_left_out(self) -> None:
+        if self.depth == 0:
+            self.ledger.warn("depth is 0, so no step is checked.")
         if self.line.skip:
             self.ledger.warn(f"skip leaves steps 0 to {self.line.skip - 1} unchecked.")
         if self.live and (assumed := census.listed(self.task, "$assert")):
@@ -113,10 +141,13 @@ class Engine:
             )
 
     def _arguments(self) -> list[str]:
-        chosen = [index for name in self.line.values("--property") for index in self._find(name)]
+        names = [name for names in self.line.values("--property") for name in names.split(",")]
+        chosen = [index for name in names for index in self._find(name)]
         if not self.properties:
             return ["--version"]
         arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
+        if not hasattr(self.task, "autotune"):
+            arguments += ["--explain-on", self.model.words]
         if self.depth is not None and not self.line.has("--depth"):
             arguments += ["--depth", str(self.depth)]
         if self.task.opt_mode == "prove" and not self.line.has("--induction-depth"):
@@ -146,7 +177,15 @@ class Engine:
             if isinstance(event, Verdict):
                 self._take_verdict(event)
             elif isinstance(event, Progress):
-                progress = event
+                progress, self.steps = event, event.steps
+            elif isinstance(event, Induction):
+                self.replayer.add_induction(self.properties[event.index], event)
+            elif isinstance(event, Conflict):
+                why.tell_conflict(self.ledger, self.model, event)
+            elif isinstance(event, NeverEnabled):
+                self.never_enabled.append(event)
+            elif isinstance(event, Unneeded):
+                why.tell_unneeded(self.ledger, self.model, event)
             else:
                 self.end = event
         if progress is not None and self.end is None:
@@ -168,6 +207,8 @@ class Engine:
                     f"step {verdict.step} (found by {verdict.worker})."
                 )
             self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
+            if not self.cover and (message := messages.of(self.task.workdir, subject)):
+                self.ledger.announce(f"{subject.statement.hdlname} says: {message}")
             self.replayer.add(subject, verdict)
         elif verdict.verdict == "holds":
             if self.cover:
@@ -207,15 +248,22 @@ class Engine:
         settled = [verdict for verdict in self.verdicts.values() if self._is_settled(verdict)]
         failed = any((verdict.verdict == "fails") != self.cover for verdict in settled)
         self._warn_of_dead_end()
+        why.tell_never_enabled(self.ledger, self.model, self.never_enabled)
         if failed or self.replayer.spoiled:
             self._conclude("FAIL")
         elif self.replayer.in_doubt:
             self.ledger.announce("assertions and appended steps cannot be checked on every trace.")
             self._conclude("UNKNOWN")
+        elif self.end is not None and self.end.stopped and self.line.has("--presat"):
+            self.ledger.announce(
+                f"gave up ({self.end.stopped}) before the assumptions were checked."
+            )
+            self._conclude("UNKNOWN")
         elif len(settled) == len(self.properties):
             self._conclude("PASS")
-        elif self.end is not None and self.end.stopped:
-            self.ledger.announce(f"gave up ({self.end.stopped}) with properties still open.")
+        elif self.end is not None and (self.end.stopped or self.replayer.has_induction):
+            cause = self.end.stopped or "induction fails"
+            self.ledger.announce(f"gave up ({cause}) with properties still open.")
             self._conclude("UNKNOWN")
         else:
             self._conclude_partly(settled)
@@ -276,6 +324,7 @@ class Engine:
     def _conclude(self, status: str) -> None:
         self.task.summary.set_engine_status(self.ledger.engine_index, status)
         if status != "UNKNOWN":
+            self.ledger.retract("induction")
             self.task.update_status(status)
             self._keep_status()
             self.task.terminate()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Union
 
 # The exit statuses of `proveprop check` that come with an answer.
 ANSWERS = (0, 10, 20, 30)
@@ -22,6 +23,40 @@ class Verdict:
     worker: str
     reason: str
     witness: str
+    inputs_that_matter: list[int]
+
+
+@dataclass(frozen=True)
+class Induction:
+    """A run from any state, for the BTOR2 model, in which a property fails in its last step."""
+
+    index: int
+    step: int
+    witness: str
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The positions of the constraints that together leave no trace that includes this step."""
+
+    step: int
+    constraints: list[int]
+
+
+@dataclass(frozen=True)
+class NeverEnabled:
+    """That is proved of this property, or else it holds within the depth."""
+
+    index: int
+    is_proved: bool
+
+
+@dataclass(frozen=True)
+class Unneeded:
+    """What the proofs can do without: constraints by position, and registers by name."""
+
+    constraints: list[int]
+    registers: list[str]
 
 
 @dataclass(frozen=True)
@@ -41,6 +76,9 @@ class End:
     is_unfair: bool
 
 
+Event = Union[Verdict, Induction, Conflict, NeverEnabled, Unneeded, Progress, End]
+
+
 class EventFile:
     """Gives each complete line once."""
 
@@ -50,7 +88,7 @@ class EventFile:
         # The events of an earlier run must never be taken for those of this one.
         path.unlink(missing_ok=True)
 
-    def read(self) -> list[Verdict | Progress | End]:
+    def read(self) -> list[Event]:
         """The events since the last call."""
         try:
             with self._path.open("rb") as file:
@@ -62,7 +100,7 @@ class EventFile:
         return [event for line in complete.splitlines() if (event := _parse(line))]
 
 
-def _parse(line: bytes) -> Verdict | Progress | End | None:
+def _parse(line: bytes) -> Event | None:
     fields = json.loads(line)
     if fields["event"] == "verdict":
         return Verdict(
@@ -74,7 +112,17 @@ def _parse(line: bytes) -> Verdict | Progress | End | None:
             worker=fields.get("worker") or fields.get("engine") or "simplification",
             reason=fields.get("reason") or "",
             witness=fields.get("witness") or "",
+            inputs_that_matter=fields.get("inputs_that_matter") or [],
         )
+    if fields["event"] == "induction":
+        return Induction(fields["index"], fields["step"], fields["witness"])
+    if fields["event"] == "conflict":
+        return Conflict(fields["step"], [part["index"] for part in fields["constraints"]])
+    if fields["event"] == "never-enabled":
+        return NeverEnabled(fields["index"], fields["verdict"] == "holds")
+    if fields["event"] == "unneeded":
+        named = [part["name"] for part in fields["registers"] if "name" in part]
+        return Unneeded([part["index"] for part in fields["constraints"]], named)
     if fields["event"] == "steps":
         return Progress(fields["steps"])
     if fields["event"] == "end":

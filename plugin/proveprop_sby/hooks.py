@@ -15,8 +15,7 @@ from typing import Any, TextIO
 from sby_core import SbyProc, SbyTask
 
 from . import census, engine, junit, process
-
-NAME = "proveprop"
+from .smtbmc import NAME, is_ours
 
 Engines = list[tuple[int, list[str]]]
 
@@ -31,12 +30,15 @@ def attach() -> None:
     _wrap(SbyTask, "setup_procs", _setup_procs)
     _wrap(SbyTask, "make_model", _make_model)
     _wrap(SbyTask, "print_junit_result", _print_junit_result)
+    _wrap(SbyTask, "summarize", _summarize)
     _wrap(SbyProc, "__init__", _create_process)
     _wrap(SbyProc, "terminate", _terminate_process)
     _wrap(import_module("sby_autotune").SbyAutotune, "build_candidates", _build_candidates)
     for mode in ("bmc", "prove", "cover", "live"):
         _wrap(import_module(f"sby_mode_{mode}"), "run", _run_mode)
     atexit.register(process.end_all)
+    # On a signal, SymbiYosys exits with no summary.
+    atexit.register(engine.tell_of_stopped)
 
 
 def _wrap(owner: object, name: str, wrapper: Callable[..., object]) -> None:
@@ -64,9 +66,9 @@ def _setup_procs(original: Callable[..., None], task: SbyTask, *args: Any) -> No
 
     def disguised() -> Engines:
         engines = written()
-        if any(words[0] == NAME for _, words in engines):
+        if any(is_ours(words) for _, words in engines):
             _engines[task] = engines
-        return [(index, ["btor"] if words[0] == NAME else words) for index, words in engines]
+        return [(index, ["btor"] if is_ours(words) else words) for index, words in engines]
 
     with _listing(task, disguised):
         original(task, *args)
@@ -77,10 +79,10 @@ def _run_mode(original: Callable[[SbyTask], None], task: SbyTask) -> None:
     task.engine_list()
     if task not in _engines:
         return original(task)
-    with _listing(task, lambda: [line for line in _engines[task] if line[1][0] != NAME]):
+    with _listing(task, lambda: [line for line in _engines[task] if not is_ours(line[1])]):
         original(task)
     for index, words in _engines[task]:
-        if words[0] == NAME:
+        if is_ours(words):
             engine.start(task, index, words)
 
 
@@ -89,6 +91,11 @@ def _make_model(original: Callable[..., list[SbyProc]], task: SbyTask, name: str
     if name == "prep" and (task in _engines or task in _tuned):
         census.keep_twins(task)
     return procs
+
+
+def _summarize(original: Callable[[SbyTask], None], task: SbyTask) -> None:
+    engine.tell_of_stopped(task)
+    original(task)
 
 
 def _terminate_process(original: Callable[..., None], proc: SbyProc, force: bool = False) -> None:

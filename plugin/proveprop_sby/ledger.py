@@ -49,15 +49,24 @@ class Ledger:
         self.task = task
         self.engine_index = engine_index
         self.label = f"engine_{engine_index}"
+        self._topics: dict[str, str] = {}
         task.precise_prop_status = True
 
     def log(self, message: str) -> None:
         self.task.log_prefix(self.label, message)
 
-    def announce(self, message: str) -> None:
-        """Logs something that must be in the summary too."""
+    def announce(self, message: str, *, topic: str | None = None) -> None:
+        """Logs something that must be in the summary too, in place of earlier news on its topic."""
         self.log(message)
-        self.task.summary.append(f"{self.label}: {message}")
+        line = f"{self.label}: {message}"
+        if topic is not None:
+            self.retract(topic)
+            self._topics[topic] = line
+        self.task.summary.append(line)
+
+    def retract(self, topic: str) -> None:
+        if topic in self._topics:
+            self.task.summary.lines.remove(self._topics.pop(topic))
 
     def warn(self, message: str) -> None:
         self.announce(f"Warning: {message}")

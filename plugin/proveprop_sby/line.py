@@ -1,4 +1,4 @@
-"""An engine line: `proveprop [--aiger | --btor] [--look-beyond SECONDS] [options of check]`.
+"""A line `proveprop [ENGINE] [--aiger | --btor] [--look-beyond SECONDS] [options of check]`.
 
 Only the options that change what a verdict means for the task are looked at. The binary judges all.
 """
@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 _FORMS = ("--aiger", "--btor")
 _OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--proof")
+_WHY = ("--induction-only", "--presat", "--never-enabled", "--unneeded", "--still-inputs")
 _SHORT_FLAGS = {"k": "--keep-going", "q": "--quiet", "v": "--verbose"}
 _SHORT_OPTIONS = {"d": "--depth", "e": "--engine", "j": "--jobs", "p": "--property"}
 
@@ -35,6 +36,8 @@ class EngineLine:
             raise ValueError("--aiger and --btor rule each other out")
         # The option that forces a kind of model.
         self.form = forms.pop() if forms else None
+        # A first word that is no option is an engine's name.
+        words = ["--engine", *words] if words and not words[0].startswith("-") else words
         self._words = [part for word in words if word not in _FORMS for part in _spelled_out(word)]
         # The first step that counts: the line's own, or else the task's.
         first = [str(skip or 0), *self.values("--skip")][-1]
@@ -79,7 +82,9 @@ class EngineLine:
     def search_options(self) -> list[str]:
         """The words that say how to search, but not for what, how long, or where to write."""
         goals = ("--property", "--depth", "--skip", "--timeout", "--shard", "--resume")
-        flags = ("--keep-going", "--cover", "--live", "--quiet", "--verbose")
+        flags = ("--keep-going", "--cover", "--live", "--quiet", "--verbose", *_WHY)
         return [
-            word for word in self.without(*_OUTPUTS, *goals, "--look-beyond") if word not in flags
+            word
+            for word in self.without(*_OUTPUTS, *goals, "--look-beyond", "--induction-trace")
+            if word not in flags
         ]

@@ -43,6 +43,15 @@ class Model:
     # All statements of the design, and those that are the model's properties.
     statements: list[Property]
     properties: list[Property]
+    # Those that are its first constraints.
+    assumptions: list[Property]
+    # The registers on which none of them depends.
+    outside: list[str]
+
+    @property
+    def words(self) -> str:
+        """The file of the BTOR2 model, which is written in any case."""
+        return f"{self.stem}.btor"
 
     @property
     def file(self) -> str:
@@ -75,7 +84,11 @@ def make(
                 ledger.warn(warning)
             statements = census.take(task, found["statements"])
             properties = [statements[position] for position in found["properties"]]
-            then(Model(design, stem, found["form"] == "btor", statements, properties))
+            assumptions = [statements[position] for position in found["assumptions"]]
+            is_btor = found["form"] == "btor"
+            then(
+                Model(design, stem, is_btor, statements, properties, assumptions, found["outside"])
+            )
 
         is_mapped = design != _PREPARED
         Process(task, f"{ledger.label}.model", after, arguments, on_exit)

@@ -6,13 +6,15 @@ for any other reason, the verdict stands, with a warning: `check` has replayed i
 
 from __future__ import annotations
 
+import contextlib
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import yosys_sim
-from .events import Verdict
+from .events import Induction, Verdict
 from .ledger import Ledger, Property
 from .line import EngineLine
 from .model import Model
@@ -51,6 +53,7 @@ class Replayer:
         self.spoiled = False
         # Whether that is not known of some cover trace.
         self.in_doubt = False
+        self.has_induction = self._is_inducing = False
 
     def add(self, subject: Property, verdict: Verdict) -> None:
         """Starts on the witness of a verdict."""
@@ -61,36 +64,19 @@ class Replayer:
         self._busy += 1
         own = f"{stem}.wit" if self._model.is_btor else f"{stem}.aiw"
         Path(task.workdir, own).write_text(verdict.witness, encoding="utf-8")
-        append = {"steps": 0, "assume": False}
-        if verdict.loop_start is None:
-            append = {"steps": task.opt_append, "assume": task.opt_append_assume}
-        plan = {
-            "design": self._model.design,
-            "kind": subject.statement.celltype.removeprefix("$"),
+        plan: dict[str, object] = {
             "form": "btor" if self._model.is_btor else "aiger",
-            "property": verdict.index,
-            "witness": verdict.witness,
-            "step": verdict.step,
             "loop_start": verdict.loop_start,
-            "skip": self._line.skip,
-            "append": append,
-            "stem": stem,
-            "vcd": task.opt_vcd,
-            "fst": task.opt_fst,
-            "period": task.opt_cycle_width,
-            "tbtop": task.opt_tbtop,
+            "inputs_that_matter": verdict.inputs_that_matter,
             "aiw": self._converts,
             "aiger_stem": self._model.stem if makes_aiger else None,
         }
-        file = Path(task.workdir, f"{stem}_plan.json")
-        file.write_text(json.dumps(plan), encoding="utf-8")
+        if verdict.loop_start is None:
+            plan["append"] = {"steps": task.opt_append, "assume": task.opt_append_assume}
 
-        def on_exit(status: int) -> None:
-            if status == _FATAL:
+        def on_end(findings: _Findings | None) -> None:
+            if findings is None:
                 raise ValueError(f"the trace for {subject} is an error")
-            died = _Findings([f"cannot be replayed: its process ended with status {status}"])
-            findings = died if status else _Findings(**json.loads(file.read_bytes()))
-            file.unlink()
             is_converted = f"{stem}.aiw" in findings.written
             if is_converted and makes_aiger:
                 self._stock.put(self._model.stem)
@@ -99,8 +85,66 @@ class Replayer:
                 self._stock.find_witness(subject, verdict.step, usual)
             self._finish(name, own, {subject: verdict.step}, findings)
 
-        arguments = ["plugin", "trace", f"{stem}_plan.json"]
-        process = Process(task, f"{label}.{name}", [], lambda: arguments, on_exit, statuses=None)
+        self._replay(name, subject, verdict, plan, on_end)
+
+    def add_induction(self, subject: Property, trace: Induction) -> None:
+        """Starts on a trace that breaks induction. It replaces the one before."""
+        self.has_induction = True
+        if self._is_inducing:
+            return
+        self._is_inducing = True
+
+        def on_end(findings: _Findings | None) -> None:
+            self._is_inducing = False
+            if findings is not None and findings.written:
+                file = Path(self._task.workdir, findings.written[-1])
+                line = f"{subject} breaks induction over {trace.step} steps: see {file}"
+                self._ledger.announce(line, topic="induction")
+
+        plan = {"form": "btor", "starts_anywhere": True}
+        self._replay("trace_induct", subject, trace, plan, on_end)
+
+    def _replay(
+        self,
+        name: str,
+        subject: Property,
+        trace: Verdict | Induction,
+        particulars: Mapping[str, object],
+        on_end: Callable[[_Findings | None], None],
+    ) -> None:
+        """Runs `plugin trace`. There are no findings if the witness does not replay."""
+        task, stem = self._task, f"{self._ledger.label}/{name}"
+        plan = {
+            "design": self._model.design,
+            "kind": subject.statement.celltype.removeprefix("$"),
+            "property": trace.index,
+            "witness": trace.witness,
+            "step": trace.step,
+            "starts_anywhere": False,
+            "inputs_that_matter": [],
+            "skip": self._line.skip,
+            "append": {"steps": 0, "assume": False},
+            "stem": stem,
+            "vcd": task.opt_vcd,
+            "fst": task.opt_fst,
+            "period": task.opt_cycle_width,
+            "tbtop": task.opt_tbtop,
+            "aiw": False,
+            **particulars,
+        }
+        file = Path(task.workdir, f"{stem}_plan.json")
+        file.write_text(json.dumps(plan), encoding="utf-8")
+
+        def on_exit(status: int) -> None:
+            if status == _FATAL:
+                return on_end(None)
+            died = _Findings([f"cannot be replayed: its process ended with status {status}"])
+            findings = died if status else _Findings(**json.loads(file.read_bytes()))
+            file.unlink()
+            on_end(findings)
+
+        arguments, label = ["plugin", "trace", f"{stem}_plan.json"], f"{self._ledger.label}.{name}"
+        process = Process(task, label, [], lambda: arguments, on_exit, statuses=None)
         # A trace that has been found is written out even if another engine ends the task.
         process.wait = True
 
@@ -132,9 +176,20 @@ class Replayer:
         shown = [file for file in findings.written if file.endswith((".yw", ".vcd", ".fst"))]
         self._ledger.log(f"Wrote {', '.join(shown or [own])}.")
         self._ledger.add_trace(name, shown or [own], hits)
+        if self._several:
+            self._link_by_name(subject, shown)
         # Yosys's waveform would not show the loop.
         if shown and shown[0].endswith(".yw") and self._task.opt_mode != "live":
             yosys_sim.rewrite_waveforms(self._ledger, shown[0].removesuffix(".yw"), subject)
         self._busy -= 1
         if not self._busy and self._on_idle is not None:
             self._on_idle()
+
+    def _link_by_name(self, subject: Property, files: list[str]) -> None:
+        folder = Path(self._task.workdir, self._ledger.label, "by_name")
+        name = re.sub(r"[^\w.-]", "_", subject.statement.hdlname)[-200:]
+        # Not every file system has links, and two names may come out alike.
+        with contextlib.suppress(OSError):
+            folder.mkdir(exist_ok=True)
+            for file in map(Path, files):
+                (folder / f"{name}{file.suffix}").symlink_to(f"../{file.name}")

@@ -56,6 +56,7 @@ class SbyEngineSummary:
 
 class SbySummary:
     engine_summaries: dict[int, SbyEngineSummary]
+    lines: list[str]
     def append(self, line: str) -> None: ...
     def set_engine_status(self, engine_idx: int, status: str) -> None: ...
     def add_event(

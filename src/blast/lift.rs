@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
-use super::Blasted;
+use super::{Blasted, Variable};
 use crate::circuit::{Lit, Simulation, Trace};
 use crate::format::btor2::{Btor2, Frame, Given, Interpreter, NodeId, Op};
 
@@ -43,6 +43,27 @@ fn number(simulation: &Simulation, word: &[Lit]) -> BigUint {
 }
 
 impl Blasted {
+    /// The values that these of the latches give the states that have any, by position.
+    pub(crate) fn states(&self, latches: &[bool]) -> BTreeMap<usize, Given> {
+        let (model, places) = (&*self.scope.model, self.built.system.latch_places());
+        let mut states: BTreeMap<usize, Given> = BTreeMap::new();
+        for (origin, lit) in self.leaves_by_origin() {
+            let (Some(Variable::State(position)), Some(place)) =
+                (origin.variable, places[lit.index()])
+            else {
+                continue;
+            };
+            let (sort, given) =
+                (model[model.states[position].node].sort, states.entry(position).or_default());
+            let word = match sort.is_array() {
+                true => given.cells.entry((origin.bit / sort.width()).into()).or_default(),
+                false => given.word.get_or_insert_default(),
+            };
+            word.set_bit((origin.bit % sort.width()) as u64, latches[place] != lit.is_negated());
+        }
+        states
+    }
+
     pub(crate) fn lift(&self, trace: &Trace) -> Lifted {
         let (model, system) = (&*self.scope.model, &self.built.system);
         let mut frames = vec![Frame::default(); trace.inputs.len()];

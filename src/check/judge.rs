@@ -107,6 +107,7 @@ impl Judge<'_, '_> {
                 disputed.into_iter().for_each(|property| self.ledger.withdraw(property));
                 return Err(Error::internal(format!("{speaker} {cause}")));
             }
+            Event::InductionFails => self.ledger.tell(Progress::InductionFails),
             Event::DiameterAtLeast(_) | Event::Promise(_) => {}
         }
         Ok(())
@@ -176,6 +177,11 @@ impl Judge<'_, '_> {
             return Err(Error::internal(format!("{claim} ends in step {step}, unasked")));
         }
         match encoding.replay(&trace, property) {
+            Replayed::Fails(witness) if self.options.still_inputs => {
+                // However many properties fail, all this takes little longer than for a few.
+                let share = 1 + self.ledger.failures();
+                self.ledger.fails(witness.stilled(share), by)?;
+            }
             Replayed::Fails(witness) => self.ledger.fails(witness, by)?,
             Replayed::Invalid(fault) => {
                 return Err(Error::internal(format!("{claim} does not replay: {fault}")));

@@ -87,6 +87,9 @@ impl<'a> Ledger<'a> {
         if model.property_count() == 0 {
             ledger.warn("the model has no property, so there is nothing to check");
         }
+        if options.depth == Some(0) {
+            ledger.warn("the depth is 0, so no step is checked");
+        }
         if let count @ 1.. = model.liveness_count()
             && !model.is_live()
         {
@@ -186,6 +189,10 @@ impl<'a> Ledger<'a> {
         !self.keep_going && !self.witnesses.is_empty()
     }
 
+    pub(super) fn failures(&self) -> usize {
+        self.witnesses.len()
+    }
+
     pub(super) fn last_failing_step(&self) -> Option<usize> {
         self.witnesses.iter().map(Witness::step).max()
     }
@@ -208,6 +215,7 @@ impl<'a> Ledger<'a> {
             verdict: Verdict::Fails,
             step: Some(step),
             loop_start: witness.loop_start(),
+            inputs_that_matter: witness.inputs_that_matter().map(<[usize]>::to_vec),
             steps_checked: if is_denied { self.report.skip } else { known.steps_checked },
             seconds: Some(self.seconds()),
             ..without_claims(known)

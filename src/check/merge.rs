@@ -93,6 +93,7 @@ fn join(merged: &mut Report, job: &Report, reports: &[(String, Report)], faults:
         merged.seconds = merged.seconds.max(report.seconds);
         merged.stopped = merged.stopped.or(report.stopped);
         merged.dead_end = merged.dead_end.or(report.dead_end);
+        merged.conflict = merged.conflict.take().or_else(|| report.conflict.clone());
         merged.no_fair_run |= report.no_fair_run;
         for warning in &report.warnings {
             if !merged.warnings.contains(warning) {

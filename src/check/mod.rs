@@ -55,6 +55,9 @@ pub enum Progress<'a> {
         /// The number of steps.
         steps: usize,
     },
+    /// Some open properties are not inductive together over [`Options::induction_depth`] steps.
+    /// [`induction_trace`](crate::induction_trace) shows why.
+    InductionFails,
     /// The diameter is at least this.
     DiameterAtLeast(usize),
     /// What an engine is doing. This comes often.

@@ -56,7 +56,7 @@ impl SearchArgs {
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Limits")]
 pub(super) struct BudgetArgs {
-    /// Give up after this much wall time, reading included
+    /// Give up after this much wall time, reading included: seconds, or 5m, 2h and the like
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Give up at this much memory, such as 512M or 4G [default: what the machine allows]
@@ -115,9 +115,24 @@ pub(super) struct GeneralArgs {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds =
-        text.trim().parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
-    seconds.ok_or("expected seconds, such as 60 or 0.5")
+    let text = text.trim().to_lowercase();
+    let units = [
+        ("ms", 0.001),
+        ("s", 1.0),
+        ("min", 60.0),
+        ("m", 60.0),
+        ("h", 3600.0),
+        ("d", 86400.0),
+        ("", 1.0),
+    ];
+    let in_unit = |&(unit, seconds): &(&str, f64)| {
+        let number: f64 = text.strip_suffix(unit)?.trim_end().parse().ok()?;
+        Duration::try_from_secs_f64(number * seconds).ok()
+    };
+    units
+        .iter()
+        .find_map(in_unit)
+        .ok_or("expected seconds, such as 60 or 0.5, or a time such as 5m or 2h")
 }
 
 fn size(text: &str) -> Result<u64, &'static str> {
@@ -145,10 +160,15 @@ impl KindArgs {
 }
 
 /// The indices of the properties that the user named. A name may fit several.
-pub(super) fn properties(model: &Model, requests: &[String]) -> Result<Vec<usize>, Failure> {
+pub(super) fn properties<'a>(model: &Model, requests: &'a [String]) -> Result<Vec<usize>, Failure> {
     let names = || (0..model.property_count()).filter_map(|i| Some((i, model.property_name(i)?)));
     let mut indices = Vec::new();
-    for request in requests {
+    // A name may have a comma of its own.
+    let parts = |request: &'a String| match names().any(|(_, name)| name == request) {
+        true => vec![request.as_str()],
+        false => request.split(',').map(str::trim).collect(),
+    };
+    for request in requests.iter().flat_map(parts) {
         let fits = |name: &str| name == request || name.split_whitespace().next() == Some(request);
         let named: Vec<usize> = names().filter(|(_, name)| fits(name)).map(|(i, _)| i).collect();
         if let Ok(index) = request.parse::<usize>() {

@@ -14,6 +14,7 @@ mod merge;
 mod output;
 mod pqe;
 mod sby;
+mod shorthand;
 mod status;
 mod stream;
 mod summary;
@@ -33,6 +34,7 @@ static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// A hardware model checker for AIGER, BTOR2 and SymbiYosys
 #[derive(Debug, Parser)]
 #[command(name = "proveprop", version, args_override_self = true)]
+#[command(after_help = "With no command, a model is given to `check` and a .sby file to `sby`")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -54,6 +56,8 @@ enum Command {
     Merge(merge::MergeArgs),
     /// Write the bit-level model that certificates are about, as AIGER
     Export(export::ExportArgs),
+    /// Check a model as the Hardware Model Checking Competition calls its entrants
+    Hwmcc(shorthand::HwmccArgs),
     /// Take clauses out of the scope of existential quantifiers
     Pqe(pqe::PqeArgs),
     /// Print completions for a shell
@@ -66,7 +70,8 @@ enum Command {
 pub(crate) fn main() -> ! {
     LazyLock::force(&START);
     machine::spare_address_space();
-    let result = config::parse(std::env::args_os().collect()).and_then(run);
+    let result =
+        config::parse(shorthand::with_command(std::env::args_os().collect())).and_then(run);
     let Status(code) = result.unwrap_or_else(|failure| failure.announce());
     machine::release_jobs();
     // The engines may still be running. Ending at once spares the time to free their memory.
@@ -82,6 +87,7 @@ fn run(cli: Cli) -> Result<Status, Failure> {
         Command::Plugin(args) => sby::run_plugin(args),
         Command::Merge(args) => merge::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::Hwmcc(args) => shorthand::hwmcc(args),
         Command::Pqe(args) => pqe::run(args),
         Command::Completions(args) => manual::completions(&args),
         Command::Man(args) => manual::man(&args),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use proveprop::{Format, PropertyReport, Report, Stop, Verdict};
+use proveprop::{Conflict, Format, Part, PropertyReport, Report, Stop, Unneeded, Verdict};
 
 /// The most properties that the closing lines name one by one.
 const NAMED_PROPERTIES: usize = 5;
@@ -77,6 +77,42 @@ pub(super) fn verdict_line(property: &PropertyReport, report: &Report) -> String
         property.index,
         name.unwrap_or_default()
     )
+}
+
+/// Constraints or registers, each by its letter and index, and its name if it has one.
+fn listed(letter: char, parts: &[Part]) -> String {
+    let one = |part: &Part| match &part.name {
+        Some(name) => format!("{letter}{} ({})", part.index, name.replace(char::is_control, "?")),
+        None => format!("{letter}{}", part.index),
+    };
+    if parts.is_empty() {
+        "none".to_owned()
+    } else {
+        Vec::from_iter(parts.iter().map(one)).join(", ")
+    }
+}
+
+pub(super) fn conflict_line(conflict: &Conflict) -> String {
+    format!(
+        "the constraints that conflict in step {} are {}",
+        conflict.step,
+        listed('c', &conflict.constraints)
+    )
+}
+
+pub(super) fn never_enabled_line(property: &PropertyReport) -> String {
+    let name =
+        property.name.as_ref().map(|name| format!(" ({})", name.replace(char::is_control, "?")));
+    let reach =
+        if property.never_enabled == Some(Verdict::Holds) { "" } else { " within the depth" };
+    format!("property b{}{} is never enabled{reach}", property.index, name.unwrap_or_default())
+}
+
+pub(super) fn unneeded_lines(unneeded: &Unneeded) -> [String; 2] {
+    [
+        format!("unneeded constraints: {}", listed('c', &unneeded.constraints)),
+        format!("unneeded registers: {}", listed('l', &unneeded.registers)),
+    ]
 }
 
 /// A few lines on the properties that make the report's verdict what it is.

@@ -16,13 +16,17 @@ const IDLE_STEPS: usize = 16;
 pub(crate) fn dead_end(system: &System, steps: usize, cancel: &Cancel) -> Option<usize> {
     let cone = Simplified::cone(system, &[], false).system;
     let effort = Effort::until(cancel);
-    // Constraints on inputs alone are the same in every step.
-    let steps = if cone.latches.is_empty() { steps.min(1) } else { steps };
     effort.within(BUDGET, || first_dead_end(&cone, steps, &effort)).ok()??
 }
 
 /// The first step before `end` that no trace includes, because the constraints cannot be met.
-fn first_dead_end(system: &System, end: usize, effort: &Effort) -> Result<Option<usize>, Stopped> {
+pub(crate) fn first_dead_end(
+    system: &System,
+    end: usize,
+    effort: &Effort,
+) -> Result<Option<usize>, Stopped> {
+    // Constraints on inputs alone are the same in every step.
+    let end = if system.latches.is_empty() { end.min(1) } else { end };
     let mut formula: Formula = Formula::new(effort);
     let mut unrolling = Unrolling::new(system, Start::Reset);
     let mut alive = vec![Lit::TRUE];

@@ -2,7 +2,7 @@
 
 use super::frames::{Frames, Generalisation, Round, Signals, Style};
 use crate::circuit::{Lit, Proof, System};
-use crate::sat::Stopped;
+use crate::sat::{Effort, Stopped};
 use crate::worker::{Answer, Context, Lemmas, Outcome, Reason, Statistics, Worker};
 
 /// Lemmas are put on the board only after this much work for each, so that copying them is cheap.
@@ -48,6 +48,26 @@ pub(super) struct Search<'a> {
     pub(super) other_bytes: u64,
     context: &'a Context<'a>,
     adopted: usize,
+}
+
+/// The clauses that IC3 shows to be invariant within a budget, on its way to all the properties.
+pub(crate) fn invariants(
+    system: &System,
+    budget: u64,
+    effort: &Effort,
+) -> Result<Vec<Vec<Lit>>, Stopped> {
+    let (mut system, mut found) = (system.clone(), Vec::new());
+    let bad = system.aig.any(system.bads.clone());
+    let (signals, generalisation) = (Signals::Latches, Generalisation::Thorough);
+    let style = Style { signals, generalisation, deep: false, dead_ends: false, seed: 0 };
+    effort.within(budget, || {
+        let mut frames = Frames::new(&system, bad, style, effort)?;
+        while matches!(frames.round()?, Round::Open) {
+            found.extend(frames.find_invariants()?);
+        }
+        Ok(())
+    })?;
+    Ok(found)
 }
 
 /// The answer for an inductive invariant. Its clauses reach the proof by way of the board.

@@ -23,6 +23,6 @@ mod window;
 pub(crate) mod words;
 
 pub(crate) use bounded::{Bmc, first_failure};
-pub(crate) use dead_end::dead_end;
+pub(crate) use dead_end::{dead_end, first_dead_end};
 pub(crate) use frames::{Generalisation, Signals};
-pub(crate) use ic3::Ic3;
+pub(crate) use ic3::{Ic3, invariants};

@@ -15,7 +15,7 @@ mod waveform;
 mod yaml;
 
 pub use limits::Limits;
-pub use report::{ModelReport, PropertyReport, Report, Stop, Verdict};
+pub use report::{Conflict, ModelReport, Part, PropertyReport, Report, Stop, Unneeded, Verdict};
 pub use settings::Setting;
 pub use shard::Shard;
 pub use sniff::Format;

@@ -63,6 +63,37 @@ pub struct ModelReport {
     pub properties: usize,
 }
 
+/// A constraint or a register of a model.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// Its position among those of its kind, from 0.
+    pub index: usize,
+    /// Its symbol in the model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+}
+
+/// Constraints that leave no trace.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The first step that no trace includes.
+    pub step: usize,
+    /// Together they rule that step out, and any fewer of them do not.
+    pub constraints: Vec<Part>,
+}
+
+/// What the proved properties can do without, all at once.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unneeded {
+    /// These can be left out.
+    pub constraints: Vec<Part>,
+    /// These can take any value in each step.
+    pub registers: Vec<Part>,
+}
+
 /// What is known about one property.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -80,6 +111,12 @@ pub struct PropertyReport {
     /// For a justice property, the step that follows that one again and again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub loop_start: Option<usize>,
+    /// The positions of the inputs that matter to the witness, if the others were held still.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inputs_that_matter: Option<Vec<usize>>,
+    /// That the assertion is never enabled: at all if this is `holds`, or else within the depth.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub never_enabled: Option<Verdict>,
     /// The engine that decided, or `simplify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub engine: Option<String>,
@@ -142,6 +179,15 @@ pub struct Report {
     /// They allow no infinite run that is fair, so no justice property can fail.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub no_fair_run: bool,
+    /// The constraints that are to blame for the dead end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub conflict: Option<Conflict>,
+    /// The property that fails in the last trace that was found to break induction.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub breaks_induction: Option<usize>,
+    /// What the proofs can do without.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unneeded: Option<Unneeded>,
     /// The properties that were asked about, by rising index.
     pub properties: Vec<PropertyReport>,
     /// The witness of each failing property, by its index, in the model's format.
@@ -168,6 +214,9 @@ impl Default for Report {
             warnings: Vec::new(),
             dead_end: None,
             no_fair_run: false,
+            conflict: None,
+            breaks_induction: None,
+            unneeded: None,
             properties: Vec::new(),
             witnesses: BTreeMap::new(),
             finished: false,

@@ -12,7 +12,7 @@ use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
-use crate::format::btor2::{Btor2, NodeId};
+use crate::format::btor2::{Btor2, Interpreter, NodeId};
 
 /// What became of a trace of the system.
 #[derive(Debug)]
@@ -133,7 +133,7 @@ impl Encoding {
             Encoded::Words(model, blasted, functional) => (model, blasted, functional),
             Encoded::Bits(model) => {
                 let run = Run::Bits(model.clone(), trace.clone());
-                return Replayed::Fails(Witness { property, loop_start: None, run });
+                return Replayed::Fails(Witness::new(property, run));
             }
         };
         let (model, lifted) = (blasted.model(), blasted.lift(trace));
@@ -149,7 +149,7 @@ impl Encoding {
                     }
                 }
                 let run = Run::Words(original.clone(), frames);
-                return Replayed::Fails(Witness { property, loop_start: None, run });
+                return Replayed::Fails(Witness::new(property, run));
             }
             Err(fault) if blasted.inexact().is_none() => return Replayed::Invalid(fault),
             Err(Fault::Holds { .. }) => (&model.bads[property.0], last),
@@ -157,6 +157,31 @@ impl Encoding {
             Err(fault) => return Replayed::Invalid(fault),
         };
         Replayed::Spurious(Spurious { run: lifted, check: check.node, step })
+    }
+
+    /// The same for a trace from any state, with perhaps more latches than the system has. In the
+    /// witness's model no register has a first value. `None` if the trace is spurious.
+    pub(crate) fn replay_from_anywhere(
+        &self,
+        mut trace: Trace,
+        property: PropertyId,
+    ) -> Option<Witness> {
+        trace.start.truncate(self.system().latches.len());
+        let (model, blasted) = match &self.0 {
+            Encoded::Bits(model) => {
+                return Some(Witness::new(property, Run::Bits(model.clone(), trace)));
+            }
+            Encoded::Words(model, blasted, _) => (model, blasted),
+        };
+        let mut frames = blasted.lift(&trace).frames;
+        let (mut usual, mut anywhere) = (Interpreter::new(model), Btor2::clone(model));
+        usual.advance(&frames[0]);
+        frames[0].states =
+            model.states.iter().map(|state| usual[state.node].given()).enumerate().collect();
+        frames[0].states.extend(blasted.states(&trace.start));
+        anywhere.states.iter_mut().for_each(|state| state.init = None);
+        words::first_failure(&anywhere, &frames, property, frames.len() - 1).ok()?;
+        Some(Witness::new(property, Run::Words(Arc::new(anywhere), frames)))
     }
 
     /// Makes a lasso of the model from a trace in which a justice property's cone comes back to step

@@ -65,7 +65,7 @@ impl Witness {
         property: PropertyId,
     ) -> Result<Self, Fault> {
         let loop_start = Some(certify::loop_start(&model.system, &trace, property)?);
-        Ok(Self { property, loop_start, run: Run::Bits(model.clone(), trace) })
+        Ok(Self { loop_start, ..Self::new(property, Run::Bits(model.clone(), trace)) })
     }
 
     /// A state without `next` may take any value, and so always comes back.
@@ -94,6 +94,6 @@ impl Witness {
                 .all(|((_, next), value)| run[next].equals(value, model[next].sort.index_width()))
         };
         let loop_start = Some(certify::fair_loop(states.iter().position(is_back), &last_true)?);
-        Ok(Self { property, loop_start, run: Run::Words(model.clone(), frames) })
+        Ok(Self { loop_start, ..Self::new(property, Run::Words(model.clone(), frames)) })
     }
 }

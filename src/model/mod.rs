@@ -5,6 +5,8 @@
 
 mod encoding;
 mod lasso;
+mod still;
+mod variants;
 mod witness;
 mod words;
 

@@ -18,6 +18,7 @@ use crate::format::text::Input;
 pub struct Witness {
     pub(super) property: PropertyId,
     pub(super) loop_start: Option<usize>,
+    pub(super) inputs_that_matter: Option<Vec<usize>>,
     pub(super) run: Run,
 }
 
@@ -28,6 +29,10 @@ pub(super) enum Run {
 }
 
 impl Witness {
+    pub(super) fn new(property: PropertyId, run: Run) -> Self {
+        Self { property, loop_start: None, inputs_that_matter: None, run }
+    }
+
     /// The position of the property that fails.
     pub fn property(&self) -> usize {
         self.property.0
@@ -46,6 +51,11 @@ impl Witness {
         self.loop_start
     }
 
+    /// The positions of the inputs that matter, under [`Options::still_inputs`](crate::Options).
+    pub fn inputs_that_matter(&self) -> Option<&[usize]> {
+        self.inputs_that_matter.as_deref()
+    }
+
     /// The values of the design's named signals in each step.
     pub fn waveform(&self) -> Waveform {
         let bad = self.loop_start.is_none().then_some(self.property);
@@ -53,12 +63,27 @@ impl Witness {
             Run::Bits(model, trace) => Waveform::of_bits(model, trace, bad),
             Run::Words(model, frames) => Waveform::of_words(model, frames, bad),
         };
-        self.loop_start.into_iter().fold(waveform, Waveform::with_loop)
+        let name = |&input: &usize| {
+            match &self.run {
+                Run::Bits(model, _) => model.symbols.inputs.get(&input).cloned(),
+                Run::Words(model, _) => model.name(model.inputs[input]),
+            }
+            .unwrap_or_else(|| format!("input{input}"))
+        };
+        let names = Vec::from_iter(self.inputs_that_matter.iter().flatten().map(name));
+        self.loop_start
+            .into_iter()
+            .fold(waveform.with_inputs_that_matter(&names), Waveform::with_loop)
     }
 
     /// Writes the run as a value change dump, with the design's names, hierarchy and words.
     pub fn write_vcd(&self, out: &mut dyn io::Write) -> io::Result<()> {
         self.waveform().write_vcd(out)
+    }
+
+    /// Writes the same as FST.
+    pub fn write_fst(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.waveform().write_fst(out)
     }
 }
 
@@ -121,11 +146,10 @@ impl Model {
                     checked.extend(claim.properties.into_iter().map(|property| {
                         let step = certify::first_failure(&model.system, &trace, property, from)?;
                         let (start, inputs) = (trace.start.clone(), trace.inputs[..=step].to_vec());
-                        Ok(Witness {
+                        Ok(Witness::new(
                             property,
-                            loop_start: None,
-                            run: Run::Bits(model.clone(), Trace { start, inputs }),
-                        })
+                            Run::Bits(model.clone(), Trace { start, inputs }),
+                        ))
                     }));
                     let lasso = |property| Witness::of_bit_lasso(model, trace.clone(), property);
                     checked.extend(claim.justice.into_iter().map(lasso));
@@ -136,7 +160,7 @@ impl Model {
                     checked.extend(claim.properties.into_iter().map(|property| {
                         let step = words::first_failure(model, &claim.frames, property, from)?;
                         let run = Run::Words(model.clone(), claim.frames[..=step].to_vec());
-                        Ok(Witness { property, loop_start: None, run })
+                        Ok(Witness::new(property, run))
                     }));
                     let lasso = |own| Witness::of_word_lasso(model, claim.frames.clone(), own);
                     checked.extend(claim.justice.into_iter().map(lasso));

@@ -76,6 +76,10 @@ impl Context<'_> {
         }
     }
 
+    pub(crate) fn induction_fails(&self) {
+        self.say(Event::InductionFails).ok();
+    }
+
     /// Says what the worker has reached, and how many bytes it holds.
     pub(crate) fn progress(&self, doing: String, bytes: u64) -> Result<(), Stopped> {
         self.say(Event::Activity { doing, bytes })

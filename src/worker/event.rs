@@ -79,6 +79,8 @@ pub(crate) enum Event {
         steps: usize,
     },
     DiameterAtLeast(usize),
+    /// The open properties are not inductive together over the steps of the hint.
+    InductionFails,
     /// What the worker has reached, in a few words, and how many bytes it holds. Sent often.
     Activity {
         doing: String,

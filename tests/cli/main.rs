@@ -13,3 +13,4 @@ mod resuming;
 mod settings;
 mod shards;
 mod stopping;
+mod why;

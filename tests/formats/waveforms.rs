@@ -99,3 +99,28 @@ fn a_run_need_not_fail_to_have_a_waveform() {
     assert_eq!((waveform.steps(), cell.name(), cell.width()), (3, "ram.cells", 3));
     assert_eq!([0, 1, 2].map(|step| cell.value(step)), ["000", "110", "110"]);
 }
+
+#[test]
+fn fst_has_the_same_signals_and_values() {
+    use fst_reader::{FstFilter, FstHierarchyEntry, FstReader, FstSignalValue};
+    let model = read("aag 2 1 1 0 0 1\n2\n4 2\n4\ni0 go\nl0 core.busy\n");
+    let mut bytes = Vec::new();
+    replay(&model, "1\nb0\n0\n1\n0\n.\n").unwrap()[0].write_fst(&mut bytes).unwrap();
+    let mut file = FstReader::open(std::io::Cursor::new(bytes)).unwrap();
+    let (mut names, mut changes) = (BTreeMap::new(), Vec::new());
+    file.read_hierarchy(|entry| {
+        if let FstHierarchyEntry::Var { name, handle, .. } = entry {
+            names.insert(handle.get_index(), name);
+        }
+    })
+    .unwrap();
+    file.read_signals(&FstFilter::all(), |time, handle, value| {
+        if let FstSignalValue::String([digit]) = value {
+            changes.push(format!("{} {time}:{}", names[&handle.get_index()], *digit as char));
+        }
+        Ok::<(), ()>(())
+    })
+    .unwrap();
+    changes.sort();
+    assert_eq!(changes, ["b0 0:0", "b0 10:1", "busy 0:0", "busy 10:1", "go 0:1", "go 10:0"]);
+}

@@ -62,7 +62,7 @@ fn btor2() {
             ("sat\nb0\n@0\n1 1\n.\n", Err("line 4: the model has no input 1")),
             ("sat\nb0\n@0\n0 1\n0 0\n.\n", Err("line 5: input 0 is given two values")),
             ("sat\nb0\n@0\n0 1\n@2\n.\n", Err("line 5: expected `@1`")),
-            ("sat\nj0\n@0\n.\n", Err("line 2: expected safety properties")),
+            ("sat\nj0\n@0\n.\n", Err("the model has no property j0")),
             ("sat\nb0\n.\n", Err("empty")),
             ("unsat\n", Err("empty")),
         ],

@@ -96,6 +96,7 @@ impl Trial {
             options.depth = (is_bounded || rng.u32(..6) == 0).then(|| rng.usize(..12));
             options.skip = if rng.u32(..10) == 0 { rng.usize(1..6) } else { 0 };
             options.keep_proofs = options.skip == 0 && rng.u32(..3) != 0;
+            options.still_inputs = rng.bool();
             options.certify = rng.u32(..4) == 0;
         }
         if design.is_live() {
@@ -198,6 +199,7 @@ impl fmt::Display for Trial {
         let flags = [
             (options.skip > 0, &*format!(" --skip {}", options.skip)),
             (self.is_live, " --live"),
+            (options.still_inputs, " --still-inputs"),
             (!options.simplify, " --no-simplify"),
             (options.keep_going, " --keep-going"),
             (options.certify, " --certify"),
@@ -273,8 +275,9 @@ impl Judge<'_> {
         let is_exact = self.design.dialect != Dialect::HugeMemories;
         let must_warn = all_hold && is_exact && !is_fair && !cancel.is_cancelled();
         require!(report.no_fair_run || !must_warn, "it does not see that no run is fair");
-        let expected_warnings =
-            usize::from(report.dead_end.is_some()) + usize::from(report.no_fair_run);
+        let expected_warnings = usize::from(report.dead_end.is_some())
+            + usize::from(report.no_fair_run)
+            + usize::from(report.depth == Some(0));
         require!(report.warnings.len() == expected_warnings, "it warns: {:?}", report.warnings);
         for witness in &outcome.witnesses {
             let checked =

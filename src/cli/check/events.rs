@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use proveprop::{PropertyReport, Stop, Verdict};
+use proveprop::{Conflict, PropertyReport, Stop, Unneeded, Verdict};
 use serde::Serialize;
 
 use crate::cli::output;
@@ -28,6 +28,18 @@ pub(super) enum Event<'a> {
     Warning {
         message: &'a str,
     },
+    /// A run from any state, in which the open properties hold until this one fails in this step.
+    Induction {
+        index: usize,
+        step: usize,
+        witness: &'a str,
+    },
+    Conflict(&'a Conflict),
+    NeverEnabled {
+        index: usize,
+        verdict: Verdict,
+    },
+    Unneeded(&'a Unneeded),
     /// The last line, unless the run ends in an error.
     End {
         verdict: Verdict,

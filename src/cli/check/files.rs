@@ -11,14 +11,16 @@ use crate::cli::status::Failure;
 
 /// In the path of a witness or a waveform, this stands for the property's index.
 const PLACEHOLDER: &str = "{}";
+/// And this for its name.
+const NAME_PLACEHOLDER: &str = "{name}";
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Files")]
 pub(super) struct FileArgs {
-    /// Save the witnesses; with {} in the name, one file for each property
+    /// Save the witnesses; with {} or {name} in FILE, one file for each property
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
-    /// Save the first failure as a waveform; with {} in the name, each failure
+    /// Save the first failure as a waveform; FST if FILE ends in .fst; with {} or {name}, each failure
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     /// Save the proof as a witness circuit, after checking it; ASCII if FILE ends in .aag
@@ -38,10 +40,16 @@ pub(super) struct FileArgs {
 impl FileArgs {
     /// Checks that each file can be written, and that none would replace the model or another.
     /// Only the report may replace the one that is resumed.
-    pub(super) fn probe(&self, model: &Path, resumed: Option<&Path>) -> Result<(), Failure> {
+    pub(super) fn probe(
+        &self,
+        model: &Path,
+        resumed: Option<&Path>,
+        another: &Option<PathBuf>,
+    ) -> Result<(), Failure> {
         let numbered = [&self.witness, &self.vcd].into_iter().flatten();
-        let numbered = numbered.map(|path| numbered_path(path, 0).unwrap_or_else(|| path.clone()));
-        let plain = [&self.certificate, &self.proof, &self.report, &self.events];
+        let numbered =
+            numbered.map(|path| numbered_path(path, 0, None).unwrap_or_else(|| path.clone()));
+        let plain = [&self.certificate, &self.proof, &self.report, &self.events, another];
         let mut taken = vec![model.to_owned()];
         taken.extend(resumed.filter(|path| !self.replaces_report(path)).map(Path::to_owned));
         for path in numbered.chain(plain.into_iter().flatten().cloned()) {
@@ -60,13 +68,18 @@ impl FileArgs {
     }
 
     /// Saves what has a file of its own for this failure.
-    pub(super) fn save_failure(&self, witness: &Witness, is_first: bool) -> Result<(), Failure> {
-        let own = |path: &Option<PathBuf>| numbered_path(path.as_ref()?, witness.property());
+    pub(super) fn save_failure(
+        &self,
+        witness: &Witness,
+        name: Option<&str>,
+        is_first: bool,
+    ) -> Result<(), Failure> {
+        let own = |path: &Option<PathBuf>| numbered_path(path.as_ref()?, witness.property(), name);
         if let Some(path) = own(&self.witness) {
             output::save(&path, witness.to_string())?;
         }
         if let Some(path) = own(&self.vcd).or_else(|| self.vcd.clone().filter(|_| is_first)) {
-            output::save_with(&path, |out| witness.write_vcd(out))?;
+            save_waveform(&path, witness)?;
         }
         Ok(())
     }
@@ -79,7 +92,7 @@ impl FileArgs {
         is_last: bool,
     ) -> Result<(), Failure> {
         let is_due = |path: &&PathBuf| is_last || output::is_replaceable(path);
-        let joint = self.witness.as_ref().filter(|path| numbered_path(path, 0).is_none());
+        let joint = self.witness.as_ref().filter(|path| numbered_path(path, 0, None).is_none());
         let witnesses = joint.filter(is_due).filter(|_| !report.witnesses.is_empty()).map(|path| {
             output::save(path, report.witnesses.values().map(String::as_str).collect::<String>())
         });
@@ -92,10 +105,21 @@ impl FileArgs {
     }
 }
 
-/// The path of one property's file, if `pattern` has a place for the index.
-fn numbered_path(pattern: &Path, property: usize) -> Option<PathBuf> {
-    let pattern = pattern.to_str().filter(|pattern| pattern.contains(PLACEHOLDER))?;
-    Some(pattern.replace(PLACEHOLDER, &property.to_string()).into())
+/// The path of one property's file, if `pattern` has a place for its index or its name.
+fn numbered_path(pattern: &Path, property: usize, name: Option<&str>) -> Option<PathBuf> {
+    let has_place = |text: &&str| text.contains(PLACEHOLDER) || text.contains(NAME_PLACEHOLDER);
+    let path = pattern.to_str().filter(has_place)?.replace(PLACEHOLDER, &property.to_string());
+    // Names need not be unique, and may hold anything.
+    let plain = |c: char| if c.is_alphanumeric() || "._-".contains(c) { c } else { '_' };
+    let name: String = name.unwrap_or_default().chars().map(plain).take(100).collect();
+    Some(path.replace(NAME_PLACEHOLDER, format!("{property}-{name}").trim_end_matches('-')).into())
+}
+
+pub(super) fn save_waveform(path: &Path, witness: &Witness) -> Result<(), Failure> {
+    match path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("fst")) {
+        true => output::save_with(path, |out| witness.write_fst(out)),
+        false => output::save_with(path, |out| witness.write_vcd(out)),
+    }
 }
 
 pub(in crate::cli) fn save_report(path: &Path, report: &Report) -> Result<(), Failure> {

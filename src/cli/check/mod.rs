@@ -4,6 +4,8 @@ mod events;
 mod files;
 mod kept;
 mod session;
+mod stuck;
+mod why;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -21,8 +23,11 @@ use super::{export, machine, output};
 use files::FileArgs;
 use kept::Kept;
 use session::Session;
+use stuck::Stuck;
+use why::{USUAL_DEPTH, WhyArgs};
 
 pub(super) use files::save_report;
+pub(super) use session::guess_format;
 
 #[derive(Clone, Debug, Args)]
 #[command(after_help = "Exit status: 10 a property fails, 20 all hold, 0 none fails within \
@@ -31,7 +36,7 @@ pub(super) struct CheckArgs {
     /// AIGER or BTOR2, gzipped or not; - is standard input
     model: PathBuf,
     /// The algorithm
-    #[arg(short, long, value_enum, default_value_t)]
+    #[arg(short, long, value_enum, default_value_t, ignore_case = true)]
     engine: Engine,
     /// Run only these workers of the engine
     #[arg(long, value_enum, value_name = "NAME,...", value_delimiter = ',', ignore_case = true)]
@@ -45,7 +50,7 @@ pub(super) struct CheckArgs {
     /// Failures in steps 0 to N - 1 do not count
     #[arg(long, value_name = "N", default_value_t = 0)]
     skip: usize,
-    /// Check this property; may be repeated [default: all]
+    /// Check this property; may be a list, or repeated [default: all]
     #[arg(short, long, value_name = "INDEX|NAME")]
     property: Vec<String>,
     /// Give every property its own verdict, instead of stopping at the first failure
@@ -65,8 +70,13 @@ pub(super) struct CheckArgs {
     /// Do only what this earlier report on the same model leaves open
     #[arg(long, value_name = "REPORT")]
     resume: Option<PathBuf>,
+    /// Print the answer as HWMCC wants it
+    #[arg(long, hide = true)]
+    one_word: bool,
     #[command(flatten)]
     files: FileArgs,
+    #[command(flatten)]
+    why: WhyArgs,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
@@ -83,9 +93,16 @@ pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
     (options.engine, options.depth, options.skip) = (args.engine, args.depth, args.skip);
     (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
     (options.certify, options.workers) = (args.certify, args.workers.clone());
-    options.induction_depth = args.induction_depth;
+    options.induction_depth =
+        args.induction_depth.or(args.why.wants_induction().then_some(USUAL_DEPTH));
+    options.still_inputs = args.why.still_inputs || args.why.explain_on.is_some();
+    let has_induction = matches!(args.engine, Engine::Auto | Engine::Kind)
+        && (args.workers.is_empty() || args.workers.contains(&WorkerName::Kind));
+    if args.why.wants_induction() && !has_induction {
+        return Err(Failure::Usage("a trace of induction needs the worker `kind`".into()));
+    }
     options.keep_proofs = args.files.certificate.is_some() || args.files.proof.is_some();
-    args.files.probe(&args.model, args.resume.as_deref())?;
+    args.files.probe(&args.model, args.resume.as_deref(), &args.why.induction_trace)?;
     let session = Mutex::new(Session::new(&args)?);
     supervise(Check { args, options, session }, budget)
 }
@@ -130,6 +147,21 @@ impl Check {
             refuse_to_lose_verdicts(path, earlier, &options)?;
         }
 
+        let why = &self.args.why;
+        let twin = match why.explain_on.as_ref().filter(|&path| *path != self.args.model) {
+            Some(path) => self.args.kind.read(path, &self.args.limits.limits())?,
+            None => model.clone(),
+        };
+        let is_watched = why.wants_induction() || why.explain_on.is_some();
+        if let (Some(steps), None, true) = (options.induction_depth, options.depth, is_watched) {
+            self.session().watch(Stuck::new(
+                twin.clone(),
+                steps,
+                why.induction_only,
+                &watch.cancel,
+            ));
+        }
+
         let mut failure = None;
         let outcome = proveprop::check(&model, &options, &watch.cancel, |progress| {
             if let (Progress::Started(start), Some((_, earlier))) = (progress, replaced) {
@@ -147,7 +179,27 @@ impl Check {
             _ => error.into(),
         })?;
         self.session().adopt(&outcome.report);
-        failure.map_or_else(|| self.save_proofs(&model, &outcome, watch), Err)
+        failure.map_or(Ok(()), Err)?;
+        self.save_proofs(&model, &outcome, watch)?;
+        self.explain((&twin, &options, &outcome.report), watch)
+    }
+
+    fn explain(&self, checked: (&Model, &Options, &Report), watch: &Watch) -> Result<(), Failure> {
+        let (why, cancel, (model, options, _)) = (&self.args.why, &watch.cancel, checked);
+        if let Some(conflict) = why.conflict(checked, cancel)? {
+            let (step, steps) = (conflict.step, options.depth.or(options.induction_depth));
+            self.session().conflict(conflict)?;
+            if why.presat && step < steps.unwrap_or(USUAL_DEPTH) {
+                let cause = format!("the constraints allow no trace that includes step {step}");
+                return Err(Failure::Message(format!("{}: {cause}", model.name())));
+            }
+        } else if why.presat && cancel.is_cancelled() {
+            self.session().withdraw_passes();
+        }
+        for (property, verdict) in why.never_enabled(checked, cancel) {
+            self.session().never_enabled(property, verdict)?;
+        }
+        why.unneeded(checked, cancel).map_or(Ok(()), |found| self.session().unneeded(found))
     }
 
     fn save_proofs(&self, model: &Model, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {

@@ -8,11 +8,15 @@ use std::io::Read;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use proveprop::{Format, Progress, PropertyReport, Report, Stop, Verdict, Witness};
+use proveprop::{
+    Conflict, Format, Progress, PropertyReport, Report, Stop, Unneeded, Verdict, Witness,
+};
 
 use super::CheckArgs;
 use super::events::{Event, Events};
+use super::files::save_waveform;
 use super::kept::Kept;
+use super::stuck::Stuck;
 use crate::cli::display::Display;
 use crate::cli::status::{Failure, Status};
 use crate::cli::{START, output, summary};
@@ -35,6 +39,7 @@ pub(super) struct Session {
     announced_steps: usize,
     has_seen_a_failure: bool,
     owes_certificate: bool,
+    stuck: Option<Stuck>,
     /// When the files should next be saved, if they are out of date.
     save_at: Option<Instant>,
     earliest_save: Instant,
@@ -55,6 +60,7 @@ impl Session {
             announced_steps: 0,
             has_seen_a_failure: false,
             owes_certificate: args.files.certificate.is_some(),
+            stuck: None,
             save_at: None,
             earliest_save: *START,
         })
@@ -63,6 +69,10 @@ impl Session {
     /// Takes what the saved report must have beside this run's verdicts.
     pub(super) fn keep(&mut self, kept: Kept) {
         self.kept = kept;
+    }
+
+    pub(super) fn watch(&mut self, stuck: Stuck) {
+        self.stuck = Some(stuck);
     }
 
     pub(super) fn hear(&mut self, progress: Progress<'_>) -> Result<(), Failure> {
@@ -83,6 +93,7 @@ impl Session {
             Progress::Activity { task, doing, has_ended, .. } => {
                 self.display.activity(task, doing, has_ended)
             }
+            Progress::InductionFails => self.stuck.iter_mut().for_each(Stuck::induction_failed),
             Progress::Warning(message) => self.warn(message)?,
             _ => {}
         }
@@ -99,10 +110,11 @@ impl Session {
         }
         self.report.witnesses.extend(witness.map(|witness| (property.index, witness.to_string())));
         self.save_within(Duration::ZERO);
+        self.stuck.iter_mut().for_each(Stuck::decided);
         let announced = self.announce(&[property.index]);
         if let Some(witness) = witness {
             let is_first = !std::mem::replace(&mut self.has_seen_a_failure, true);
-            self.args.files.save_failure(witness, is_first)?;
+            self.args.files.save_failure(witness, property.name.as_deref(), is_first)?;
         }
         announced
     }
@@ -135,10 +147,56 @@ impl Session {
 
     /// Takes the library's final report in place of the copy.
     pub(super) fn adopt(&mut self, report: &Report) {
+        self.stuck = None;
         if !self.report.finished {
+            let breaks_induction = self.report.breaks_induction;
             self.report = report.clone();
+            self.report.breaks_induction =
+                breaks_induction.filter(|_| report.verdict == Verdict::Unknown);
             (self.report.finished, self.report.stopped) = (false, None);
         }
+    }
+
+    pub(super) fn conflict(&mut self, conflict: Conflict) -> Result<(), Failure> {
+        self.display.warn(&summary::conflict_line(&conflict));
+        self.report.dead_end = Some(conflict.step);
+        self.events.send([Event::Conflict(self.report.conflict.insert(conflict))])
+    }
+
+    pub(super) fn never_enabled(&mut self, index: usize, verdict: Verdict) -> Result<(), Failure> {
+        if let Some(entry) = self.report.property_mut(index) {
+            entry.never_enabled = Some(verdict);
+            self.display.warn(&summary::never_enabled_line(entry));
+        }
+        self.events.send([Event::NeverEnabled { index, verdict }])
+    }
+
+    pub(super) fn unneeded(&mut self, unneeded: Unneeded) -> Result<(), Failure> {
+        self.display.notes(summary::unneeded_lines(&unneeded));
+        self.events.send([Event::Unneeded(self.report.unneeded.insert(unneeded))])
+    }
+
+    /// Forgets the passes, because it is not known that some trace backs them.
+    pub(super) fn withdraw_passes(&mut self) {
+        for entry in self.report.properties.iter_mut().filter(|p| p.verdict != Verdict::Fails) {
+            entry.verdict = Verdict::Unknown;
+        }
+    }
+
+    fn show_induction(&mut self) -> Result<(), Failure> {
+        let Some(stuck) = &mut self.stuck else { return Ok(()) };
+        let Some(trace) = stuck.poll(&self.report) else { return Ok(()) };
+        let (index, step) = (trace.property(), trace.step());
+        self.report.breaks_induction = Some(index);
+        if let Some(path) = &self.args.why.induction_trace {
+            save_waveform(path, &trace)?;
+            let path = path.display();
+            self.display
+                .note(&format!("property b{index} breaks {step}-induction, as {path} shows"));
+        }
+        self.events.send([Event::Induction { index, step, witness: &trace.to_string() }])?;
+        stuck.shown();
+        Ok(())
     }
 
     pub(super) fn await_certificate(&mut self) {
@@ -175,6 +233,7 @@ impl Session {
         }
         self.display.refresh(|| summary::state(&self.report));
         self.announce_steps()?;
+        self.show_induction()?;
         self.save_if_due()
     }
 
@@ -239,7 +298,13 @@ impl Session {
         all.chunks(BATCH).try_for_each(|indices| self.announce(indices))?;
         let report = &self.report;
         if !self.answers_each_property() || report.properties.is_empty() {
-            self.print(&summary::answer(report, self.format()))?;
+            let answer = match (self.args.one_word, report.verdict) {
+                (false, _) => summary::answer(report, self.format()),
+                (_, Verdict::Fails) => "sat\n".to_owned(),
+                (_, Verdict::Holds) => "unsat\n".to_owned(),
+                _ => "unknown\n".to_owned(),
+            };
+            self.print(&answer)?;
             self.display.notes(summary::highlights(report));
         }
         self.display.note(&summary::closing_line(report));
@@ -264,7 +329,7 @@ impl Session {
 }
 
 /// The format of a model that was not read in time, from its first bytes or else its name.
-fn guess_format(path: &Path) -> Format {
+pub(in crate::cli) fn guess_format(path: &Path) -> Format {
     let mut start = [0];
     if path.is_file() {
         std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).ok();

@@ -12,7 +12,7 @@ mod stand_in;
 mod trace;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::status::{Failure, Status};
 use super::{config, output};
@@ -77,6 +77,19 @@ enum Action {
 
 /// Becomes SymbiYosys, with the engine added. Returns only if that fails.
 pub(crate) fn run_sby(args: &SbyArgs) -> Result<Status, Failure> {
+    // SymbiYosys would end in a traceback.
+    let previous = std::iter::once(None).chain(args.arguments.iter().map(|word| word.to_str()));
+    for (before, path) in previous.zip(args.arguments.iter().map(Path::new)) {
+        let is_read = !matches!(before, Some("-d" | "--prefix" | "--init-config-file"));
+        if is_read
+            && path.extension().is_some_and(|ending| ending == "sby")
+            && !path.to_string_lossy().starts_with('-')
+        {
+            let unreadable =
+                |error| Failure::Message(format!("{}: cannot read: {error}", path.display()));
+            path.metadata().map_err(unreadable)?;
+        }
+    }
     launch::SymbiYosys::find()?.run(&args.arguments)
 }
 

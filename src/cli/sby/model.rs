@@ -35,14 +35,17 @@ pub(super) fn run(args: &ModelArgs) -> Result<Status, Failure> {
     let census = if args.mapped || !design.needs_techmap {
         let kind = Kind::asked(args.cover, args.live);
         let mut model = Model::new(&design, kind, Form::Btor)?;
+        save(&design, &model, &args.stem)?;
         if args.aiger_up_to.is_some_and(|most| model.memory_bits <= most) {
             model = Model::new(&design, kind, Form::Aiger)?;
+            save(&design, &model, &args.stem)?;
         }
-        save(&design, &model, &args.stem)?;
         json!({
             "form": model.form,
             "statements": design.statements,
             "properties": model.properties,
+            "assumptions": Vec::from_iter(design.all(Kind::Assume).map(|(position, _)| position)),
+            "outside": model.outside,
             "warnings": design.warnings,
         })
     } else {

@@ -29,13 +29,16 @@ const MODULES: &[(&str, &str)] = &modules![
     "ledger",
     "line",
     "loader",
+    "messages",
     "model",
     "process",
     "replay",
     "settings",
+    "smtbmc",
     "stock",
     "threads",
     "tools",
+    "why",
     "yosys_sim",
 ];
 

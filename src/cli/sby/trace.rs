@@ -31,6 +31,9 @@ struct Plan {
     witness: String,
     step: usize,
     loop_start: Option<usize>,
+    /// Whether it breaks induction, and so starts in any state.
+    starts_anywhere: bool,
+    inputs_that_matter: Vec<usize>,
     /// Other failures count from this step on.
     skip: usize,
     append: Append,
@@ -78,7 +81,7 @@ pub(super) fn run(file: &Path) -> Result<Status, Failure> {
 
 impl Plan {
     fn carry_out(&self, findings: &mut Findings) -> Result<(), Failure> {
-        let design = Design::read(&self.design)?;
+        let mut design = Design::read(&self.design)?;
         let tbtop = self.tbtop.as_deref().unwrap_or_default();
         let instance = design.instances.iter().position(|one| dotted(&one.path) == tbtop);
         let top = &design.instances[0].module;
@@ -87,7 +90,9 @@ impl Plan {
         })?;
 
         let model = Model::new(&design, self.kind, self.form)?;
+        let model = if self.starts_anywhere { model.started_anywhere() } else { model };
         let run = Run::read(&design, &model, &self.witness)?;
+        run.started().filter(|_| self.starts_anywhere).for_each(|node| design.start_anywhere(node));
         let misfit = || Error::DoesNotReplay("the witness does not fit its verdict".into());
         let statement = model.properties.get(self.property).filter(|_| run.steps == self.step + 1);
         let mut trace = Trace::new(&design, *statement.ok_or_else(misfit)?, &run, self.append)?;
@@ -104,12 +109,15 @@ impl Plan {
             }
         };
         write(".yw", &|path| output::save(path, trace.yosys_witness()));
-        let sheet = trace.sheet(self.period);
+        let sheet = trace.sheet(self.period, &model.inputs_at(&design, &self.inputs_that_matter));
         if self.vcd {
             write(".vcd", &|path| output::save_with(path, |out| sheet.write_vcd(out)));
         }
         if self.fst {
             write(".fst", &|path| output::save_with(path, |out| sheet.write_fst(out)));
+        }
+        if self.starts_anywhere {
+            return Ok(());
         }
         write(".smtc", &|path| output::save(path, trace.constraints()));
         write("_tb.v", &|path| output::save(path, test_bench(&trace, instance)?));

@@ -28,7 +28,7 @@ impl Waveform {
         }
         let mut signals: Vec<Signal> = sources.into_iter().map(|(signal, _)| signal).collect();
         let failures = signals.split_off(design);
-        Self { steps: trace.inputs.len(), signals, failures }
+        Self { steps: trace.inputs.len(), signals, failures, matter: Vec::new() }
     }
 }
 

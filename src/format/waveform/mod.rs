@@ -1,6 +1,7 @@
 //! The named signals of a design over the steps of a run.
 
 mod bits;
+mod fst;
 mod vcd;
 mod words;
 
@@ -11,6 +12,8 @@ pub struct Waveform {
     signals: Vec<Signal>,
     /// The signals that say when a property fails, which are no part of the design.
     failures: Vec<Signal>,
+    /// The positions of the signals that are shown once more, as the inputs that matter.
+    matter: Vec<usize>,
 }
 
 /// A wire, a register, or one word of a memory.
@@ -35,6 +38,16 @@ impl Waveform {
     /// Every input, state and named wire, and each word of a memory that the run sets or accesses.
     pub fn signals(&self) -> &[Signal] {
         &self.signals
+    }
+
+    /// The same, with the signals of these names, or of which these are bits, set apart.
+    pub(crate) fn with_inputs_that_matter(self, names: &[String]) -> Self {
+        let words = names.iter().flat_map(|name| name.split(' '));
+        let words =
+            words.flat_map(|name| [name, name.rsplit_once('[').map_or(name, |(word, _)| word)]);
+        let words: std::collections::BTreeSet<&str> = words.collect();
+        let matters = |&at: &usize| words.contains(self.signals[at].name());
+        Self { matter: (0..self.signals.len()).filter(matters).collect(), ..self }
     }
 
     /// The same with a signal that is high from the step in which a loop starts.

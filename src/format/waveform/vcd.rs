@@ -11,21 +11,34 @@ use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 use super::{Signal, Waveform};
 
 /// Nanoseconds in one step.
-const PERIOD: u64 = 10;
+pub(super) const PERIOD: u64 = 10;
 const DESIGN_SCOPE: &str = "design";
 /// The scope of the step counter and of the signal that shows the failure.
 const OWN_SCOPE: &str = "proveprop";
+const MATTER_SCOPE: &str = "inputs_that_matter";
 
 impl Waveform {
-    pub(crate) fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn counter(&self) -> Signal {
         let mut counter = Signal::new("step".to_owned(), 32, false);
         (0..self.steps).for_each(|step| counter.record(step, format!("{step:032b}")));
-        let design = self.signals.iter().map(|signal| (path(signal), signal));
-        let own = self.failures.iter().chain([&counter]);
-        let own = own.map(|signal| (vec![OWN_SCOPE.to_owned(), identifier(&signal.name)], signal));
-        let mut placed: Vec<(Vec<String>, &Signal)> = design.chain(own).collect();
-        placed.sort_by(|(a, _), (b, _)| a[..a.len() - 1].cmp(&b[..b.len() - 1]));
+        counter
+    }
 
+    /// Each signal with its scopes and its name, sorted by scope.
+    pub(super) fn placed<'a>(&'a self, counter: &'a Signal) -> Vec<(Vec<String>, &'a Signal)> {
+        let design = self.signals.iter().map(|signal| (path(DESIGN_SCOPE, signal), signal));
+        let matter = self.matter.iter().map(|&at| &self.signals[at]);
+        let matter = matter.map(|signal| (path(MATTER_SCOPE, signal), signal));
+        let own = self.failures.iter().chain([counter]);
+        let own = own.map(|signal| (vec![OWN_SCOPE.to_owned(), identifier(&signal.name)], signal));
+        let mut placed: Vec<(Vec<String>, &Signal)> = design.chain(matter).chain(own).collect();
+        placed.sort_by(|(a, _), (b, _)| a[..a.len() - 1].cmp(&b[..b.len() - 1]));
+        placed
+    }
+
+    pub(crate) fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
+        let counter = self.counter();
+        let placed = self.placed(&counter);
         let mut writer = Writer::new(io::BufWriter::new(out));
         writer.version(concat!("proveprop ", env!("CARGO_PKG_VERSION")))?;
         writer.timescale(1, TimescaleUnit::NS)?;
@@ -83,7 +96,7 @@ fn declare(
 }
 
 /// The scopes of a signal, and last its own name.
-fn path(signal: &Signal) -> Vec<String> {
+fn path(top: &str, signal: &Signal) -> Vec<String> {
     // The dots in a name that a tool made up belong to file names.
     let plain = !signal.name.contains('$') && !signal.name.split('.').any(str::is_empty);
     let mut parts: Vec<String> =
@@ -91,7 +104,7 @@ fn path(signal: &Signal) -> Vec<String> {
     if let (Some(last), Some(address)) = (parts.last_mut(), &signal.address) {
         *last += &format!("[{address}]");
     }
-    [DESIGN_SCOPE.to_owned()].into_iter().chain(parts.iter().map(|part| identifier(part))).collect()
+    [top.to_owned()].into_iter().chain(parts.iter().map(|part| identifier(part))).collect()
 }
 
 /// A name that readers take for neither a keyword, a range of bits, nor two words.

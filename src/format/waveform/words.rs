@@ -48,7 +48,12 @@ impl Waveform {
             }
         }
         let mut signals: Vec<Signal> = sources.into_iter().map(|(signal, ..)| signal).collect();
-        Self { steps: frames.len(), failures: signals.split_off(design), signals }
+        Self {
+            steps: frames.len(),
+            failures: signals.split_off(design),
+            signals,
+            matter: Vec::new(),
+        }
     }
 }
 

@@ -180,6 +180,15 @@ impl Design {
         Ok(design)
     }
 
+    /// Takes away the first values of a register or a memory.
+    pub(crate) fn start_anywhere(&mut self, id: NodeId) {
+        match &mut self.netlist[id].op {
+            Op::Register(first) => first.fill(None),
+            Op::Memory(position) => self.memories[*position].first.clear(),
+            _ => {}
+        }
+    }
+
     /// The statements of one kind, each with its position.
     pub(crate) fn all(&self, kind: Kind) -> impl Iterator<Item = (usize, &Statement)> {
         self.statements.iter().enumerate().filter(move |(_, statement)| statement.kind == kind)

@@ -8,6 +8,7 @@ mod maps;
 mod storage;
 mod writer;
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use proveprop::{AigerStyle, Limits};
@@ -16,8 +17,8 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::lines::Id;
 pub(super) use self::writer::Writer;
 use super::Result;
-use super::design::netlist::NodeId;
-use super::design::{Design, Kind, dotted};
+use super::design::netlist::{Bit, NodeId};
+use super::design::{Design, Kind, dotted, is_public};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -49,12 +50,16 @@ pub(crate) struct Model {
     text: String,
     pub(super) inputs: Vec<Variable>,
     pub(super) states: Vec<Option<Variable>>,
+    /// The same with the states that have first values.
+    all_states: Vec<Option<Variable>>,
     /// The bits of the states that are no arrays.
     pub(super) latches: usize,
     /// The bits of the memories that the model holds.
     pub(crate) memory_bits: usize,
     /// For each property, the position of its statement.
     pub(crate) properties: Vec<usize>,
+    /// The registers and memories of the source that it leaves out.
+    pub(crate) outside: Vec<String>,
 }
 
 impl Model {
@@ -86,7 +91,31 @@ impl Model {
                 }
             }
         }
-        Ok(Self { properties, is_live, ..writer.finish()? })
+        let registers = design.registers.iter().map(|part| &design.wires[part.wire]);
+        let registers = registers.filter(|wire| wire.is_in_source() && is_public(&wire.path));
+        let is_outside = |bits: &[Bit]| bits.chunks(1).all(|bit| !writer.has(bit));
+        let memories = design.memories.iter().filter(|own| is_outside(&[Bit::Of(own.node, 0)]));
+        let outside = registers.filter(|wire| is_outside(&wire.bits)).map(|wire| &wire.path);
+        let outside =
+            outside.chain(memories.map(|own| &own.path)).map(|path| dotted(path)).collect();
+        Ok(Self { properties, is_live, outside, ..writer.finish()? })
+    }
+
+    /// The same, for a witness that gives every state a first value.
+    pub(crate) fn started_anywhere(self) -> Self {
+        Self { states: self.all_states.clone(), ..self }
+    }
+
+    /// The design's inputs that stand at these positions among those of the model's file.
+    pub(crate) fn inputs_at(&self, design: &Design, positions: &[usize]) -> Vec<NodeId> {
+        let places = |variable: &Variable| match self.form {
+            Form::Btor => 1,
+            Form::Aiger => variable.bits(design).len(),
+        };
+        let all: Vec<&Variable> =
+            self.inputs.iter().flat_map(|own| repeat_n(own, places(own))).collect();
+        let input = |&at: &usize| all.get(at).filter(|own| matches!(own, Variable::Input(_)));
+        positions.iter().filter_map(input).map(|variable| variable.node()).collect()
     }
 
     /// The model as the library has it. Its limits are for the files that `check` is given.

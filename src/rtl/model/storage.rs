@@ -40,7 +40,7 @@ impl Writer<'_> {
     /// A register that starts at 0 and takes the value of a word.
     pub(in crate::rtl) fn delay(&mut self, word: Id) -> Id {
         let zero = self.lines.number(0, word.width);
-        let state = self.state(word.width, Ok(zero), "");
+        let state = self.state(word.width, Some(zero), None, "");
         self.lines.bind("next", state, word);
         state
     }
@@ -56,12 +56,19 @@ impl Writer<'_> {
     }
 
     /// A state with a first value, or else one whose first value is a variable.
-    fn state(&mut self, width: usize, first: std::result::Result<Id, Variable>, name: &str) -> Id {
+    fn state(
+        &mut self,
+        width: usize,
+        first: Option<Id>,
+        variable: Option<Variable>,
+        name: &str,
+    ) -> Id {
         let state = self.lines.variable("state", (None, width), name);
-        if let Ok(first) = first {
+        if let Some(first) = first {
             self.lines.bind("init", state, first);
         }
-        self.model.states.push(first.err());
+        self.model.all_states.push(variable.clone());
+        self.model.states.push(variable.filter(|_| first.is_none()));
         self.model.latches += width;
         state
     }
@@ -84,13 +91,14 @@ impl Writer<'_> {
             let variable = Variable::First { node, cell, bits: bits.clone() };
             let value = given[0].map(|_| self.lines.constant(given.iter().flatten().copied()));
             let (state, inverted, piece) = if self.model.form == Form::Btor {
-                let state = self.state(width, value.ok_or(variable), &name);
+                let state = self.state(width, value, Some(variable), &name);
                 (state, None, state)
             } else {
                 let zero = self.lines.number(0, width);
                 let inverted = value.filter(|&value| value != zero);
                 let marked = if inverted.is_some() { format!("{name}^init") } else { name.clone() };
-                let state = self.state(width, Ok(zero), if name.is_empty() { "" } else { &marked });
+                let state =
+                    self.state(width, Some(zero), None, if name.is_empty() { "" } else { &marked });
                 let piece = match value {
                     Some(_) => self.invert(state, inverted),
                     None => self.free_at_first(state, variable, &name),
@@ -149,6 +157,7 @@ impl Writer<'_> {
         let first = memory.has_first_values().then(|| self.first_contents(memory));
         let sort = (Some(memory.index_width), memory.width);
         let state = self.lines.variable("state", sort, &self.symbol(memory.node));
+        self.model.all_states.push(Some(Variable::Contents(memory.node)));
         self.model.states.push(first.is_none().then_some(Variable::Contents(memory.node)));
         first.into_iter().for_each(|first| self.lines.bind("init", state, first));
         storage.push(Storage { state, cell: 0, bits: 0..memory.width, inverted: None });
@@ -163,6 +172,7 @@ impl Writer<'_> {
             return self.lines.constant(common.into_iter().flatten());
         }
         let blank = self.lines.variable("state", (Some(memory.index_width), memory.width), "");
+        self.model.all_states.push(Some(Variable::Contents(memory.node)));
         self.model.states.push(Some(Variable::Contents(memory.node)));
         let mut array = blank;
         while let Some((cell, first)) = cells.find(|(_, first)| first.iter().any(Option::is_some)) {

@@ -6,7 +6,7 @@ use super::lines::{Id, Lines};
 use super::storage::Storage;
 use super::{Form, Model, Variable};
 use crate::rtl::design::netlist::{Bit, NodeId, Op, ZERO};
-use crate::rtl::design::{Design, dotted};
+use crate::rtl::design::{Design, Kind, dotted};
 use crate::rtl::{Error, Result};
 
 /// What a node has become: one word, one array, or a word for each cell of an array.
@@ -27,7 +27,7 @@ pub(in crate::rtl) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub(in crate::rtl) fn new(design: &'a Design, form: Form) -> Self {
-        let (text, inputs, states, properties) = Default::default();
+        let (text, inputs, states, all_states, properties, outside) = Default::default();
         Self {
             design,
             lines: Lines::default(),
@@ -37,6 +37,8 @@ impl<'a> Writer<'a> {
                 text,
                 inputs,
                 states,
+                all_states,
+                outside,
                 latches: 0,
                 memory_bits: 0,
                 properties,
@@ -86,9 +88,10 @@ impl<'a> Writer<'a> {
 
     /// Requires the design's assumptions and side conditions.
     pub(in crate::rtl) fn constrain(&mut self) -> Result<()> {
+        let mut names = self.design.all(Kind::Assume).map(|(_, statement)| dotted(&statement.path));
         for bit in self.design.constraints() {
             let holds = self.word(&[bit])?;
-            self.root("constraint", holds, "");
+            self.root("constraint", holds, &names.next().unwrap_or_default());
         }
         Ok(())
     }

@@ -89,7 +89,9 @@ impl Run {
                     let (contents, word) = (self.first.entry(node).or_default(), words.next()?);
                     match usize::from_str_radix(index, 2) {
                         Ok(cell) => _ = contents.cells.insert(cell, parse(word)),
-                        Err(_) => contents.rest = Some(parse(word)),
+                        Err(_) => {
+                            *contents = Contents { rest: Some(parse(word)), ..Contents::default() }
+                        }
                     }
                 }
                 (_, digits) => self.set(design, variable, parse(digits))?,
@@ -114,6 +116,11 @@ impl Run {
             _ => {}
         }
         Some(())
+    }
+
+    /// The registers and memories that it gives first values.
+    pub(crate) fn started(&self) -> impl Iterator<Item = NodeId> {
+        self.first.keys().copied()
     }
 
     /// The first value of a cell's bits, as far as the design leaves them free.

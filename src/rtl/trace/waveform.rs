@@ -3,6 +3,7 @@
 //! Step k begins at k periods, with the active edge of each clock. A model knows no clock: its
 //! steps stand for the edges, so they are drawn here.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use fst_writer::{
@@ -11,11 +12,13 @@ use fst_writer::{
 use proveprop::Signal;
 
 use super::Trace;
+use crate::rtl::design::netlist::NodeId;
 use crate::rtl::design::{Edge, dotted, is_public};
 
 /// The variables that number the steps come first: `smt_step`, as `smtbmc` calls it, and ours.
 const STEP_COUNTERS: usize = 2;
 const STEP_COUNTER_WIDTH: usize = 32;
+const MATTER_SCOPE: &str = "inputs_that_matter";
 const WRITER: &str = concat!("proveprop ", env!("CARGO_PKG_VERSION"));
 
 /// One line of a waveform viewer.
@@ -47,8 +50,9 @@ enum Change<'a> {
 }
 
 impl Trace<'_> {
-    /// Every named wire and the memories' words, with a step of this length.
-    pub(crate) fn sheet(&self, period: u64) -> Sheet<'_> {
+    /// Every named wire and the memories' words, with a step of this length. The wires of the inputs
+    /// that matter come once more, in a scope of their own.
+    pub(crate) fn sheet(&self, period: u64, matter: &[NodeId]) -> Sheet<'_> {
         let (replay, design) = (&self.replay, self.replay.design);
         let row = |path: &[String], suffix: &str, clock, signal| {
             let mut scopes = display(&design.instances[0].module, path);
@@ -59,6 +63,17 @@ impl Trace<'_> {
         for wire in &design.wires {
             let clock = design.edge_of(wire.bits[0]).filter(|_| wire.bits.len() == 1);
             rows.extend(replay.signal(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
+        }
+        let ports =
+            design.inputs_of(0).chain(design.labels.iter().map(|own| &design.wires[own.part.wire]));
+        let mut seen = BTreeSet::new();
+        for wire in ports.filter(|wire| wire.is_in_source() && seen.insert(&wire.path)) {
+            let mut nodes = wire.bits.iter().filter_map(|&bit| design.netlist.node_of(bit));
+            let signal = replay.signal(&wire.bits).filter(|_| nodes.any(|id| matter.contains(&id)));
+            if let Some(mut row) = signal.map(|signal| row(&wire.path, "", None, signal)) {
+                MATTER_SCOPE.clone_into(&mut row.scopes[0]);
+                rows.push(row);
+            }
         }
         for memory in design.memories.iter().filter(|memory| is_public(&memory.path)) {
             let digits = memory.index_width.div_ceil(4);

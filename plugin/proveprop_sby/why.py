@@ -1,0 +1,63 @@
+"""Says in the summary why a task ends as it does, or does not end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from .events import Conflict, NeverEnabled, Unneeded, Verdict
+from .ledger import Ledger, Property
+from .model import Model
+
+# The most names in one line of the summary, and the most lines of one kind.
+_MOST = 10
+
+
+def _listed(things: Iterable[object]) -> str:
+    names = [str(thing) for thing in things]
+    more = [f"and {len(names) - _MOST} more"] * (len(names) > _MOST)
+    return ", ".join(names[:_MOST] + more) or "none"
+
+
+def _names(subjects: Iterable[Property]) -> str:
+    return _listed(subject.statement.hdlname for subject in subjects)
+
+
+def tell_conflict(ledger: Ledger, model: Model, conflict: Conflict) -> None:
+    """The model's constraints after the assumptions are those of clocks and the like."""
+    for index in conflict.constraints:
+        if index < len(model.assumptions):
+            ledger.announce(f"conflict in step {conflict.step}: {model.assumptions[index]}")
+
+
+def tell_never_enabled(ledger: Ledger, model: Model, found: list[NeverEnabled]) -> None:
+    for count, one in enumerate(found):
+        reach = "" if one.is_proved else f" within {ledger.task.opt_depth} steps"
+        line = f"Note: {model.properties[one.index]} is never enabled{reach}."
+        (ledger.announce if count < _MOST else ledger.log)(line)
+    if len(found) > _MOST:
+        ledger.announce(f"Note: the log names {len(found) - _MOST} more that are never enabled.")
+
+
+def tell_unneeded(ledger: Ledger, model: Model, unneeded: Unneeded) -> None:
+    stated = [index for index in unneeded.constraints if index < len(model.assumptions)]
+    for index in stated:
+        ledger.announce(f"no proof needs the {model.assumptions[index]}")
+    if not stated:
+        ledger.announce("no assumption was found to be unneeded.")
+    named = {name for name in unneeded.registers if "_witness_" not in name and "$" not in name}
+    registers = ", ".join(sorted(named.union(model.outside))) or "none found"
+    ledger.announce(f"registers that no proof needs: {registers}")
+
+
+def tell_what_is_open(
+    ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict], steps: int
+) -> None:
+    """For an engine that was stopped. No open property fails in the first `steps` steps."""
+    known = {index: verdict.verdict for index, verdict in verdicts.items()}
+    proved = [one for index, one in enumerate(model.properties) if known.get(index) == "holds"]
+    left = [one for at, one in enumerate(model.properties) if known.get(at, "unknown") == "unknown"]
+    is_cover = ledger.task.opt_mode == "cover"
+    if proved:
+        ledger.announce(f"{'unreachable' if is_cover else 'proved'}: {_names(proved)}")
+    if left:
+        ledger.announce(f"still open after {steps} steps: {_names(left)}")

@@ -1,0 +1,77 @@
+//! Watches a proof for the moment at which it is stuck, and finds the trace that breaks induction.
+
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use proveprop::{Cancel, Model, Report, Witness};
+
+use crate::cli::START;
+
+/// Nothing must have been decided for this long.
+const MOMENT: Duration = Duration::from_secs(1);
+/// The search repeats about the work that induction took to fail. So that this costs a job little,
+/// it begins only after so many times as long, unless the user wants no more than the trace.
+const PATIENCE: u32 = 4;
+
+pub(super) struct Stuck {
+    model: Model,
+    steps: usize,
+    /// Whether the check is to end with the trace.
+    is_last: bool,
+    cancel: Cancel,
+    /// How long after the start induction failed.
+    failed_after: Option<Duration>,
+    /// When to search, if there is news since the last search.
+    due: Option<Instant>,
+    search: Option<Receiver<Option<Witness>>>,
+}
+
+impl Stuck {
+    pub(super) fn new(model: Model, steps: usize, is_last: bool, cancel: &Cancel) -> Self {
+        let cancel = cancel.clone();
+        Self { model, steps, is_last, cancel, failed_after: None, due: None, search: None }
+    }
+
+    pub(super) fn induction_failed(&mut self) {
+        if self.failed_after.is_none() {
+            self.failed_after = Some(START.elapsed());
+            self.decided();
+        }
+    }
+
+    /// A verdict outdates the trace.
+    pub(super) fn decided(&mut self) {
+        let patience = if self.is_last { 0 } else { PATIENCE };
+        self.due = self.failed_after.map(|time| Instant::now() + MOMENT.max(time * patience));
+    }
+
+    /// Starts a search if one is due, and gives the trace of one that has ended.
+    pub(super) fn poll(&mut self, report: &Report) -> Option<Witness> {
+        if let Some(search) = &self.search {
+            let result = search.try_recv();
+            if matches!(result, Err(TryRecvError::Empty)) {
+                return None;
+            }
+            self.search = None;
+            return result.ok().flatten().filter(|_| self.due.is_none());
+        }
+        // The steps of the base case come first, since a true failure says more.
+        let has_base = crate::cli::summary::safe_steps(report).is_some_and(|s| s >= self.steps);
+        self.due.take_if(|due| *due <= Instant::now() && (has_base || !self.is_last))?;
+        let (sender, result) = mpsc::channel();
+        let (model, report, steps, cancel) =
+            (self.model.clone(), report.clone(), self.steps, self.cancel.clone());
+        let search = move || proveprop::induction_trace(&model, &report, steps, &cancel).ok()?;
+        thread::Builder::new().spawn(move || sender.send(search()).ok()).ok()?;
+        self.search = Some(result);
+        None
+    }
+
+    /// Ends the check, if that was asked for.
+    pub(super) fn shown(&self) {
+        if self.is_last {
+            self.cancel.cancel();
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! What `check` finds out beside the verdicts: conflicts, idle assertions and unneeded parts.
+
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use proveprop::{Cancel, Conflict, Engine, Model, Options, Report, Unneeded, Verdict};
+
+use crate::cli::START;
+use crate::cli::status::Failure;
+
+/// The depth of induction, and of `--presat` in a proof, if none is given. It is SymbiYosys's.
+pub(super) const USUAL_DEPTH: usize = 20;
+/// A search that nobody asked for takes this share of the time so far, or at least this long.
+const BRIEF_SHARE: f64 = 0.05;
+const BRIEF: Duration = Duration::from_millis(60);
+/// A vacuous pass is rare and grave, so the search for its cause may take longer.
+const CONFLICT_TIME: Duration = Duration::from_secs(1);
+/// A weaker model gets this many times as long as the proof took, and at least this long.
+const WEAKER_FACTOR: u32 = 3;
+const WEAKER_TIME: Duration = Duration::from_secs(1);
+const POLL: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Why")]
+pub(super) struct WhyArgs {
+    /// If induction fails and nothing is decided for a while, save its trace as a waveform
+    #[arg(long, value_name = "FILE", conflicts_with = "depth")]
+    pub(super) induction_trace: Option<PathBuf>,
+    /// Give up at that point
+    #[arg(long, conflicts_with = "depth")]
+    pub(super) induction_only: bool,
+    /// Constraints that leave no trace within the depth are an error
+    #[arg(long)]
+    pub(super) presat: bool,
+    /// Name the assertions that are never enabled
+    #[arg(long)]
+    never_enabled: bool,
+    /// After a proof, name the constraints and registers that it can do without
+    #[arg(long, conflicts_with = "depth")]
+    pub(super) unneeded: bool,
+    /// Hold still the inputs of a witness that do not matter, and say which do
+    #[arg(long)]
+    pub(super) still_inputs: bool,
+    /// Do what is cheap of the above, on this model, which is the same design as BTOR2
+    #[arg(long, hide = true, value_name = "MODEL")]
+    pub(super) explain_on: Option<PathBuf>,
+}
+
+impl WhyArgs {
+    pub(super) fn wants_induction(&self) -> bool {
+        self.induction_trace.is_some() || self.induction_only
+    }
+
+    /// The constraints that end every trace, if the check has found that some do, or on request.
+    pub(super) fn conflict(
+        &self,
+        (model, options, report): (&Model, &Options, &Report),
+        cancel: &Cancel,
+    ) -> Result<Option<Conflict>, Failure> {
+        if self.presat && (report.verdict != Verdict::Fails || options.cover) {
+            let steps = options.depth.or(options.induction_depth).unwrap_or(USUAL_DEPTH);
+            let found = proveprop::conflict(model, steps, cancel)?;
+            if let Some(conflict) = found {
+                return Ok(Some(conflict));
+            }
+        }
+        let (Some(step), model) = (report.dead_end, model.clone()) else { return Ok(None) };
+        let search = move |cancel: &Cancel| proveprop::conflict(&model, step + 1, cancel).ok()?;
+        Ok(within(brief().max(CONFLICT_TIME), cancel, search).flatten())
+    }
+
+    /// The passed properties whose enables are never true, each with how far that is known.
+    pub(super) fn never_enabled(
+        &self,
+        (model, options, report): (&Model, &Options, &Report),
+        cancel: &Cancel,
+    ) -> Vec<(usize, Verdict)> {
+        let is_wanted = self.never_enabled || self.explain_on.is_some();
+        if !is_wanted || options.cover || report.dead_end == Some(0) {
+            return Vec::new();
+        }
+        let (enables, mut properties) = model.enables();
+        let passed = |verdict| matches!(verdict, Verdict::Holds | Verdict::Bounded);
+        properties.retain(|&index| report.property(index).is_some_and(|own| passed(own.verdict)));
+        if properties.is_empty() || report.verdict == Verdict::Fails && !options.keep_going {
+            return Vec::new();
+        }
+        let mut search = plain(options, properties);
+        search.keep_going = true;
+        let time = if self.never_enabled { Duration::MAX } else { brief() };
+        let found = within(time, cancel, move |cancel| {
+            proveprop::check(&enables, &search, cancel, |_| {}).ok()
+        });
+        let depth = options.depth.or(options.induction_depth).unwrap_or(usize::MAX);
+        let entries = found.flatten().into_iter().flat_map(|outcome| outcome.report.properties);
+        let idle = entries.filter_map(|entry| match entry.verdict {
+            Verdict::Holds => Some((entry.index, Verdict::Holds)),
+            Verdict::Fails => None,
+            _ => (entry.steps_checked >= depth).then_some((entry.index, Verdict::Bounded)),
+        });
+        idle.collect()
+    }
+
+    /// What the proved properties can do without, on request.
+    pub(super) fn unneeded(
+        &self,
+        (model, options, report): (&Model, &Options, &Report),
+        cancel: &Cancel,
+    ) -> Option<Unneeded> {
+        let proved = report.properties.iter().filter(|entry| entry.verdict == Verdict::Holds);
+        let search = plain(options, proved.map(|entry| entry.index).collect());
+        let time = (Duration::from_secs_f64(report.seconds) * WEAKER_FACTOR).max(WEAKER_TIME);
+        let holds = |weaker: &Model| {
+            let (weaker, search) = (weaker.clone(), search.clone());
+            let check = move |cancel: &Cancel| proveprop::check(&weaker, &search, cancel, |_| {});
+            !cancel.is_cancelled()
+                && within(time, cancel, check).is_some_and(|found| {
+                    found.is_ok_and(|own| own.report.verdict == Verdict::Holds)
+                })
+        };
+        (self.unneeded && !search.properties.is_empty()).then(|| proveprop::unneeded(model, holds))
+    }
+}
+
+/// The same means and steps, for a question about these properties that needs no evidence.
+fn plain(options: &Options, properties: Vec<usize>) -> Options {
+    let mut plain = options.clone();
+    (plain.properties, plain.shard, plain.resume) = (properties, None, None);
+    (plain.engine, plain.workers) = (Engine::Auto, Vec::new());
+    (plain.certify, plain.keep_proofs) = (false, false);
+    (plain.keep_going, plain.cover, plain.still_inputs) = (false, false, false);
+    plain
+}
+
+fn brief() -> Duration {
+    START.elapsed().mul_f64(BRIEF_SHARE).max(BRIEF)
+}
+
+/// Cancels a search after some time, and leaves it behind if it then does not end at once.
+fn within<T: Send + 'static>(
+    time: Duration,
+    outer: &Cancel,
+    search: impl FnOnce(&Cancel) -> T + Send + 'static,
+) -> Option<T> {
+    let (start, cancel, (sender, result)) = (Instant::now(), Cancel::new(), mpsc::channel());
+    let own = cancel.clone();
+    thread::Builder::new().spawn(move || sender.send(search(&own)).ok()).ok()?;
+    while start.elapsed() < time && !outer.is_cancelled() {
+        match result.recv_timeout(POLL) {
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            ended => return ended.ok(),
+        }
+    }
+    cancel.cancel();
+    result.recv_timeout(2 * POLL).ok()
+}

@@ -1,0 +1,110 @@
+//! Models that differ from one that was read, for questions about why its verdicts are as they are.
+//!
+//! Each keeps the numbering of the inputs, the registers and, unless it says otherwise, the rest.
+
+use std::sync::Arc;
+
+use super::{Design, Model};
+use crate::circuit::Lit;
+use crate::format::Part;
+use crate::format::aiger::Aiger;
+use crate::format::btor2::{Binary, Btor2, Op, Root, Sort, Unary};
+
+impl Model {
+    /// The constraints, in the file's order.
+    pub fn constraints(&self) -> Vec<Part> {
+        match &self.design {
+            Design::Bits(aiger) => parts(aiger.system.constraints.len(), |at| {
+                aiger.symbols.constraints.get(&at).cloned()
+            }),
+            Design::Words(btor2) => parts(btor2.constraints.len(), |at| {
+                btor2.constraints[at].symbol.as_deref().map(String::from)
+            }),
+        }
+    }
+
+    /// AIGER's latches or BTOR2's states, in the file's order.
+    pub fn registers(&self) -> Vec<Part> {
+        match &self.design {
+            Design::Bits(aiger) => {
+                parts(aiger.system.latches.len(), |at| aiger.symbols.latches.get(&at).cloned())
+            }
+            Design::Words(btor2) => parts(btor2.states.len(), |at| {
+                btor2[btor2.states[at].node].symbol.as_deref().map(String::from)
+            }),
+        }
+    }
+
+    /// The model in which an assertion fails as soon as it is enabled, and the properties that have
+    /// an enable. Those are BTOR2's of the form `and ENABLE (not CONDITION)`, as Yosys writes them.
+    pub fn enables(&self) -> (Self, Vec<usize>) {
+        let Design::Words(btor2) = &self.design else { return (self.clone(), Vec::new()) };
+        let enable = |bad: &Root| match btor2[bad.node].op {
+            Op::Binary(Binary::And, enable, broken) if !self.is_live => {
+                matches!(btor2[broken].op, Op::Unary(Unary::Not, _) | Op::Constant(_))
+                    .then_some(enable)
+            }
+            _ => None,
+        };
+        let enabled = (0..btor2.bads.len()).filter(|&at| enable(&btor2.bads[at]).is_some());
+        let edit = |words: &mut Btor2| {
+            words.bads.iter_mut().for_each(|bad| bad.node = enable(bad).unwrap_or(bad.node));
+        };
+        (self.edited(|_| {}, edit), enabled.collect())
+    }
+
+    /// The model without these constraints, in which these registers take any value in each step.
+    pub(crate) fn without(&self, constraints: &[usize], registers: &[usize]) -> Self {
+        let bits = |aiger: &mut Aiger| {
+            constraints.iter().for_each(|&at| aiger.system.constraints[at] = Lit::TRUE);
+            for &at in registers {
+                let free = aiger.system.add_input();
+                (aiger.system.latches[at].reset, aiger.system.latches[at].next) = (None, free);
+            }
+        };
+        self.edited(bits, |btor2| {
+            let always = btor2.push(Op::Constant(1u8.into()), Sort::Bits(1), 0);
+            constraints.iter().for_each(|&at| btor2.constraints[at].node = always);
+            for &at in registers {
+                (btor2.states[at].init, btor2.states[at].next) = (None, None);
+            }
+        })
+    }
+
+    /// The model with no constraints, whose properties are that they hold.
+    pub(crate) fn asserting_constraints(&self) -> Self {
+        let bits = |Aiger { system, .. }: &mut Aiger| {
+            system.bads = system.constraints.drain(..).map(|holds| !holds).collect();
+        };
+        let words = |btor2: &mut Btor2| {
+            let constraints = std::mem::take(&mut btor2.constraints);
+            let broken = |Root { node, symbol }| Root {
+                node: btor2.push(Op::Unary(Unary::Not, node), Sort::Bits(1), 0),
+                symbol,
+            };
+            btor2.bads = constraints.into_iter().map(broken).collect();
+        };
+        Self { is_live: false, ..self.edited(bits, words) }
+    }
+
+    fn edited(&self, bits: impl FnOnce(&mut Aiger), words: impl FnOnce(&mut Btor2)) -> Self {
+        let design = match &self.design {
+            Design::Bits(aiger) => {
+                let mut aiger = Aiger::clone(aiger);
+                bits(&mut aiger);
+                Design::Bits(Arc::new(aiger))
+            }
+            Design::Words(btor2) => {
+                let mut btor2 = Btor2::clone(btor2);
+                words(&mut btor2);
+                btor2.arrange().expect("no `init` is added");
+                Design::Words(Arc::new(btor2))
+            }
+        };
+        Self { design, ..self.clone() }
+    }
+}
+
+fn parts(count: usize, name: impl Fn(usize) -> Option<String>) -> Vec<Part> {
+    (0..count).map(|index| Part { index, name: name(index) }).collect()
+}
