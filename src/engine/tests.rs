@@ -101,7 +101,8 @@ fn lemmas_about_words_decide_whatever_is_called_a_word() {
         let mut system = random_system(seed);
         let state: Vec<Lit> = system.state().collect();
         system.words = vec![state.clone(), state.into_iter().rev().collect()];
-        if let Some(answer) = decide(&system, &words::ic3_on_words, &Options::default(), 1 << 32) {
+        let plain = Options { simplify: false, ..Options::default() };
+        if let Some(answer) = decide(&system, &words::ic3_on_words, &plain, 1 << 32) {
             let expected = decide(&system, &IC3, &Options::default(), 1 << 32).unwrap();
             assert_eq!(answer.is_ok(), expected.is_ok(), "seed {seed}");
             answers[usize::from(answer.is_ok())] += 1;

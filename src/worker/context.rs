@@ -76,8 +76,11 @@ impl Context<'_> {
         }
     }
 
-    pub(crate) fn induction_fails(&self) {
-        self.say(Event::InductionFails).ok();
+    /// Says that induction over k steps fails, which is news once k has reached the hint.
+    pub(crate) fn induction_fails(&self, k: usize) {
+        if self.settings.induction_depth.is_some_and(|hint| k >= hint) {
+            self.say(Event::InductionFails).ok();
+        }
     }
 
     /// Says what the worker has reached, and how many bytes it holds.

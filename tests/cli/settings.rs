@@ -36,7 +36,7 @@ fn a_wrong_setting_is_refused_with_its_line() {
             "depth: 3\ntimeuot: 5\n",
             "s.yaml, line 2: unknown key `timeuot` for `check`; did you mean `timeout`?",
         ),
-        ("engine: pdr\n", "s.yaml, line 1: invalid value 'pdr'"),
+        ("engine: bdd\n", "s.yaml, line 1: invalid value 'bdd'"),
         ("\ndepth: -1\n", "s.yaml, line 2: invalid value '-1'"),
         ("depth: [1, 2]\n", "line 1: `depth` takes one value"),
         ("depth:\n", "line 1: `depth` takes one value"),

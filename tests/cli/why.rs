@@ -61,7 +61,8 @@ fn a_proof_names_what_it_can_do_without() {
 #[test]
 fn the_trace_of_induction_respects_the_invariants() {
     let folder = Folder::with("m.btor2", STUCK);
-    let line = "check m.btor2 --induction-depth 3 --induction-only --induction-trace t.vcd";
+    let line =
+        "check m.btor2 --induction-depth 3 --induction-only --induction-trace t.vcd --timeout 60";
     let ran = folder.run(&format!("{line} --events - --report r.yaml")).ends(30);
     let event = ran.out.lines().find(|line| line.contains("\"induction\"")).unwrap();
     let value = |name: &str| event.split(&format!(" {name}#0")).next().unwrap().rsplit(' ').next();

@@ -195,7 +195,7 @@ impl Session {
                 .note(&format!("property b{index} breaks {step}-induction, as {path} shows"));
         }
         self.events.send([Event::Induction { index, step, witness: &trace.to_string() }])?;
-        stuck.shown();
+        stuck.end();
         Ok(())
     }
 

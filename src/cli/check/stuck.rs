@@ -13,6 +13,8 @@ const MOMENT: Duration = Duration::from_secs(1);
 /// The search repeats about the work that induction took to fail. So that this costs a job little,
 /// it begins only after so many times as long, unless the user wants no more than the trace.
 const PATIENCE: u32 = 4;
+/// If the invariants leave no trace, a proof is near. It is awaited for this long.
+const GRACE: Duration = Duration::from_secs(10);
 
 pub(super) struct Stuck {
     model: Model,
@@ -24,13 +26,24 @@ pub(super) struct Stuck {
     failed_after: Option<Duration>,
     /// When to search, if there is news since the last search.
     due: Option<Instant>,
+    /// When to end a check whose search found no trace.
+    ends_at: Option<Instant>,
     search: Option<Receiver<Option<Witness>>>,
 }
 
 impl Stuck {
     pub(super) fn new(model: Model, steps: usize, is_last: bool, cancel: &Cancel) -> Self {
         let cancel = cancel.clone();
-        Self { model, steps, is_last, cancel, failed_after: None, due: None, search: None }
+        Self {
+            model,
+            steps,
+            is_last,
+            cancel,
+            failed_after: None,
+            due: None,
+            ends_at: None,
+            search: None,
+        }
     }
 
     pub(super) fn induction_failed(&mut self) {
@@ -42,6 +55,7 @@ impl Stuck {
 
     /// A verdict outdates the trace.
     pub(super) fn decided(&mut self) {
+        self.ends_at = None;
         let patience = if self.is_last { 0 } else { PATIENCE };
         self.due = self.failed_after.map(|time| Instant::now() + MOMENT.max(time * patience));
     }
@@ -54,7 +68,12 @@ impl Stuck {
                 return None;
             }
             self.search = None;
-            return result.ok().flatten().filter(|_| self.due.is_none());
+            let trace = result.ok().flatten().filter(|_| self.due.is_none());
+            self.ends_at = self.due.is_none().then(|| Instant::now() + GRACE);
+            return trace;
+        }
+        if self.ends_at.is_some_and(|end| end <= Instant::now()) {
+            self.end();
         }
         // The steps of the base case come first, since a true failure says more.
         let has_base = crate::cli::summary::safe_steps(report).is_some_and(|s| s >= self.steps);
@@ -69,7 +88,7 @@ impl Stuck {
     }
 
     /// Ends the check, if that was asked for.
-    pub(super) fn shown(&self) {
+    pub(super) fn end(&self) {
         if self.is_last {
             self.cancel.cancel();
         }

@@ -61,9 +61,7 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
             all.conclude(all.required.clone(), k)?;
             continue;
         }
-        if hint.is_none() && context.settings.induction_depth.is_some() {
-            context.induction_fails();
-        }
+        context.induction_fails(k);
         let before = context.effort.spent();
         let budget = (LEAST_BUDGET + before / 4).saturating_sub(spent_on_some);
         if budget > spent_on_some / 4 {

@@ -67,6 +67,9 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
                 break false;
             }
         }
+        if answer.is_some() {
+            context.induction_fails(k);
+        }
         let farthest = context.board.safe_steps().min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));
         context.set_promise(super::promise(k));
