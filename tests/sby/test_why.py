@@ -109,3 +109,4 @@ def test_an_assertions_own_message_is_printed(bench):
     script = 'read -formal top.sv\nprep -top top\nsetparam -set FORMAT "five!" t:$check'
     result = bench.run(FAILS_AT_5, "mode bmc", script=script).expect("FAIL")
     assert "top.not_five says: five!" in result.summary
+    assert "says" not in bench.run(FAILS_AT_5, "mode bmc").expect("FAIL").summary

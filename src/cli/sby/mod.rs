@@ -77,6 +77,7 @@ enum Action {
 
 /// Becomes SymbiYosys, with the engine added. Returns only if that fails.
 pub(crate) fn run_sby(args: &SbyArgs) -> Result<Status, Failure> {
+    let symbiyosys = launch::SymbiYosys::find()?;
     // SymbiYosys would end in a traceback.
     let previous = std::iter::once(None).chain(args.arguments.iter().map(|word| word.to_str()));
     for (before, path) in previous.zip(args.arguments.iter().map(Path::new)) {
@@ -90,7 +91,7 @@ pub(crate) fn run_sby(args: &SbyArgs) -> Result<Status, Failure> {
             path.metadata().map_err(unreadable)?;
         }
     }
-    launch::SymbiYosys::find()?.run(&args.arguments)
+    symbiyosys.run(&args.arguments)
 }
 
 pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {

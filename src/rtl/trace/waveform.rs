@@ -68,7 +68,8 @@ impl Trace<'_> {
             design.inputs_of(0).chain(design.labels.iter().map(|own| &design.wires[own.part.wire]));
         let mut seen = BTreeSet::new();
         for wire in ports.filter(|wire| wire.is_in_source() && seen.insert(&wire.path)) {
-            let mut nodes = wire.bits.iter().filter_map(|&bit| design.netlist.node_of(bit));
+            let data = wire.bits.iter().filter(|&&bit| design.edge_of(bit).is_none());
+            let mut nodes = data.filter_map(|&bit| design.netlist.node_of(bit));
             let signal = replay.signal(&wire.bits).filter(|_| nodes.any(|id| matter.contains(&id)));
             if let Some(mut row) = signal.map(|signal| row(&wire.path, "", None, signal)) {
                 MATTER_SCOPE.clone_into(&mut row.scopes[0]);
