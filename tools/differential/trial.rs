@@ -137,10 +137,11 @@ impl Trial {
         let model = read(design)?;
         let mut options = self.options.clone();
         options.properties.retain(|&property| property < design.properties());
-        let is_simulation =
-            options.engine == Engine::Sim || options.workers == [WorkerName::SimLoops];
-        if is_simulation || options.workers == [WorkerName::BmcLoops] {
-            // These would never end on a property that holds.
+        // These need not find a failure soon: even here the shortest loop can have hundreds of steps.
+        let only_searches = options.engine == Engine::Sim
+            || matches!(options.workers[..], [WorkerName::SimLoops | WorkerName::BmcLoops]);
+        if only_searches {
+            // They would never end on a property that holds.
             let fails = |&property: &usize| {
                 let step = oracle.first_failure(property, options.skip);
                 let is_near = |step| options.depth.is_none_or(|depth| step < depth);
@@ -156,7 +157,7 @@ impl Trial {
             }
         }
         tally.trials += 1;
-        let must_decide = !is_simulation
+        let must_decide = !only_searches
             && options.engine != Engine::Kind
             && options.workers != [WorkerName::Ic3Words]
             && (options.pushing, options.plugs) == Default::default()
