@@ -3,15 +3,15 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Subcommand};
 
 use super::status::{Failure, Status};
-use super::{Cli, check, config};
+use super::{Command, check, config};
 
 /// The same arguments, with `sby` or `check` first if they name a file and no command.
 pub(super) fn with_command(mut argv: Vec<OsString>) -> Vec<OsString> {
     let names_a_command =
-        |word: &OsString| word == "help" || Cli::command().find_subcommand(word).is_some();
+        |word: &OsString| word == "help" || word.to_str().is_some_and(Command::has_subcommand);
     let words = argv.get(1..).unwrap_or_default();
     let has_ending = |word: &OsString, endings: &[&str]| {
         Path::new(word).extension().is_some_and(|own| endings.iter().any(|end| own == *end))

@@ -24,7 +24,7 @@ use files::FileArgs;
 use kept::Kept;
 use session::Session;
 use stuck::Stuck;
-use why::{USUAL_DEPTH, WhyArgs};
+use why::{USUAL_DEPTH, WhyArgs, presat_depth};
 
 pub(super) use files::save_report;
 pub(super) use session::guess_format;
@@ -187,9 +187,9 @@ impl Check {
     fn explain(&self, checked: (&Model, &Options, &Report), watch: &Watch) -> Result<(), Failure> {
         let (why, cancel, (model, options, _)) = (&self.args.why, &watch.cancel, checked);
         if let Some(conflict) = why.conflict(checked, cancel)? {
-            let (step, steps) = (conflict.step, options.depth.or(options.induction_depth));
+            let step = conflict.step;
             self.session().conflict(conflict)?;
-            if why.presat && step < steps.unwrap_or(USUAL_DEPTH) {
+            if why.presat && step < presat_depth(options) {
                 let cause = format!("the constraints allow no trace that includes step {step}");
                 return Err(Failure::Message(format!("{}: {cause}", model.name())));
             }

@@ -61,8 +61,7 @@ impl WhyArgs {
         cancel: &Cancel,
     ) -> Result<Option<Conflict>, Failure> {
         if self.presat && (report.verdict != Verdict::Fails || options.cover) {
-            let steps = options.depth.or(options.induction_depth).unwrap_or(USUAL_DEPTH);
-            let found = proveprop::conflict(model, steps, cancel)?;
+            let found = proveprop::conflict(model, presat_depth(options), cancel)?;
             if let Some(conflict) = found {
                 return Ok(Some(conflict));
             }
@@ -79,13 +78,14 @@ impl WhyArgs {
         cancel: &Cancel,
     ) -> Vec<(usize, Verdict)> {
         let is_wanted = self.never_enabled || self.explain_on.is_some();
-        if !is_wanted || options.cover || report.dead_end == Some(0) {
+        let has_stopped = report.verdict == Verdict::Fails && !options.keep_going;
+        if !is_wanted || has_stopped || options.cover || report.dead_end == Some(0) {
             return Vec::new();
         }
         let (enables, mut properties) = model.enables();
         let passed = |verdict| matches!(verdict, Verdict::Holds | Verdict::Bounded);
         properties.retain(|&index| report.property(index).is_some_and(|own| passed(own.verdict)));
-        if properties.is_empty() || report.verdict == Verdict::Fails && !options.keep_going {
+        if properties.is_empty() {
             return Vec::new();
         }
         let mut search = plain(options, properties);
@@ -110,6 +110,9 @@ impl WhyArgs {
         (model, options, report): (&Model, &Options, &Report),
         cancel: &Cancel,
     ) -> Option<Unneeded> {
+        if !self.unneeded {
+            return None;
+        }
         let proved = report.properties.iter().filter(|entry| entry.verdict == Verdict::Holds);
         let search = plain(options, proved.map(|entry| entry.index).collect());
         let time = (Duration::from_secs_f64(report.seconds) * WEAKER_FACTOR).max(WEAKER_TIME);
@@ -121,8 +124,13 @@ impl WhyArgs {
                     found.is_ok_and(|own| own.report.verdict == Verdict::Holds)
                 })
         };
-        (self.unneeded && !search.properties.is_empty()).then(|| proveprop::unneeded(model, holds))
+        (!search.properties.is_empty()).then(|| proveprop::unneeded(model, holds))
     }
+}
+
+/// The steps in which `--presat` wants a trace.
+pub(super) fn presat_depth(options: &Options) -> usize {
+    options.depth.or(options.induction_depth).unwrap_or(USUAL_DEPTH)
 }
 
 /// The same means and steps, for a question about these properties that needs no evidence.
