@@ -21,7 +21,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::cnf::{Problem, Unsolved, solve};
+pub use self::cnf::{Problem, Unsolved, solve, solve_with};
 pub(crate) use self::plug::{CopyPlugger, reassign};
 pub(crate) use self::search::{Clause, Plugger, Side, next_clause, take_out};
 

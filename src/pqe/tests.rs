@@ -1,8 +1,10 @@
 //! Every kind of plug against truth tables, and against point plugs.
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 
-use super::{Plugs, Problem, Unsolved, solve};
+use super::{Plugs, Problem, Unsolved, solve, solve_with};
 use crate::sat::Cancel;
 
 type Clauses = Vec<Vec<i32>>;
@@ -22,6 +24,28 @@ fn random_clauses(count: usize, variables: i32, random: &mut Rng) -> Clauses {
     (0..count).map(clause).collect()
 }
 
+/// The same problem, in which B reads each quantified variable through a chain of so many copies.
+/// Long chains are beyond the first neighbourhood of A.
+fn stretched(bound: RangeInclusive<u32>, taken: &Clauses, rest: &Clauses, length: i32) -> Problem {
+    let copy = |lit: i32, step: i32| match bound.contains(&lit.unsigned_abs()) {
+        true => lit + lit.signum() * 10 * step,
+        false => lit,
+    };
+    let far = |clause: &Vec<i32>| clause.iter().map(|&lit| copy(lit, length)).collect();
+    let (mut rest, mut quantified): (Clauses, Vec<u32>) = (rest.iter().map(far).collect(), vec![]);
+    for (variable, step) in
+        bound.clone().flat_map(|own| (0..=length).map(move |step| (own as i32, step)))
+    {
+        quantified.push(copy(variable, step) as u32);
+        if step > 0 {
+            rest.extend(
+                [variable, -variable].map(|lit| vec![copy(lit, step - 1), -copy(lit, step)]),
+            );
+        }
+    }
+    Problem::new(&quantified, taken.clone(), rest)
+}
+
 #[test]
 fn solutions_match_truth_tables() {
     let mut with_clauses = 0;
@@ -31,11 +55,7 @@ fn solutions_match_truth_tables() {
         let variables = (free + bound) as i32;
         let taken = random_clauses(random.usize(..4), variables, random);
         let rest = random_clauses(random.usize(..9), variables, random);
-        let problem = Problem::new(
-            &(free + 1..=free + bound).collect::<Vec<_>>(),
-            taken.clone(),
-            rest.clone(),
-        );
+        let problem = stretched(free + 1..=free + bound, &taken, &rest, random.i32(0..3) * 300);
         let exists = |clauses: &[Vec<i32>], point: u32| {
             (0..1 << bound).any(|bits| holds(clauses, bits << free | point))
         };
@@ -80,6 +100,27 @@ fn one_repair_covers_what_no_cube_can() {
         (1..=60).flat_map(|free| [vec![free, -(free + 60)], vec![-free, free + 60]]).collect();
     let problem = Problem::new(&(61..=121).collect::<Vec<_>>(), vec![vec![121]], rest);
     assert_eq!(solve(&problem, Plugs::Repairs, &Cancel::new()), Ok(Vec::new()));
+}
+
+/// The free variables must have even parity, which takes 2^39 clauses.
+#[test]
+fn the_clauses_before_a_cancelling_are_true() {
+    let xor = |free: i32| {
+        let (before, after) = (free + 100, free + 101);
+        [[1, 1, -1], [1, -1, 1], [-1, 1, 1], [-1, -1, -1]]
+            .map(|[a, b, c]| vec![a * free, b * before, c * after])
+    };
+    let rest = (1..=40).flat_map(xor).chain([vec![-101]]).collect();
+    let problem = Problem::new(&(101..=141).collect::<Vec<_>>(), vec![vec![-141]], rest);
+    let (cancel, mut count) = (Cancel::new(), 0);
+    let solved = solve_with(&problem, Plugs::Repairs, &cancel, |clause| {
+        assert_eq!((clause.len(), clause.iter().filter(|&&lit| lit < 0).count() % 2), (40, 1));
+        count += 1;
+        if count == 20 {
+            cancel.cancel();
+        }
+    });
+    assert!(solved == Err(Unsolved::Cancelled) && count >= 20);
 }
 
 #[test]

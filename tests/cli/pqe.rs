@@ -40,3 +40,24 @@ fn positions_outside_the_file_are_refused() {
         folder.run(&format!("pqe f.cnf --take-out {positions}")).ends(2).prints("");
     }
 }
+
+#[test]
+fn partial_prints_the_clauses_found_and_says_whether_they_are_all() {
+    let folder = Folder::with("f.cnf", "p cnf 3 2\ne 3 0\n1 3 0\n2 -3 0\n");
+    folder.run("pqe f.cnf --take-out 1 --partial").ends(0).prints("1 2 0\nc complete: 1 clause\n");
+
+    // The 40 free variables must have even parity, which takes 2^39 clauses.
+    let mut text = "p cnf 81 162\ne".to_owned();
+    text.extend((41..=81).map(|sum| format!(" {sum}")).chain([" 0\n-81 0\n-41 0\n".to_owned()]));
+    for (free, [a, b, c]) in (1..=40)
+        .flat_map(|free| [[1, 1, -1], [1, -1, 1], [-1, 1, 1], [-1; 3]].map(|signs| (free, signs)))
+    {
+        text += &format!("{} {} {} 0\n", a * free, b * (free + 40), c * (free + 41));
+    }
+    folder.write("parity.cnf", text);
+    folder.run("pqe parity.cnf --take-out 1 --timeout 0.1").ends(30).prints("");
+    let out = folder.run("pqe parity.cnf --take-out 1 --partial --timeout 1").ends(30).out;
+    let (clauses, last) = out.trim_end().rsplit_once('\n').unwrap();
+    assert_eq!(last, format!("c incomplete: {} clauses", clauses.lines().count()));
+    assert!(clauses.lines().all(|clause| clause.matches('-').count() % 2 == 1));
+}

@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import compare, designs, jobs, replay, scale
+from . import compare, designs, jobs, pqe, replay, scale
 
 
 def parse() -> argparse.Namespace:
@@ -50,6 +50,11 @@ def parse() -> argparse.Namespace:
     many.add_argument("models", metavar="MODEL", type=Path, nargs="*", help="default: generated")
     many.add_argument("--timeout", type=float, default=120, help="seconds for each run")
 
+    unrolled = command("pqe", "PQE on unrollings of circuits, beside a plain loop")
+    unrolled.add_argument("models", metavar="MODEL", type=Path, nargs="+")
+    unrolled.add_argument("--problems", type=int, default=4, help="for each model")
+    unrolled.add_argument("--timeout", type=float, default=5, help="seconds for each run")
+
     command("size", "designs of 100,000 and 1,000,000 gates whose properties have small cones")
 
     write = command("generate", "write a design with many assertions as binary AIGER")
@@ -71,6 +76,8 @@ def main() -> int:
         return replay.main(args.models, args.timeout)
     if args.command == "properties":
         return scale.properties(args.models, args.timeout)
+    if args.command == "pqe":
+        return pqe.main(args.models, args.problems, args.timeout)
     if args.command == "size":
         return scale.size()
     args.file.write_bytes(designs.design(args.assertions, args.gates, args.easy).to_bytes())
