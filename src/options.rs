@@ -36,6 +36,8 @@ pub enum Engine {
     Bmc,
     /// Random simulation, which can only find failures
     Sim,
+    /// The reachable states as decision diagrams, or as linear equations
+    Reach,
 }
 
 impl fmt::Display for Engine {
@@ -100,6 +102,10 @@ pub enum WorkerName {
     KLiveness,
     /// For justice properties: depth-first search for loops, with IC3 between bad states
     Rlive,
+    /// The reachable states as a binary decision diagram
+    Bdd,
+    /// Linear equations over the data, such as a running CRC, for each state of the control
+    Affine,
 }
 
 impl fmt::Display for WorkerName {

@@ -20,6 +20,7 @@ SIZES: dict[str, list[dict[str, int]]] = {
     "residue_pipeline": [{"W": 16, "N": 3}, {"W": 32, "N": 6}],
     "scrubbed_memory": [{"W": 32, "N": 4}, {"W": 64, "N": 16}, {"W": 32, "N": 4, "UPSETS": 1}],
     "tag_cache": [{"W": 20, "N": 4}, {"W": 40, "N": 16}],
+    "weighted_stack": [{"W": 32, "N": 8}, {"W": 64, "N": 16}],
 }
 
 # Values that the Verilog leaves undefined become inputs, as they do under SymbiYosys.

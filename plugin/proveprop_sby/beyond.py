@@ -7,7 +7,9 @@ be only a few steps short of a trace. The engines stop at the bound, so this ask
 from __future__ import annotations
 
 import itertools
+import re
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from sby_core import SbyTask
@@ -24,6 +26,9 @@ _LEAST_SECONDS = 0.06
 _SHARE_OF_THE_JOB = 0.06
 # Keeps the command within the system's limit on the length of one argument.
 _MOST_PROPERTIES = 4000
+# The diameter of a small controller takes milliseconds, and that of a larger model is not cheap.
+_DIAMETER_SECONDS = 0.03
+_MOST_BYTES_FOR_DIAMETER = 8000
 
 
 def all_assertions(task: SbyTask) -> str:
@@ -80,8 +85,38 @@ def look_beyond_depth(
                 met = "is reached" if subject.is_cover else "is broken"
                 ledger.announce(f"Note: with depth {verdict.step + 1}, {subject} {met}.")
 
-    process = Process(task, f"{ledger.label}.beyond", [], lambda: arguments, on_exit, statuses=None)
-    process.output_callback = lambda _line: None
+    _start(task, f"{ledger.label}.beyond", arguments, on_exit, lambda _line: None)
+
+
+def tell_enough_depth(ledger: Ledger, model: Model, line: EngineLine) -> None:
+    """Says which depth reaches every state of the assertions' cones, if that shows at once."""
+    task = ledger.task
+    is_small = Path(task.workdir, model.file).stat().st_size <= _MOST_BYTES_FOR_DIAMETER
+    if not is_small or line.skip or line.look_beyond == 0 or hasattr(task, "autotune"):
+        return
+    seconds = line.look_beyond or _DIAMETER_SECONDS
+    arguments = ["diameter", model.file, "--quiet", "--jobs=1", f"--timeout={seconds:.3f}"]
+    arguments += [f"--property={index}" for index in range(len(model.properties))]
+
+    def on_line(text: str) -> None:
+        if found := re.fullmatch(r"diameter (\d+)", text.strip()):
+            ledger.announce(
+                f"Note: depth {int(found[1]) + 1} is enough to reach every state that the "
+                "assertions depend on."
+            )
+
+    _start(task, f"{ledger.label}.diameter", arguments, lambda _status: None, on_line)
+
+
+def _start(
+    task: SbyTask,
+    label: str,
+    arguments: list[str],
+    on_exit: Callable[[int], None],
+    on_line: Callable[[str], None],
+) -> None:
+    process = Process(task, label, [], lambda: arguments, on_exit, statuses=None)
+    process.output_callback = on_line
     if task.opt_timeout is not None:
         # Or the task's timeout would replace the status that it has already.
         process.deadline = task.start_clock_time + task.opt_timeout - 1

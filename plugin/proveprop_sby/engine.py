@@ -13,7 +13,7 @@ from pathlib import Path
 from sby_core import SbyTask
 
 from . import census, messages, model, settings, smtbmc, threads, why
-from .beyond import all_assertions, full_proof, look_beyond_depth, unreachable
+from .beyond import all_assertions, full_proof, look_beyond_depth, tell_enough_depth, unreachable
 from .events import (
     ANSWERS,
     Conflict,
@@ -278,6 +278,8 @@ class Engine:
         """Says what holds at any depth, after a look past the depth if some verdict is bounded."""
         whole = len(settled) == len(self.properties)
         bounded = {v.index: self.properties[v.index] for v in settled if v.verdict == "bounded"}
+        if whole and self.task.opt_mode == "bmc":
+            tell_enough_depth(self.ledger, self.model, self.line)
         if bounded:
             look_beyond_depth(self.ledger, self.model, self.line, bounded, whole)
         elif whole and self.live:

@@ -2,13 +2,16 @@
 //!
 //! Whatever has been assumed or proved is kept as clauses, and is merged into the logic that comes
 //! later. So each conjunct helps the next, and one that hashes to a known fact costs nothing.
-//! A hard conjunct is tried by the solver and by cases in turn, with growing budgets.
+//! A hard conjunct is tried by the solver, by cases and by algebra in turn, with growing budgets.
 
 use rustc_hash::FxHashSet;
 
 use super::merges::Merges;
 use crate::circuit::{Aig, Lit, Shape};
-use crate::sat::{Effort, Formula, Grain, Stopped, is_satisfiable_by_cases};
+use crate::sat::{
+    Effort, Formula, Grain, Stopped, is_refuted_by_elimination, is_refuted_in_one_case,
+    is_satisfiable_by_cases,
+};
 
 /// The work of the solver's first turn at a conjunct.
 const FIRST_BUDGET: u64 = 10_000_000;
@@ -134,6 +137,9 @@ impl Prover {
                 self.favours_cases = true;
                 return Ok(answer);
             }
+            if self.is_refuted_by_algebra(lits, budget)? {
+                return Ok(false);
+            }
             if budget > FIRST_BUDGET
                 && let Some(answer) = self.by_cases(lits, Grain::Coarse, for_cases / 2)?
             {
@@ -150,10 +156,23 @@ impl Prover {
         grain: Grain,
         budget: u64,
     ) -> Result<Option<bool>, Stopped> {
-        let Self { formula, equations, .. } = self;
-        let facts: Vec<Lit> = equations.iter().map(|&[a, b]| formula.aig.equal(a, b)).collect();
+        let (facts, formula) = (self.facts(), &self.formula);
         let effort = formula.effort();
         effort.within(budget, || is_satisfiable_by_cases(&formula.aig, lits, &facts, grain, effort))
+    }
+
+    /// Whether elimination or decision diagrams show, each within the budget, that the facts do not
+    /// allow all these literals to be true.
+    fn is_refuted_by_algebra(&mut self, lits: &[Lit], budget: u64) -> Result<bool, Stopped> {
+        let (facts, aig, effort) = (self.facts(), &self.formula.aig, self.formula.effort());
+        let by_elimination = || is_refuted_by_elimination(aig, &[lits, &facts].concat(), effort);
+        let by_bdds = || is_refuted_in_one_case(aig, lits, &facts, effort);
+        Ok(effort.within(budget, by_elimination)? == Some(true)
+            || effort.within(budget, by_bdds)? == Some(true))
+    }
+
+    fn facts(&mut self) -> Vec<Lit> {
+        self.equations.iter().map(|&[a, b]| self.formula.aig.equal(a, b)).collect()
     }
 
     /// Two rewritten literals that are equal exactly when `lit` is true.

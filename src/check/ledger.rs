@@ -45,6 +45,11 @@ pub(super) fn describe(reason: Reason) -> String {
         Reason::ExpandedDiameter(diameter) => {
             format!("no failure within diameter {diameter} of the expanded initial states")
         }
+        Reason::AbstractDiameter(diameter) => {
+            format!("no failure within diameter {diameter} of an abstraction")
+        }
+        Reason::Equations(1) => "linear equations over the data".to_owned(),
+        Reason::Equations(states) => format!("linear equations for {states} states of the control"),
         Reason::Invariant(1) => "an inductive invariant of 1 lemma".to_owned(),
         Reason::Invariant(lemmas) => format!("an inductive invariant of {lemmas} lemmas"),
         Reason::Induction(steps) => format!("{steps}-induction"),
@@ -248,7 +253,10 @@ impl<'a> Ledger<'a> {
         entry.verdict = Verdict::Holds;
         entry.reason = Some(describe(reason));
         entry.certified = certified;
-        if let Reason::Diameter(diameter) | Reason::ExpandedDiameter(diameter) = reason {
+        if let Reason::Diameter(diameter)
+        | Reason::ExpandedDiameter(diameter)
+        | Reason::AbstractDiameter(diameter) = reason
+        {
             entry.diameter = Some(diameter);
         }
         // The systems for justice properties have constraints of their own.

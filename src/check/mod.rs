@@ -74,6 +74,9 @@ pub enum Progress<'a> {
     },
     /// Something that the user should know.
     Warning(&'a str),
+    /// The properties hold, since abstractions of their cones have at most this diameter, and no
+    /// failure within it. The diameter of the design itself may be larger.
+    AbstractDiameter(usize),
 }
 
 /// What a check found.

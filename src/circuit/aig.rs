@@ -43,6 +43,15 @@ impl Shape {
         };
         lits.into_iter().take(count)
     }
+
+    /// The operands that can decide whether another one matters.
+    pub(crate) fn steering(self) -> impl Iterator<Item = Lit> {
+        self.operands().take(match self {
+            Self::And(..) => 2,
+            Self::Mux(..) => 1,
+            Self::Leaf | Self::Xor(..) => 0,
+        })
+    }
 }
 
 impl Default for Aig {

@@ -33,7 +33,8 @@ pub(super) struct DiameterArgs {
 pub(super) fn run(args: DiameterArgs) -> Result<Status, Failure> {
     let budget = args.budget.budget();
     let options = args.search.options(budget);
-    let state = Mutex::new(State { bound: 0, display: Display::new(&args.general) });
+    let state =
+        Mutex::new(State { bound: 0, of_abstraction: None, display: Display::new(&args.general) });
     supervise(Search { args, options, state }, budget)
 }
 
@@ -45,6 +46,7 @@ struct Search {
 
 struct State {
     bound: usize,
+    of_abstraction: Option<usize>,
     display: Display,
 }
 
@@ -56,7 +58,7 @@ impl Job for Search {
     }
 
     fn tick(&self) -> Result<(), Failure> {
-        let State { bound, display } = &mut *self.state();
+        let State { bound, display, .. } = &mut *self.state();
         display.refresh(|| format!("the diameter is at least {bound}"));
         Ok(())
     }
@@ -79,6 +81,7 @@ impl Search {
         options.properties = args::properties(&model, &self.args.property)?;
         Ok(proveprop::diameter(&model, &options, &watch.cancel, |progress| match progress {
             Progress::DiameterAtLeast(bound) => self.state().bound = bound,
+            Progress::AbstractDiameter(steps) => self.state().of_abstraction = Some(steps),
             Progress::Warning(message) => self.state().display.warn(message),
             _ => {}
         })?)
@@ -98,7 +101,14 @@ impl Search {
             }
             Diameter::AtLeast(bound) => {
                 let why = stopped.map_or("the search gave up", summary::why_stopped);
-                (format!("diameter >= {bound}\n"), why.to_owned(), Status::GAVE_UP)
+                let enough = self.state().of_abstraction.map_or(String::new(), |steps| {
+                    format!(
+                        ", but an abstraction has diameter {steps} and no failure within it, so \
+                         the properties hold, and depth {} is enough for them",
+                        steps + 1
+                    )
+                });
+                (format!("diameter >= {bound}\n"), why.to_owned() + &enough, Status::GAVE_UP)
             }
         };
         output::print(line)?;

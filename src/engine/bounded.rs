@@ -50,6 +50,24 @@ struct Bounded<'a, S> {
     constrained: usize,
 }
 
+/// Bounded checking of one signal, a few steps at a time.
+pub(super) struct Stepper<'a>(Bounded<'a, Cadical>);
+
+impl<'a> Stepper<'a> {
+    pub(super) fn new(system: &'a System, effort: &Effort) -> Self {
+        Self(Bounded::new(system, Formula::new(effort)))
+    }
+
+    /// The first step before `end` in which `bad` can be true. It must be the same in every call.
+    pub(super) fn first_failure_before(
+        &mut self,
+        bad: Lit,
+        end: usize,
+    ) -> Result<Option<usize>, Stopped> {
+        Ok(self.0.first_failure(bad, 0..end)?.map(|_| self.0.step))
+    }
+}
+
 /// The open properties in one step, which other tasks may settle first.
 struct Step<'a> {
     context: &'a Context<'a>,
@@ -89,7 +107,7 @@ pub(super) fn check_own_before(context: &Context, end: usize) -> Result<Option<A
     if let Some(answer) = check_before(context, end)? {
         return Ok(Some(answer));
     }
-    let bounded = Bounded::<Cadical>::new(context.system, Formula::new(&context.effort));
+    let mut bounded = Bounded::<Cadical>::new(context.system, Formula::new(&context.effort));
     let trace = bounded.first_failure(context.bad, 0..end)?;
     Ok(trace.map(|trace| Answer::fails(trace, Statistics::new()).found_by(WorkerName::Bmc)))
 }
@@ -149,8 +167,8 @@ impl<'a, S: Solver> Bounded<'a, S> {
         self.step += 1;
     }
 
-    fn first_failure(mut self, bad: Lit, steps: Range<usize>) -> Result<Option<Trace>, Stopped> {
-        for step in 0..steps.end {
+    fn first_failure(&mut self, bad: Lit, steps: Range<usize>) -> Result<Option<Trace>, Stopped> {
+        for step in self.step..steps.end {
             let bad = self.signal(bad)?;
             if step >= steps.start && self.formula.solve(&[bad])? {
                 return Ok(Some(self.unrolling.trace(&mut self.formula, step)));

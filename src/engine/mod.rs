@@ -1,6 +1,7 @@
 //! The algorithms that decide properties. Each is a [`Worker`](crate::worker::Worker), and knows
 //! nothing of how it is scheduled.
 
+mod abstraction;
 mod bounded;
 pub(crate) mod car;
 mod dead_end;
@@ -14,6 +15,7 @@ pub(crate) mod live;
 pub(crate) mod localise;
 pub(crate) mod proveprop;
 pub(crate) mod random;
+pub(crate) mod reach;
 pub(crate) mod star;
 mod states;
 mod structure;

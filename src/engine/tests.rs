@@ -3,7 +3,7 @@
 use super::harness::{FIRST, assert_certifies, first_answer};
 use super::{
     Bmc, Generalisation, Ic3, Signals, bounded, car, dead_end, hunt, induction, localise,
-    proveprop, random, star, words,
+    proveprop, random, reach, star, words,
 };
 use crate::certify::replay;
 use crate::circuit::oracle::{product, random_system, search};
@@ -65,6 +65,10 @@ fn assert_decides_all(run: &dyn Worker, settings: Options) {
 fn lazy_pushing_decides_with_every_kind_of_plug() {
     for plugs in [Plugs::Points, Plugs::Cubes, Plugs::Repairs] {
         assert_decides_all(&proveprop::push_lazily, Options { plugs, ..Options::default() });
+        assert_decides_all(
+            &proveprop::push_on_abstractions,
+            Options { plugs, ..Options::default() },
+        );
     }
 }
 
@@ -79,6 +83,7 @@ fn figure_one_decides_with_every_kind_of_plug() {
 fn the_other_complete_workers_decide() {
     for run in [
         &proveprop::explore as &dyn Worker,
+        &reach::with_bdds,
         &star::with_clauses,
         &IC3,
         &Ic3 {
@@ -236,6 +241,43 @@ fn repairs_find_the_diameter_of_a_register_file() {
 }
 
 #[test]
+fn decision_diagrams_find_the_diameter_and_the_earliest_failure() {
+    for seed in 0..250 {
+        let system = random_system(seed);
+        let cone = Simplified::cone(&system, &[FIRST], false).system;
+        let truth = search(&cone);
+        let expected = truth.failures[0].map_or(Ok(Reason::Diameter(truth.diameter)), Err);
+        let plain = Options { simplify: false, ..Options::default() };
+        assert_eq!(decide(&system, &reach::with_bdds, &plain, 1 << 30), Some(expected), "{seed}");
+    }
+}
+
+/// Two flags take turns whenever a counter wraps. The diameter is over 2^40, and neither the
+/// counter nor its reset matters.
+#[test]
+fn an_abstraction_leaves_out_a_long_counter() {
+    let mut system = System::default();
+    let count = add_counter(&mut system, 40, |_, _| Lit::TRUE);
+    let wraps = equals(&mut system, &count, 0);
+    let [a, b] = [Lit::TRUE, Lit::FALSE].map(|reset| system.add_latch(Some(reset)));
+    system.latches[40].next = system.aig.mux(wraps, b, a);
+    system.latches[41].next = system.aig.mux(wraps, a, b);
+    system.bads.push(system.aig.equal(a, b));
+    let plain = Options { simplify: false, ..Options::default() };
+    let answer = decide(&system, &proveprop::push_on_abstractions, &plain, 1 << 26);
+    assert_eq!(answer, Some(Ok(Reason::AbstractDiameter(1))));
+
+    let (cancel, mut found) = (Cancel::new(), None);
+    let exact = crate::diameter(&model(&system), &plain, &cancel, |progress| {
+        if let Progress::AbstractDiameter(steps) = progress {
+            found = Some(steps);
+            cancel.cancel();
+        }
+    });
+    assert!(matches!((exact, found), (Ok(Diameter::AtLeast(2..)), Some(1))));
+}
+
+#[test]
 fn shortening_finds_the_earliest_failure() {
     let effort = Effort::until(&Cancel::new());
     let mut failing = 0;
@@ -327,7 +369,11 @@ fn safe_steps_of_the_model_prove_nothing_about_an_abstraction() {
     let mut abstraction = System::default();
     let read = abstraction.add_input();
     abstraction.bads.push(read);
-    for worker in [&induction::with_simple_paths as &dyn Worker, &proveprop::push_lazily] {
+    for worker in [
+        &induction::with_simple_paths as &dyn Worker,
+        &proveprop::push_lazily,
+        &proveprop::push_on_abstractions,
+    ] {
         let board = Board::default();
         board.raise_safe_steps(10);
         let answer = first_answer(&abstraction, worker, (&Options::default(), &board), 1 << 30);

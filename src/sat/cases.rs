@@ -6,16 +6,20 @@
 
 use std::rc::Rc;
 
-use super::{Cadical, Effort, Formula, Stopped};
+use super::{Cadical, Effort, Formula, Stopped, is_refuted_by_bdds};
 use crate::circuit::{Aig, Lit, Node, Shape, Substitution};
 
-/// A signal that this many gates read is worth a split. It then steers a word of about a byte, at
+/// A signal that steers this many gates is worth a split. It then steers a word of about a byte, at
 /// two gates for each bit.
 const LEAST_READERS: u32 = 16;
 /// Each split in a row keeps a copy of the graph, so their number is bounded.
 const MOST_SPLITS_IN_A_ROW: usize = 64;
 /// The work of copying one node, in the units of [`Effort`].
 const NODE_WORK: u64 = 5;
+
+/// The solver's first turn at a case. Then decision diagrams have one, in which a sum is
+/// the same function however it was added up.
+const SOLVER_BUDGET: u64 = 5_000_000;
 
 /// How far a query is split before the solver gets its cases.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +54,20 @@ pub(crate) fn is_satisfiable_by_cases(
     effort: &Effort,
 ) -> Result<bool, Stopped> {
     by_cases(aig, goals, facts, grain, LEAST_READERS, effort)
+}
+
+/// Whether decision diagrams show that the goals and the facts cannot all be true, with no split.
+pub(crate) fn is_refuted_in_one_case(
+    aig: &Aig,
+    goals: &[Lit],
+    facts: &[Lit],
+    effort: &Effort,
+) -> Result<bool, Stopped> {
+    let whole = Case::new(aig, goals, facts, effort)?;
+    let whole = whole.map(|whole| whole.assuming(Lit::TRUE, effort)).transpose()?;
+    let Some(mut case) = whole.flatten() else { return Ok(true) };
+    let heart = case.aig.all(case.heart());
+    is_refuted_by_bdds(&case.aig, heart, effort)
 }
 
 pub(super) fn by_cases(
@@ -165,23 +183,49 @@ impl Case {
         Ok(smallest)
     }
 
-    /// The signal that most gates of the goals read, or that guards most facts, and how many.
+    /// The signal that steers most gates of the goals, or that guards most facts, and how many.
     fn select(&self, least_readers: u32) -> Option<(Lit, u32)> {
-        let mut counted = self.aig.cone(self.goals.iter().copied());
-        self.facts.iter().for_each(|fact| counted[fact.index()] = true);
-        let mut readers = vec![0; self.aig.len()];
-        for (_, operands) in self.aig.gates().filter(|(gate, _)| counted[gate.index()]) {
-            operands.iter().for_each(|operand| readers[operand.index()] += 1);
+        let (mut is_read, mut readers) = (vec![false; self.aig.len()], vec![0; self.aig.len()]);
+        self.goals.iter().for_each(|goal| is_read[goal.index()] = true);
+        for (gate, _) in self.aig.gates().rev() {
+            if is_read[gate.index()] {
+                let shape = self.aig.shape(gate);
+                let gates = if matches!(shape, Shape::Mux(..)) { 2 } else { 1 };
+                shape.operands().for_each(|operand| is_read[operand.index()] = true);
+                shape.steering().for_each(|operand| readers[operand.index()] += gates);
+            }
         }
+        let facts = self.facts.iter().filter(|fact| !is_read[fact.index()]);
+        let guards = facts.filter_map(|fact| self.aig.operands(fact.node())).flatten();
+        guards.for_each(|guard| readers[guard.index()] += 1);
         let (index, &most) = readers.iter().enumerate().max_by_key(|&(_, &count)| count)?;
         (most >= least_readers).then(|| (Node::new(index).lit(), most))
     }
 
+    /// The goals, and the facts that speak mostly of the same leaves.
+    fn heart(&self) -> Vec<Lit> {
+        let inside = self.aig.cone(self.goals.iter().copied());
+        // For each node, its ways down to the goals' leaves less those to others, within bounds.
+        let mut balance: Vec<i16> =
+            inside.iter().map(|&inside| if inside { 1 } else { -1 }).collect();
+        for (gate, [a, b]) in self.aig.gates() {
+            balance[gate.index()] = balance[a.index()].saturating_add(balance[b.index()]);
+        }
+        let near = self.facts.iter().filter(|fact| balance[fact.index()] > 0);
+        self.goals.iter().chain(near).copied().collect()
+    }
+
     fn solve(self, effort: &Effort) -> Result<bool, Stopped> {
+        let heart = self.heart();
         let mut formula: Formula<Cadical> = Formula::over(self.aig, effort);
-        let conjuncts = [self.goals, self.facts].concat();
+        let conjuncts = [&self.goals[..], &self.facts].concat();
         formula.prepare(&conjuncts);
         conjuncts.iter().for_each(|&lit| formula.add_clause(&[lit]));
-        formula.solve(&[])
+        if let Some(answer) = effort.within(SOLVER_BUDGET, || formula.solve(&[]))? {
+            return Ok(answer);
+        }
+        let heart = formula.aig.all(heart);
+        let by_bdds = || is_refuted_by_bdds(&formula.aig, heart, effort);
+        Ok(effort.within(2 * SOLVER_BUDGET, by_bdds)? != Some(true) && formula.solve(&[])?)
     }
 }

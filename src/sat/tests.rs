@@ -7,7 +7,7 @@ use super::cases::{by_cases, is_satisfiable_by_cases};
 use super::cuts::Family;
 use super::{
     Cadical, Cancel, Care, Effort, Focused, Formula, Grain, SatLit, Sink, Solver, Stopped,
-    encode_compactly,
+    encode_compactly, is_refuted_by_elimination,
 };
 use crate::circuit::oracle::{evaluate, pick, product, random_gates};
 use crate::circuit::{Aig, Lit};
@@ -246,4 +246,30 @@ fn a_product_that_does_not_matter_is_never_encoded() {
     assert!(formula.variables() < 10, "{}", formula.variables());
     assert_eq!(formula.solve(&[steered]), Ok(true));
     assert!(formula.value(data) && formula.value(a));
+}
+
+#[test]
+fn elimination_refutes_only_what_has_no_solution() {
+    let (mut refuted, mut satisfiable) = (0, 0);
+    for seed in 0..400 {
+        let random = &mut Rng::with_seed(seed);
+        let (mut aig, signals) = random_circuit(random);
+        let terms = &signals[..random.usize(LEAVES..LEAVES + 4)];
+        let (left, right, select) =
+            (some(terms, 9, random), some(terms, 9, random), pick(&signals, random));
+        let word: Vec<Lit> = left.iter().zip(right).map(|(&a, b)| aig.mux(select, a, b)).collect();
+        let mut conjuncts = some(&signals, random.usize(..2), random);
+        for _ in 0..random.usize(4..9) {
+            let sum =
+                some(&word, 9, random).into_iter().fold(Lit::FALSE, |sum, bit| aig.xor(sum, bit));
+            let guard = if random.bool() { Lit::FALSE } else { pick(&signals, random) };
+            conjuncts.push(aig.or(guard, sum));
+        }
+        let is_refuted = is_refuted_by_elimination(&aig, &conjuncts, &unlimited()).unwrap();
+        let has_solution = is_satisfiable(&aig, &signals, &[], &conjuncts);
+        assert!(!(is_refuted && has_solution), "seed {seed}");
+        refuted += usize::from(is_refuted);
+        satisfiable += usize::from(has_solution);
+    }
+    assert!(refuted > 40 && satisfiable > 40, "{refuted} refuted, {satisfiable} satisfiable");
 }

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::circuit::System;
 use crate::engine::{
     Bmc, Generalisation, Ic3, Signals, car, hunt, induction, live, localise, proveprop, random,
-    star, words,
+    reach, star, words,
 };
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::worker::Worker;
@@ -63,6 +63,8 @@ const AUTO: &[Row] = &[
     row(Name::Ic3Signals,   [1.5,  0.7,  0.5], Aim::Goal,  &SIGNALS),
     row(Name::Car,          [2.5,  1.5,  0.3], Aim::Goal,  &car::backward_car),
     row(Name::Ic3Words,     [1.5,  0.5,  0.2], Aim::Goal,  &words::ic3_on_words),
+    row(Name::Affine,       [0.7,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces),
+    row(Name::Bdd,          [1.0,  0.1,  0.2], Aim::Goal,  &reach::with_bdds),
     row(Name::Hunt,         [0.5, 12.0,  0.5], Aim::Board, &hunt::hunt),
     row(Name::Dive,         [0.4,  0.2,  0.2], Aim::Goal,  &proveprop::dive),
     row(Name::Pushing,      [0.2,  0.1,  0.1], Aim::Goal,  &proveprop::push),
@@ -80,6 +82,13 @@ const PROVEPROP: &[Row] = &[
     row(Name::Bmc,     [3.0; 3], Aim::Board, &BMC),
     row(Name::Dive,    [2.0; 3], Aim::Goal,  &proveprop::dive),
     row(Name::Explore, [2.0; 3], Aim::Goal,  &proveprop::explore),
+];
+
+#[rustfmt::skip]
+const DIAMETER: &[Row] = &[
+    row(Name::Pushing, [1.0; 3], Aim::Goal, &proveprop::push),
+    row(Name::Explore, [1.0; 3], Aim::Goal, &proveprop::explore),
+    row(Name::Bdd,     [2.0; 3], Aim::Goal, &reach::with_bdds),
 ];
 
 /// What a core does that has no other work, in this order, and then again with other seeds. A
@@ -144,6 +153,7 @@ pub(crate) fn engine_of(name: Name, options: &Options) -> Engine {
         Name::Sequences | Name::Clauses => Engine::ProvePropStar,
         Name::KLiveness | Name::Rlive => Engine::Ic3,
         Name::Sim | Name::SimLoops => Engine::Sim,
+        Name::Bdd | Name::Affine => Engine::Reach,
     }
 }
 
@@ -165,6 +175,7 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
         Engine::Kind => even(&[Name::Bmc, Name::Kind]).collect(),
         Engine::Ic3 => named(AUTO, &[Name::Ic3, Name::KLiveness, Name::Rlive]),
         Engine::Bmc => named(AUTO, &[Name::Bmc]),
+        Engine::Reach => even(&[Name::Bdd, Name::Affine]).collect(),
         Engine::Sim => named(AUTO, &[Name::Sim, Name::SimLoops]),
     };
     let is_missing = |name: &&Name| rows.iter().all(|row| row.name != **name);
@@ -179,8 +190,7 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
 
 /// The parts of ProveProp that find the diameter.
 pub(super) fn for_diameter(options: &Options) -> Vec<Row> {
-    let count = if options.pushing == Pushing::Lazy { 2 } else { 1 };
-    named(PROVEPROP, &[Name::Pushing, Name::Explore][..count])
+    DIAMETER[..if options.pushing == Pushing::Lazy { 3 } else { 1 }].to_vec()
 }
 
 /// The rows that suit a system, at the target of joint induction or at any other.

@@ -17,6 +17,10 @@ pub(crate) enum Reason {
     Diameter(usize),
     /// No failure follows from an expanded set of initial states, which has this diameter.
     ExpandedDiameter(usize),
+    /// An abstraction of the cone has this diameter, and no failure within it.
+    AbstractDiameter(usize),
+    /// An inductive invariant of linear equations for each of this many states of the control.
+    Equations(usize),
     /// An inductive invariant of this many lemmas.
     Invariant(usize),
     /// Induction over this many steps.

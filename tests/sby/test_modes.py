@@ -53,6 +53,12 @@ def test_a_bounded_pass_that_is_a_proof_says_so(bench):
     assert result.expect("PASS").summary.count("this bounded pass is a full proof") == 1
 
 
+@both_formats
+def test_a_bounded_pass_says_which_depth_is_enough(bench, engine):
+    result = bench.run(SAFE, "mode bmc", "depth 3", engines=f"{engine} --look-beyond 60")
+    assert "Note: depth 10 is enough to reach every state" in result.expect("PASS").summary
+
+
 def test_the_look_past_the_depth_can_be_switched_off(bench):
     result = bench.run(FAILS_AT_5, "mode bmc", "depth 5", engines="proveprop --look-beyond 0")
     assert ".beyond" not in result.expect("PASS").log

@@ -21,8 +21,9 @@ const PATIENCE: Duration = Duration::from_secs(30);
 /// The time for a search that need not end, or that is slow on purpose.
 const SHORT_PATIENCE: Duration = Duration::from_millis(100);
 
-/// The workers that no engine but `auto` has, where others answer first on designs so small.
-const ALONE: [WorkerName; 5] = [
+/// The workers before which others of their engine answer on designs so small.
+const ALONE: [WorkerName; 6] = [
+    WorkerName::Pushing,
     WorkerName::Car,
     WorkerName::Hunt,
     WorkerName::Ic3Words,

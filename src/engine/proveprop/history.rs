@@ -110,13 +110,17 @@ impl Levels<'_> {
 
     /// The long trace with the shortcut taken, over the proposer's signals.
     fn shortened(&self, shortcut: &Shortcut) -> History {
-        let (choices, followed) = match &shortcut.origin {
+        let way = match &shortcut.way {
+            Ok(way) => way,
+            Err(number) => &self.known.way(*number, &self.long.states[shortcut.reaches]),
+        };
+        let (choices, followed) = match &way.origin {
             Origin::Step(step) => (&self.long.choices, *step),
             Origin::Choices(choices) => (choices, 0),
         };
         let rows = self.long.inputs[..followed]
             .iter()
-            .chain(&shortcut.inputs)
+            .chain(&way.inputs)
             .chain(&self.long.inputs[shortcut.reaches..]);
         let mut rows: Vec<(Lit, Vec<Lit>)> = rows.map(|row| (Lit::TRUE, row.clone())).collect();
         rows.resize(self.level(), (Lit::FALSE, vec![Lit::FALSE; self.system.inputs.len()]));

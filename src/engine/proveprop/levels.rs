@@ -8,8 +8,9 @@
 //! Plugs stay for all later levels. They only rule out traces that can be shortened, and each
 //! prefix of a shortest trace is a shortest trace.
 
+use super::known::Known;
 use super::path::Path;
-use super::shortcut::{Shortcut, Shortener};
+use super::shortcut::{Origin, Shortcut, Shortener, Way};
 use crate::circuit::{Lit, System, Trace};
 use crate::options::Options;
 use crate::pqe::{self, Clause, Plugs, Side};
@@ -32,6 +33,7 @@ pub(in crate::engine) struct Levels<'a> {
     pushed: Option<Lit>,
     plugs: Plugs,
     pub(super) shortcuts: Vec<Shortcut>,
+    pub(super) known: Known,
 }
 
 impl<'a> Levels<'a> {
@@ -66,6 +68,7 @@ impl<'a> Levels<'a> {
             pushed: None,
             plugs,
             shortcuts,
+            known: Known::new(system),
         };
         levels.lengthen_long();
         levels
@@ -123,6 +126,7 @@ impl<'a> Levels<'a> {
             short: &self.short,
             moves: &self.moves,
             shortcuts: &mut self.shortcuts,
+            known: &mut self.known,
         };
         pqe::next_clause(&mut proposer, &mut checker, Lit::TRUE, &mut plugger)
     }
@@ -130,6 +134,18 @@ impl<'a> Levels<'a> {
     fn lengthen_long(&mut self) {
         self.long.extend(self.system, &mut self.proposer);
         self.proposer.add_clause(&[self.long.allowed[self.long.steps() - 1]]);
+        let (aig, reaches, end) = (&mut self.proposer.aig, self.long.steps(), self.long.end());
+        let known = self.known.works(0, aig, end).into_iter().zip((0..).map(Err));
+        // An initial state needs no step at all.
+        let choose =
+            |(choice, &now): (&Lit, &Lit)| if choice.is_constant() { *choice } else { now };
+        let origin = Origin::Choices(self.long.choices.iter().zip(end).map(choose).collect());
+        let at_once = Way { origin, inputs: Vec::new() };
+        let is_initial = at_once.reaches(self.system, self.initial, aig, (&self.long, end));
+        for (works, way) in known.chain([(is_initial, Ok(at_once))]) {
+            self.proposer.add_clause(&[!works]);
+            self.shortcuts.push(Shortcut { works, reaches, way });
+        }
     }
 
     fn lengthen_short(&mut self) {

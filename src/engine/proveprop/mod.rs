@@ -7,13 +7,16 @@
 //! - [`literal`] is Figure 1 as printed, with `MakeStutter`, `RemNoise`, `ChkBadSt`, H and R.
 //! - [`push_lazily`] is the fast path. It pushes one clause for each level, and closes the rest of
 //!   a level at once ([`levels`]), with repairs on traces as plugs ([`shortcut`]).
+//! - [`abstractly`] runs that on abstractions, and refines them.
 //! - [`mod@dive`] searches depth first from the states that pushed clauses exclude.
 //! - [`mod@explore`] is the dive with no choice left, for systems with few inputs.
 //! - [`history`] turns a proof by diameter into a certificate.
 
+mod abstractly;
 mod dive;
 mod explore;
 mod history;
+mod known;
 mod levels;
 mod literal;
 mod path;
@@ -21,6 +24,7 @@ mod shortcut;
 mod steering;
 mod window;
 
+pub(super) use self::abstractly::push_on_abstractions;
 pub(crate) use self::dive::dive;
 pub(crate) use self::explore::explore;
 pub(super) use self::levels::Levels;
@@ -33,7 +37,9 @@ use crate::worker::{Context, Outcome, Reason};
 /// Proofs by diameter, with the kind of pushing that the options ask for.
 pub(crate) fn push(context: &Context) -> Outcome {
     match context.settings.pushing {
-        Pushing::Lazy => push_lazily(context),
+        // With no property, the question is the diameter of the system itself.
+        Pushing::Lazy if context.goal.is_empty() => push_lazily(context),
+        Pushing::Lazy => push_on_abstractions(context),
         Pushing::Literal => push_literally(context),
     }
 }

@@ -4,6 +4,7 @@
 //! of the long trace or constants. One shortcut says, for example, "the second write was
 //! overwritten, so drop it", for all data at once.
 
+use super::known::Known;
 use super::path::Path;
 use crate::circuit::{Aig, Lit, Simulation, System};
 use crate::pqe::{self, Plugger, Plugs, Side};
@@ -16,20 +17,67 @@ const LONGEST_DROP: usize = 3;
 /// good.
 const MOST_FORESEEN: usize = 4;
 
+/// A repair takes many queries and a copy of the whole trace, where a cube takes one clause. So
+/// beyond the first few plugs, only one in several comes with a repair.
+const FIRST_REPAIRS: usize = 16;
+const CUBES_PER_REPAIR: usize = 4;
+/// Fewer constants than this are found in some step by chance, and are mostly control.
+const LEAST_COPIED: usize = 6;
+
 /// A shorter way to a state of the long trace.
 pub(super) struct Shortcut {
     /// Whether it is a trace, and ends in that state.
     pub(super) works: Lit,
     /// The step of the long trace whose state it reaches.
     pub(super) reaches: usize,
-    /// It follows the long trace for this many steps, or has a start of its own.
+    /// The way itself, or its number among the [`Known`] ones.
+    pub(super) way: Result<Way, usize>,
+}
+
+pub(super) struct Way {
     pub(super) origin: Origin,
     pub(super) inputs: Vec<Vec<Lit>>,
 }
 
+/// A way follows the long trace for some steps, or has a start of its own.
 pub(super) enum Origin {
     Step(usize),
     Choices(Vec<Lit>),
+}
+
+impl Way {
+    /// Whether it is a trace, and ends in the state. Hashing shares its copy of the circuit with
+    /// the long trace where it can.
+    pub(super) fn reaches(
+        &self,
+        system: &System,
+        initial: Lit,
+        aig: &mut Aig,
+        (long, state): (&Path, &[Lit]),
+    ) -> Lit {
+        let (start, mut conditions) = match &self.origin {
+            Origin::Step(step) => (long.states[*step].clone(), Vec::new()),
+            Origin::Choices(choices) => {
+                let state = system.initial_state(aig, choices);
+                let starts_well = system.bind(&state, &[]).copy(&system.aig, aig, initial);
+                (state, vec![starts_well])
+            }
+        };
+        let mut path = Path::starting_in(start);
+        self.inputs.iter().for_each(|row| path.step(system, aig, row.clone()));
+        conditions.extend(&path.allowed);
+        conditions.push(aig.all_equal(path.end(), state));
+        aig.all(conditions)
+    }
+
+    pub(super) fn mapped(&self, image: impl Fn(Lit) -> Lit) -> Self {
+        let row = |row: &Vec<Lit>| row.iter().map(|&lit| image(lit)).collect();
+        let origin = match &self.origin {
+            Origin::Step(step) => Origin::Step(*step),
+            Origin::Choices(choices) => Origin::Choices(row(choices)),
+        };
+        Self { origin, inputs: self.inputs.iter().map(row).collect() }
+    }
 }
 
 /// Steps `from..resume` of the long trace can go, and the state of step `rejoin` is still reached.
@@ -49,6 +97,7 @@ pub(super) struct Shortener<'a> {
     pub(super) short: &'a Path,
     pub(super) moves: &'a [Lit],
     pub(super) shortcuts: &'a mut Vec<Shortcut>,
+    pub(super) known: &'a mut Known,
 }
 
 impl Plugger for Shortener<'_> {
@@ -63,12 +112,8 @@ impl Plugger for Shortener<'_> {
         drops.retain(|drop| drop.rejoin - drop.resume == cheapest);
         drops.truncate(MOST_FORESEEN);
         let plug = |Drop { from, resume, rejoin }| {
-            self.add(
-                proposer,
-                Origin::Step(from),
-                self.long.inputs[resume..rejoin].to_vec(),
-                rejoin,
-            )
+            let inputs = self.long.inputs[resume..rejoin].to_vec();
+            self.add(proposer, Way { origin: Origin::Step(from), inputs }, rejoin)
         };
         drops.into_iter().map(plug).collect()
     }
@@ -81,58 +126,83 @@ impl Plugger for Shortener<'_> {
     ) -> Result<Lit, Stopped> {
         let steps = self.short.steps();
         let leaves = [self.moves, &self.short.leaves(0..steps)].concat();
-        let mut dropped = vec![0, steps, self.shortcuts.len() % (steps + 1)];
-        dropped.sort_unstable();
-        dropped.dedup();
-        let align = |&dropped: &usize| {
-            [vec![Lit::TRUE; steps], self.long.leaves((0..=steps).filter(|&step| step != dropped))]
-                .concat()
-        };
-        let alignments: Vec<Vec<Lit>> = dropped.iter().map(align).collect();
-        let mut signals =
-            pqe::reassign(self.kind, proposer, checker, point, &leaves, &alignments)?.into_iter();
-
-        let taken =
-            signals.by_ref().take(steps).filter(|&moved| proposer.formula.value(moved)).count();
-        let mut signal = |leaf: &Lit| {
-            if leaf.is_constant() { *leaf } else { signals.next().expect("one for each leaf") }
-        };
-        let choices = self.short.choices.iter().map(&mut signal).collect();
-        let inputs = self.short.inputs[..taken]
-            .iter()
-            .map(|row| row.iter().map(&mut signal).collect())
-            .collect();
-        self.add(proposer, Origin::Choices(choices), inputs, steps + 1)
+        let taken = checker.formula.values(self.moves).iter().filter(|&&moved| moved).count();
+        let lifts_to =
+            Side { formula: proposer.formula, holds: Vec::new(), free: &self.known.state };
+        let kind = if self.kind == Plugs::Points { Plugs::Points } else { Plugs::Cubes };
+        let signals = pqe::reassign(kind, &lifts_to, checker, point, &leaves, &[])?;
+        self.known.add(self.system, self.initial, self.way(&signals[steps..], taken));
+        proposer.formula.effort().spend((taken * self.system.aig.len()) as u64)?;
+        let number = self.known.len() - 1;
+        let works = self.known.works(number, &mut proposer.formula.aig, self.long.end())[0];
+        self.shortcuts.push(Shortcut { works, reaches: steps + 1, way: Err(number) });
+        let is_due = number < FIRST_REPAIRS || number.is_multiple_of(CUBES_PER_REPAIR);
+        if self.kind != Plugs::Repairs || !is_due {
+            return Ok(works);
+        }
+        let repaired = self.repair(proposer, checker, point, &leaves)?;
+        Ok(proposer.formula.aig.or(works, repaired))
     }
 }
 
 impl Shortener<'_> {
-    /// Builds the shortcut's copy of the circuit, which hashing shares with the long trace where it
-    /// can.
-    fn add(
+    /// The way that has these signals for the leaves of a short trace, and takes so many steps.
+    fn way(&self, signals: &[Lit], taken: usize) -> Way {
+        let mut signals = signals.iter().copied();
+        let mut signal = |leaf: &Lit| {
+            if leaf.is_constant() { *leaf } else { signals.next().expect("one for each leaf") }
+        };
+        let origin = Origin::Choices(self.short.choices.iter().map(&mut signal).collect());
+        let rows = self.short.inputs[..taken].iter();
+        Way { origin, inputs: rows.map(|row| row.iter().map(&mut signal).collect()).collect() }
+    }
+
+    /// A shortcut that copies the long trace but for one step, as far as it can.
+    fn repair(
         &mut self,
         proposer: &mut Side,
-        origin: Origin,
-        inputs: Vec<Vec<Lit>>,
-        reaches: usize,
+        checker: &mut Side,
+        point: &[bool],
+        leaves: &[Lit],
     ) -> Result<Lit, Stopped> {
-        let system = self.system;
-        proposer.formula.effort().spend((2 * inputs.len() * system.aig.len()) as u64)?;
-        let aig: &mut Aig = &mut proposer.formula.aig;
-        let (start, mut conditions) = match &origin {
-            Origin::Step(step) => (self.long.states[*step].clone(), Vec::new()),
-            Origin::Choices(choices) => {
-                let state = system.initial_state(aig, choices);
-                let starts_well = system.bind(&state, &[]).copy(&system.aig, aig, self.initial);
-                (state, vec![starts_well])
-            }
+        let steps = self.short.steps();
+        let mut dropped = vec![0, steps, self.shortcuts.len() % (steps + 1)];
+        dropped.sort_unstable();
+        dropped.dedup();
+        let align = |&dropped: &usize| {
+            let choices =
+                self.long.choices.iter().zip(&self.long.states[usize::from(dropped == 0)]);
+            let start = choices.filter(|(choice, _)| !choice.is_constant()).map(|(_, &lit)| lit);
+            let kept = (0..=steps).filter(|&step| step != dropped);
+            let inputs = kept.flat_map(|step| self.long.inputs[step].iter().copied());
+            std::iter::repeat_n(Lit::TRUE, steps).chain(start).chain(inputs).collect()
         };
-        let mut path = Path::starting_in(start);
-        inputs.into_iter().for_each(|row| path.step(system, aig, row));
-        conditions.extend(&path.allowed);
-        conditions.push(aig.all_equal(path.end(), &self.long.states[reaches]));
-        let works = aig.all(conditions);
-        self.shortcuts.push(Shortcut { works, reaches, origin, inputs: path.inputs });
+        let alignments: Vec<Vec<Lit>> = dropped.iter().map(align).collect();
+        let signals = pqe::reassign(self.kind, proposer, checker, point, leaves, &alignments)?;
+        let taken = signals[..steps].iter().filter(|&&moved| proposer.formula.value(moved)).count();
+        let mut way = self.way(&signals[steps..], taken);
+        way.inputs.iter_mut().for_each(|row| self.copy_constants(proposer, row));
+        self.add(proposer, way, steps + 1)
+    }
+
+    /// Takes a row's constants from any one step that has them all. The way then works for all
+    /// data, where two writes commute or one is moved.
+    fn copy_constants(&self, proposer: &Side, row: &mut [Lit]) {
+        let constants: Vec<usize> = (0..row.len()).filter(|&at| row[at].is_constant()).collect();
+        let has_them = |source: &&Vec<Lit>| {
+            constants.iter().all(|&at| Lit::constant(proposer.formula.value(source[at])) == row[at])
+        };
+        let source = self.long.inputs.iter().find(has_them);
+        if let Some(source) = source.filter(|_| constants.len() >= LEAST_COPIED) {
+            constants.into_iter().for_each(|at| row[at] = source[at]);
+        }
+    }
+
+    fn add(&mut self, proposer: &mut Side, way: Way, reaches: usize) -> Result<Lit, Stopped> {
+        proposer.formula.effort().spend((2 * way.inputs.len() * self.system.aig.len()) as u64)?;
+        let goal = (self.long, &self.long.states[reaches][..]);
+        let works = way.reaches(self.system, self.initial, &mut proposer.formula.aig, goal);
+        self.shortcuts.push(Shortcut { works, reaches, way: Ok(way) });
         Ok(works)
     }
 

@@ -11,7 +11,7 @@ use super::cofactor::Walker;
 use super::parity::Parities;
 use super::profile::{Profile, Signature};
 use crate::circuit::{Aig, Lit, Node, Shape};
-use crate::sat::{Cadical, Effort, Focused, Formula, Stopped};
+use crate::sat::{Cadical, Effort, Focused, Formula, Stopped, is_refuted_by_bdds};
 
 /// A strategy that holds more memory than this gives up: normal forms that grow so large have
 /// stopped sharing their checks.
@@ -151,6 +151,10 @@ impl Normaliser {
         let mut can_hold = effort.within(CONDITION_BUDGET, || self.formula.solve(&[lit]))?;
         if can_hold.is_none() {
             can_hold = effort.within(MITER_BUDGET / 30, || self.heavy()?.solve(&[lit]))?;
+        }
+        let by_bdds = || is_refuted_by_bdds(&self.formula.aig, lit, &effort);
+        if can_hold.is_none() && effort.within(MITER_BUDGET / 3, by_bdds)? == Some(true) {
+            return Ok(true);
         }
         if can_hold.is_none() {
             let swept = self.sweeping.canonical(&mut self.formula, &mut self.profile, lit)?;

@@ -24,13 +24,7 @@ pub(super) struct Walker {
 
 /// The operands that may steer a gate. Gates that only decode parities carry no data.
 pub(super) fn steering(profile: &Profile, node: Node) -> impl Iterator<Item = Lit> {
-    let shape = profile.shape(node);
-    shape.operands().take(match shape {
-        _ if profile.is_digest(node.lit()) => 0,
-        Shape::And(..) => 2,
-        Shape::Mux(..) => 1,
-        Shape::Leaf | Shape::Xor(..) => 0,
-    })
+    profile.shape(node).steering().filter(move |_| !profile.is_digest(node.lit()))
 }
 
 impl Walker {

@@ -14,6 +14,13 @@ const MOST_POINTER_SUPPORT: u32 = 20;
 
 /// For each node of the system, whether it is a data latch. The profile must cover its graph.
 pub(super) fn data_latches(system: &System, profile: &Profile) -> Vec<bool> {
+    let mut is_data = data_leaves(system, profile);
+    system.inputs.iter().for_each(|input| is_data[input.index()] = false);
+    is_data
+}
+
+/// The same with the inputs that carry data.
+pub(super) fn data_leaves(system: &System, profile: &Profile) -> Vec<bool> {
     let nodes = || (0..system.aig.len()).map(Node::new);
     let is_select = selects(system, profile);
     let support = supports(system, |_| true);
@@ -41,7 +48,11 @@ pub(super) fn data_latches(system: &System, profile: &Profile) -> Vec<bool> {
             }
         }
     }
-    nodes().map(|node| feeds_check[node.index()] && latches[node.index()].is_some()).collect()
+    nodes()
+        .map(|node| {
+            feeds_check[node.index()] && node.index() > 0 && system.aig.operands(node).is_none()
+        })
+        .collect()
 }
 
 /// For each node, whether it steers a word.

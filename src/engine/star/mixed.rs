@@ -5,10 +5,13 @@
 //! "not while it lies between the head and the tail". Such clauses are found by the ordinary
 //! frames, on the [`View`] in which each check is a latch.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashSet;
 
 use super::cases::MOST_BYTES;
 use super::checks::{Checks, View};
+use super::expanded::{Closed, Expanded};
 use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Proof, Trace};
 use crate::engine::frames::{Frames, Generalisation, Round, Signals, Style};
@@ -21,9 +24,11 @@ const REPAIR_BUDGET: u64 = 50_000_000;
 
 /// A strategy that this one takes turns with.
 pub(super) trait Rival {
-    /// Runs a search that can be resumed, in turns with the rival, whose answer is the `Err`.
+    /// Runs a search that can be resumed, in turns with the rival, whose answer is the `Err`. The
+    /// search notes each time that it comes nearer to its end.
     fn share<T>(
         &mut self,
+        advances: &Cell<usize>,
         search: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped>;
 }
@@ -36,9 +41,12 @@ pub(super) fn decide<'a>(
     rival: &mut impl Rival,
 ) -> Result<Option<Answer>, Stopped> {
     let mut checks = Checks::new(context, is_data);
-    let closed = rival.share(|| {
+    let advances = Cell::new(0);
+    let closed = rival.share(&advances, || {
         context.progress(format!("{} checks", checks.count()), checks.normaliser.bytes())?;
-        checks.close(MOST_BYTES)
+        let view = checks.close(MOST_BYTES);
+        advances.set(checks.known());
+        view
     })?;
     let view = match closed {
         Ok(Some(view)) => view,
@@ -53,32 +61,52 @@ pub(super) fn decide<'a>(
         seed: context.settings.seed,
     };
     let mut frames = Frames::new(&view.system, view.system.bads[0], style, &context.effort)?;
-    match rival.share(|| rounds(context, &checks, &mut frames))? {
-        Ok(Ok(clauses)) => holds(context, &checks, &view, &frames, clauses).map(Some),
-        Ok(Err(trace)) => {
-            let statistics = statistics(frames.top(), frames.learnt(), checks.count());
+    let mut expanded = Expanded::new(context, &view.system, view.system.bads[0]);
+    let end = rival.share(&advances, || {
+        let end = rounds(context, &checks, &mut frames, &mut expanded);
+        advances.set(checks.known() + frames.top());
+        end
+    })?;
+    let statistics = statistics(frames.top(), frames.learnt(), checks.count());
+    match end {
+        Ok(End::Inductive(clauses)) => holds(context, &checks, &view, &frames, clauses).map(Some),
+        Ok(End::Closed(closed)) => closed.answer(context, statistics).map(Some),
+        Ok(End::Fails(trace)) => {
             Ok(real_trace(context, &trace)?.map(|trace| Answer::fails(trace, statistics)))
         }
         Err(answer) => Ok(Some(answer)),
     }
 }
 
-/// Runs until a frame is inductive, and returns its clauses, or until the view has a counterexample.
+/// How the search on the view ended.
+enum End {
+    Inductive(Vec<Vec<Lit>>),
+    Closed(Closed),
+    Fails(Trace),
+}
+
 fn rounds(
     context: &Context,
     checks: &Checks,
     frames: &mut Frames,
-) -> Result<Result<Vec<Vec<Lit>>, Trace>, Stopped> {
+    expanded: &mut Expanded,
+) -> Result<End, Stopped> {
     loop {
         match frames.round()? {
-            Round::Fails(trace) => return Ok(Err(trace)),
-            Round::Closed(clauses) => return Ok(Ok(clauses)),
+            Round::Fails(trace) => return Ok(End::Fails(trace)),
+            Round::Closed(clauses) => return Ok(End::Inductive(clauses)),
             Round::Open => {}
         }
         frames.find_invariants()?;
         context.safe_before(frames.top())?;
         let doing = format!("frame {} over {} checks", frames.top(), checks.count());
         context.progress(doing, frames.bytes() + checks.normaliser.bytes())?;
+        // A history of checks is far harder to verify than the invariant of a later frame.
+        if !context.settings.wants_proofs()
+            && let Some(outcome) = expanded.attempt(frames)?
+        {
+            return Ok(outcome.map_or_else(End::Fails, End::Closed));
+        }
     }
 }
 

@@ -9,21 +9,25 @@
 //!   [`turns`] with the [`mixed`] strategy, which joins such exclusions and control latches in
 //!   clauses. Both keep their circuits in the normal form of [`cases`].
 
+mod affine;
 mod cases;
 mod checks;
 mod clauses;
 mod cofactor;
 mod data;
+mod expanded;
 mod fraig;
 mod mixed;
 mod parity;
 mod profile;
 mod scratch;
 mod sequences;
+mod space;
 #[cfg(test)]
 mod tests;
 mod turns;
 
+pub(crate) use self::affine::with_affine_spaces;
 pub(crate) use self::clauses::with_clauses;
 pub(crate) use self::turns::with_sequences;
 use crate::worker::Statistics;

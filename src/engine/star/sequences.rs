@@ -68,6 +68,11 @@ impl<'a> Sequences<'a> {
         }
     }
 
+    /// How many ways to fail are still open.
+    pub(super) fn threats(&self) -> usize {
+        self.open.len()
+    }
+
     /// Goes on from where it was last stopped. `None` means that it gives up.
     pub(super) fn run(&mut self) -> Result<Option<Answer>, Stopped> {
         while !self.open.is_empty() {

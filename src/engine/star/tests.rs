@@ -4,15 +4,15 @@ use fastrand::Rng;
 
 use super::cases::Normaliser;
 use super::turns::{Turns, find_data};
-use super::{mixed, with_sequences};
+use super::{mixed, with_affine_spaces, with_sequences};
 use crate::certify::replay;
-use crate::circuit::oracle::{pick, random_gates};
-use crate::circuit::{Aig, Lit, Simulation, System};
+use crate::circuit::oracle::{pick, random_gates, search};
+use crate::circuit::{Aig, Lit, Simulation, System, arithmetic};
 use crate::engine::harness::{FIRST, assert_certifies, first_answer};
 use crate::engine::induction;
-use crate::options::Options;
+use crate::options::{Options, WorkerName};
 use crate::sat::{Cancel, Effort};
-use crate::worker::{Board, Claim, Context, Outcome, Statistics};
+use crate::worker::{Board, Claim, Context, Outcome, Reason, Standing, Statistics};
 
 fn parity(aig: &mut Aig, word: &[Lit]) -> Lit {
     word.iter().fold(Lit::FALSE, |sum, &bit| aig.xor(sum, bit))
@@ -184,4 +184,146 @@ fn each_strategy_finds_planted_bugs() {
         assert_eq!(decide(&system, with_sequences), None);
         assert_eq!(decide(&system, mixed_alone), None);
     }
+}
+
+fn has_equations(system: &System) -> bool {
+    let given = (&Options::default(), &Board::default());
+    let Some(answer) = first_answer(system, &with_affine_spaces, given, 1 << 30) else {
+        return false;
+    };
+    let Claim::Holds(_, Some(Ok(proof))) = answer.claim else { panic!("no proof") };
+    assert_certifies(system, &proof);
+    true
+}
+
+#[test]
+fn equations_prove_the_memories_and_the_queue_and_none_of_their_bugs() {
+    for bug in [false, true] {
+        for system in [memory(false, bug), memory(true, bug), queue(bug)] {
+            assert_eq!(has_equations(&system), !bug);
+        }
+    }
+}
+
+/// Nine data latches are stirred by sums that a control bit chooses, some of them not linear.
+#[test]
+fn equations_prove_only_what_explicit_search_does() {
+    let (mut proved, mut failing) = (0, 0);
+    for seed in 0..150 {
+        let (mut random, mut system) = (Rng::with_seed(seed), System::default());
+        let (go, bit) = (system.add_input(), system.add_input());
+        let mode = system.add_latch(Some(Lit::FALSE));
+        let mut latch = |_| system.add_latch((random.u8(..20) > 0).then_some(Lit::FALSE));
+        let data: Vec<Lit> = (0..9).map(&mut latch).collect();
+        let aig = &mut system.aig;
+        let odd = aig.and(data[0], data[1]);
+        let [usual, other] = [(); 2].map(|()| {
+            let mut word = data.clone();
+            random.shuffle(&mut word);
+            let added = [bit, odd, data[2], Lit::TRUE][random.usize(..4)];
+            for place in [0, 1, 2].into_iter().take(if random.u8(..5) == 0 { 3 } else { 2 }) {
+                word[place] = aig.xor(word[place], added);
+            }
+            word
+        });
+        let next = [vec![aig.xor(mode, go)], select(aig, mode, &usual, &other)].concat();
+        let sum = parity(aig, &data);
+        system.bads = vec![aig.and(sum, mode.negate_if(random.bool()))];
+        system.latches.iter_mut().zip(next).for_each(|(latch, next)| latch.next = next);
+        let (is_proved, fails) = (has_equations(&system), search(&system).failures[0].is_some());
+        assert!(!(is_proved && fails), "seed {seed}");
+        (proved, failing) = (proved + usize::from(is_proved), failing + usize::from(fails));
+    }
+    assert!(proved > 20 && failing > 20, "{proved} proved, {failing} failing");
+}
+
+/// One register takes a word's CRC at once, and another half of it in each of two steps.
+#[test]
+fn equations_prove_a_running_crc_and_elimination_checks_that() {
+    fn crc(aig: &mut Aig, state: &[Lit], bits: &[Lit]) -> Vec<Lit> {
+        bits.iter().fold(state.to_vec(), |state, &bit| {
+            let fed = aig.xor(state[15], bit);
+            let mut next = [&[fed], &state[..15]].concat();
+            [5, 12].into_iter().for_each(|tap| next[tap] = aig.xor(next[tap], fed));
+            next
+        })
+    }
+    let mut system = System::default();
+    let data: Vec<Lit> = (0..64).map(|_| system.add_input()).collect();
+    let [late, whole, halves, held] = [1, 16, 16, 32]
+        .map(|width| (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect::<Vec<_>>());
+    let aig = &mut system.aig;
+    let (at_once, half) = (crc(aig, &whole, &data), select(aig, late[0], &held, &data[..32]));
+    let next = [
+        vec![!late[0]],
+        select(aig, late[0], &whole, &at_once),
+        crc(aig, &halves, &half),
+        data[32..].to_vec(),
+    ];
+    let agree = aig.all_equal(&whole, &halves);
+    system.bads = vec![aig.and(!late[0], !agree)];
+    system.latches.iter_mut().zip(next.concat()).for_each(|(latch, next)| latch.next = next);
+    assert!(has_equations(&system));
+}
+
+/// Two operands with their residues modulo 3, and then their sum with the sum of those.
+fn residues(width: usize, stages: usize) -> System {
+    fn add(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
+        let carry = arithmetic::carry_out(aig, a, b, Lit::FALSE);
+        let sum = arithmetic::add(aig, a, b, carry);
+        let is_three = aig.all(sum.clone());
+        select(aig, is_three, &[Lit::FALSE; 2], &sum)
+    }
+    let residue = |aig: &mut Aig, word: &[Lit]| {
+        word.chunks(2).fold(vec![Lit::FALSE; 2], |sum, digit| add(aig, &sum, digit))
+    };
+    let mut system = System::default();
+    let mut inputs = |count| (0..count).map(|_| system.add_input()).collect::<Vec<_>>();
+    let (go, a, b) = (inputs(1)[0], inputs(width), inputs(width));
+    let mut valid = Lit::TRUE;
+    let mut store = |system: &mut System, word: Vec<Lit>| {
+        let mut word = [vec![valid], word].concat();
+        for (place, bit) in word.iter_mut().enumerate() {
+            let latch = system.add_latch((place == 0).then_some(Lit::FALSE));
+            let next = system.aig.mux(go, std::mem::replace(bit, latch), latch);
+            system.latches.last_mut().unwrap().next = next;
+        }
+        valid = word.remove(0);
+        word
+    };
+    let first = [residue(&mut system.aig, &a), residue(&mut system.aig, &b), a, b].concat();
+    let first = store(&mut system, first);
+    let [a, b] = [&first[4..4 + width], &first[4 + width..]]
+        .map(|word| arithmetic::resize(word, width + 2, Lit::FALSE));
+    let aig = &mut system.aig;
+    let sum =
+        [add(aig, &first[..2], &first[2..4]), arithmetic::add(aig, &a, &b, Lit::FALSE)].concat();
+    let last = (0..stages).fold(sum, |word, _| store(&mut system, word));
+    let actual = residue(&mut system.aig, &last[2..]);
+    let agree = system.aig.all_equal(&actual, &last[..2]);
+    system.bads = vec![system.aig.and(valid, !agree)];
+    system
+}
+
+#[test]
+fn a_residue_is_carried_across_an_adder() {
+    assert!(decide(&residues(24, 1), with_sequences).is_some());
+}
+
+#[test]
+fn a_frame_over_checks_closes_above_diameter_zero() {
+    let (system, board) = (residues(8, 5), Board::default());
+    board.set_standings(vec![Standing::Open]);
+    let context = Context {
+        system: &system,
+        goal: &[FIRST],
+        bad: system.bad(FIRST),
+        settings: &Options::default(),
+        board: &board,
+        effort: Effort::polling(|work| work < 1 << 30),
+        observer: &|_| true,
+    };
+    let answer = mixed_alone(&context).unwrap();
+    assert!(matches!(answer.claim, Claim::Holds(Reason::ExpandedDiameter(1..), _)), "{answer:?}");
+    assert_eq!(answer.finder, Some(WorkerName::Pushing));
 }

@@ -1,6 +1,8 @@
 //! The worker that leads with sequences: sequences alone and the mixed strategy take turns, since
 //! each can drown in what the other does at once. Either gives up when it sees itself drowning.
 
+use std::cell::Cell;
+
 use super::data::data_latches;
 use super::mixed::{self, Rival};
 use super::profile::Profile;
@@ -18,6 +20,8 @@ const FIRST_TURN_FOR_PROOFS: u64 = 60_000_000;
 const PROMISING_WORK: u64 = 60_000_000;
 const PROMISING: f64 = 4.0;
 const UNPROMISING: f64 = 0.4;
+/// Its share after a turn in which either strategy came nearer to closing.
+const ADVANCING: f64 = 10.0;
 /// All the work that a design without checks is worth: clauses suit it better.
 const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
 
@@ -58,24 +62,33 @@ pub(super) fn find_data(context: &Context) -> Result<Vec<bool>, Stopped> {
 impl Rival for Turns<'_> {
     fn share<T>(
         &mut self,
+        advances: &Cell<usize>,
         mut search: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped> {
         loop {
+            let before = (advances.get(), self.threats());
             if let Some(result) = self.context.effort.within(3 * self.length, &mut search)? {
                 return Ok(Ok(result));
             }
             self.length += self.length / 2;
-            if self.context.effort.spent() > PROMISING_WORK {
-                self.context.set_promise(1.0);
-            }
             if let Some(answer) = self.run_sequences()? {
                 return Ok(Err(answer));
             }
+            let has_fewer_threats = self.threats().is_some() && self.threats() < before.1;
+            self.context.set_promise(match self.context.effort.spent() {
+                _ if advances.get() > before.0 || has_fewer_threats => ADVANCING,
+                ..PROMISING_WORK => PROMISING,
+                _ => 1.0,
+            });
         }
     }
 }
 
 impl Turns<'_> {
+    fn threats(&self) -> Option<usize> {
+        self.sequences.as_ref().map(Sequences::threats)
+    }
+
     fn run_sequences(&mut self) -> Result<Option<Answer>, Stopped> {
         let Some(sequences) = &mut self.sequences else { return Ok(None) };
         let outcome = self.context.effort.within(self.length, || sequences.run())?;

@@ -1,0 +1,73 @@
+//! ProveProp on an [abstraction](crate::engine::abstraction), whose diameter is often far smaller.
+//!
+//! If the abstraction has no failure within its own diameter, it has none, and nor has the system.
+//! A latch keeps its reset only if a core needs that: a counter that may start anywhere adds
+//! nothing to the diameter.
+
+use super::Levels;
+use crate::circuit::{Lit, Proof, PropertyId, System};
+use crate::engine::abstraction::{Resets, Switched, abstracted};
+use crate::engine::bounded::Stepper;
+use crate::options::WorkerName;
+use crate::sat::Stopped;
+use crate::simplify::Simplified;
+use crate::worker::{Answer, Context, Outcome, Reason};
+
+/// Bounded checking runs this many steps ahead of twice the level. It is the cheaper search, and
+/// a failure makes the diameter moot.
+const LEAD: usize = 4;
+
+pub(in crate::engine) fn push_on_abstractions(context: &Context) -> Outcome {
+    let mut switched = Switched::new(context, Resets::Switched);
+    let mut kept = vec![false; switched.len()];
+    let is_spared = kept.clone();
+    for refinements in 0.. {
+        let abstraction = System { bads: vec![context.bad], ..abstracted(context.system, &kept) };
+        context.effort.spend(10 * abstraction.aig.len() as u64)?;
+        let cone =
+            Simplified::cone(&abstraction, &[PropertyId(0)], context.settings.wants_proofs());
+        let steps = match decide(context, &cone.system, switched.bytes())? {
+            Err(steps) => steps,
+            Ok(levels) => {
+                let mut statistics = levels.statistics();
+                let latches = cone.system.latches.len() as u64;
+                statistics.extend([("refinements", refinements), ("latches-kept", latches)]);
+                return context.holds(Reason::AbstractDiameter(levels.level()), statistics, || {
+                    let (mut proof, state) = (Proof::over(context.system), abstraction.state());
+                    let own = cone.original_proof(&levels.proof()?);
+                    proof.absorb(&own, &abstraction.inputs, &state.collect::<Vec<_>>());
+                    Ok(Ok(proof))
+                });
+            }
+        };
+        if let Some(trace) = switched.refine(steps, &mut kept, &is_spared)? {
+            return Ok(Answer::fails(trace, Default::default()).found_by(WorkerName::Bmc));
+        }
+    }
+    Err(Stopped)
+}
+
+/// The closed levels of an abstraction that never fails, or else how long its shortest failure is.
+fn decide<'a>(
+    context: &Context,
+    system: &'a System,
+    other_bytes: u64,
+) -> Result<Result<Levels<'a>, usize>, Stopped> {
+    let (mut stepper, mut levels) = (Stepper::new(system, &context.effort), None);
+    for level in 0.. {
+        if let Some(step) = stepper.first_failure_before(system.bads[0], 2 * level + LEAD)? {
+            return Ok(Err(step + 1));
+        }
+        context.safe_before(2 * level + LEAD)?;
+        let start = || Levels::new(system, Lit::TRUE, context.settings, &context.effort);
+        let mut open = levels.unwrap_or_else(start);
+        let latches = system.latches.len();
+        let doing = format!("diameter at least {level} with {latches} latches");
+        context.progress(doing, open.bytes() + other_bytes)?;
+        if open.push()?.is_none() {
+            return Ok(Ok(open));
+        }
+        levels = Some(open);
+    }
+    Err(Stopped)
+}
