@@ -43,7 +43,6 @@ pub(super) struct Checks<'a> {
     state: Vec<Lit>,
     next: Vec<Lit>,
     seen: FxHashSet<Node>,
-    known: usize,
 }
 
 /// The small system. Its first inputs are the real system's.
@@ -67,7 +66,6 @@ impl<'a> Checks<'a> {
             state: Vec::new(),
             next: Vec::new(),
             seen: FxHashSet::default(),
-            known: 0,
         }
     }
 
@@ -79,9 +77,9 @@ impl<'a> Checks<'a> {
         self.state.iter().filter(|&&signal| self.is_check(signal)).count()
     }
 
-    /// How many checks have been stepped back without meeting a new one.
-    pub(super) fn known(&self) -> usize {
-        self.known
+    /// How many checks are still to be stepped back.
+    pub(super) fn pending(&self) -> usize {
+        self.state[self.next.len()..].iter().filter(|&&signal| self.is_check(signal)).count()
     }
 
     /// The small system, unless there are no checks, or so many that nothing is gained.
@@ -99,9 +97,7 @@ impl<'a> Checks<'a> {
             }
             let next = self.normaliser.substitute(signal, &mut self.ahead)?;
             let next = self.normaliser.normalise(next)?;
-            let checks = self.count();
             self.collect(next);
-            self.known += usize::from(self.is_check(signal) && self.count() == checks);
             self.next.push(next);
         }
         (self.count() > 0).then(|| self.view()).transpose()

@@ -25,10 +25,10 @@ const REPAIR_BUDGET: u64 = 50_000_000;
 /// A strategy that this one takes turns with.
 pub(super) trait Rival {
     /// Runs a search that can be resumed, in turns with the rival, whose answer is the `Err`. The
-    /// search notes each time that it comes nearer to its end.
+    /// search notes whether its last turn brought it nearer to its end.
     fn share<T>(
         &mut self,
-        advances: &Cell<usize>,
+        has_advanced: &Cell<bool>,
         search: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped>;
 }
@@ -41,11 +41,11 @@ pub(super) fn decide<'a>(
     rival: &mut impl Rival,
 ) -> Result<Option<Answer>, Stopped> {
     let mut checks = Checks::new(context, is_data);
-    let advances = Cell::new(0);
-    let closed = rival.share(&advances, || {
+    let has_advanced = Cell::new(false);
+    let closed = rival.share(&has_advanced, || {
         context.progress(format!("{} checks", checks.count()), checks.normaliser.bytes())?;
-        let view = checks.close(MOST_BYTES);
-        advances.set(checks.known());
+        let (before, view) = (checks.pending(), checks.close(MOST_BYTES));
+        has_advanced.set(checks.pending() < before);
         view
     })?;
     let view = match closed {
@@ -62,9 +62,9 @@ pub(super) fn decide<'a>(
     };
     let mut frames = Frames::new(&view.system, view.system.bads[0], style, &context.effort)?;
     let mut expanded = Expanded::new(context, &view.system, view.system.bads[0]);
-    let end = rival.share(&advances, || {
-        let end = rounds(context, &checks, &mut frames, &mut expanded);
-        advances.set(checks.known() + frames.top());
+    let end = rival.share(&has_advanced, || {
+        let (before, end) = (frames.top(), rounds(context, &checks, &mut frames, &mut expanded));
+        has_advanced.set(frames.top() > before);
         end
     })?;
     let statistics = statistics(frames.top(), frames.learnt(), checks.count());

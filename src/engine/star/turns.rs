@@ -21,7 +21,7 @@ const PROMISING_WORK: u64 = 60_000_000;
 const PROMISING: f64 = 4.0;
 const UNPROMISING: f64 = 0.4;
 /// Its share after a turn in which either strategy came nearer to closing.
-const ADVANCING: f64 = 10.0;
+const ADVANCING: f64 = 8.0;
 /// All the work that a design without checks is worth: clauses suit it better.
 const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
 
@@ -62,11 +62,11 @@ pub(super) fn find_data(context: &Context) -> Result<Vec<bool>, Stopped> {
 impl Rival for Turns<'_> {
     fn share<T>(
         &mut self,
-        advances: &Cell<usize>,
+        has_advanced: &Cell<bool>,
         mut search: impl FnMut() -> Result<T, Stopped>,
     ) -> Result<Result<T, Answer>, Stopped> {
         loop {
-            let before = (advances.get(), self.threats());
+            let before = self.threats();
             if let Some(result) = self.context.effort.within(3 * self.length, &mut search)? {
                 return Ok(Ok(result));
             }
@@ -74,9 +74,9 @@ impl Rival for Turns<'_> {
             if let Some(answer) = self.run_sequences()? {
                 return Ok(Err(answer));
             }
-            let has_fewer_threats = self.threats().is_some() && self.threats() < before.1;
+            let has_fewer_threats = self.threats().is_some() && self.threats() < before;
             self.context.set_promise(match self.context.effort.spent() {
-                _ if advances.get() > before.0 || has_fewer_threats => ADVANCING,
+                _ if has_advanced.get() || has_fewer_threats => ADVANCING,
                 ..PROMISING_WORK => PROMISING,
                 _ => 1.0,
             });
