@@ -29,6 +29,7 @@ _MOST_PROPERTIES = 4000
 # The diameter of a small controller takes milliseconds, and that of a larger model is not cheap.
 _DIAMETER_SECONDS = 0.03
 _MOST_BYTES_FOR_DIAMETER = 8000
+_MOST_GATES_FOR_DIAMETER = 20000
 
 
 def all_assertions(task: SbyTask) -> str:
@@ -96,6 +97,7 @@ def tell_enough_depth(ledger: Ledger, model: Model, line: EngineLine) -> None:
         return
     seconds = line.look_beyond or _DIAMETER_SECONDS
     arguments = ["diameter", model.file, "--quiet", "--jobs=1", f"--timeout={seconds:.3f}"]
+    arguments += [f"--max-gates={_MOST_GATES_FOR_DIAMETER}"]
     arguments += [f"--property={index}" for index in range(len(model.properties))]
 
     def on_line(text: str) -> None:

@@ -6,14 +6,14 @@
 //! proposer from coming back. When nothing is proposed, the clauses found are a solution.
 
 use crate::circuit::Lit;
-use crate::sat::{Formula, Stopped};
+use crate::sat::{Focused, Formula, Stopped};
 
 /// A disjunction over the free variables: each one's position, and the value that satisfies it.
 pub(crate) type Clause = Vec<(usize, bool)>;
 
 /// One of the two formulas of a PQE problem.
 pub(crate) struct Side<'a> {
-    pub(crate) formula: &'a mut Formula,
+    pub(crate) formula: &'a mut Formula<Focused>,
     /// Assumed in every query: B ∧ ¬A for the proposer, A ∧ B for the checker.
     pub(crate) holds: Vec<Lit>,
     /// The free variables, in the same order on both sides.

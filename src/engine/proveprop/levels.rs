@@ -14,16 +14,16 @@ use super::shortcut::{Origin, Shortcut, Shortener, Way};
 use crate::circuit::{Lit, System, Trace};
 use crate::options::Options;
 use crate::pqe::{self, Clause, Plugs, Side};
-use crate::sat::{Effort, Formula, Stopped};
+use crate::sat::{Effort, Focused, Formula, Stopped};
 use crate::worker::Statistics;
 
 pub(in crate::engine) struct Levels<'a> {
     pub(super) system: &'a System,
     /// A further condition on the initial states, over the system's latches.
     pub(super) initial: Lit,
-    pub(super) proposer: Formula,
+    pub(super) proposer: Formula<Focused>,
     pub(super) long: Path,
-    checker: Formula,
+    checker: Formula<Focused>,
     short: Path,
     /// For each step of a short trace, whether it is taken. Those that stutter come last.
     moves: Vec<Lit>,

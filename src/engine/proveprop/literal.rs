@@ -5,7 +5,7 @@ use super::path::Path;
 use crate::circuit::{Lit, System, Trace};
 use crate::engine::frames::{Frames, Generalisation, Signals, Style};
 use crate::pqe::{self, CopyPlugger, Side};
-use crate::sat::{Formula, Stopped};
+use crate::sat::{Focused, Formula, Stopped};
 use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
 
 /// A clause of some H_i, over the system's signals.
@@ -16,7 +16,7 @@ struct Figure<'a> {
     /// T, with stuttering.
     stuttering: System,
     /// Two copies of I_0 ∧ T^n: the proposer and the checker of each PQE problem.
-    unrollings: [(Formula, Path); 2],
+    unrollings: [(Formula<Focused>, Path); 2],
     /// H_i at index i. H_0 is empty.
     pending: Vec<Vec<Clause>>,
     /// R_i at level i. A search for the diameter alone may meet reset functions, and then has none.

@@ -5,7 +5,7 @@
 //! another trace. So a path copies every step whole, over signals that the caller may choose.
 
 use crate::circuit::{Aig, Lit, System, Trace};
-use crate::sat::Formula;
+use crate::sat::{Focused, Formula};
 
 pub(super) struct Path {
     /// For each latch, the leaf that chooses its first value, or false if it has a reset. Empty
@@ -44,7 +44,7 @@ impl Path {
     }
 
     /// Adds a step with free inputs.
-    pub(super) fn extend(&mut self, system: &System, formula: &mut Formula) {
+    pub(super) fn extend(&mut self, system: &System, formula: &mut Formula<Focused>) {
         let inputs = formula.aig.leaves(system.inputs.len());
         self.step(system, &mut formula.aig, inputs);
         self.end().iter().for_each(|&lit| formula.keep(lit));
@@ -65,7 +65,7 @@ impl Path {
     }
 
     /// This trace in the formula's last solution. It has no inputs for its last state.
-    pub(super) fn solution(&self, formula: &Formula) -> Trace {
+    pub(super) fn solution(&self, formula: &Formula<Focused>) -> Trace {
         Trace {
             start: formula.values(&self.states[0]),
             inputs: self.inputs.iter().map(|row| formula.values(row)).collect(),
