@@ -13,7 +13,7 @@ use crate::pqe::Plugs;
 use crate::sat::{Cancel, Effort};
 use crate::simplify::Simplified;
 use crate::worker::{Board, Claim, Reason, Worker};
-use crate::{Diameter, Engine, Model, Options, Progress, Pushing, Verdict};
+use crate::{Diameter, Engine, Model, Options, Progress, Pushing, Verdict, WorkerName};
 
 const IC3: Ic3 =
     Ic3 { signals: Signals::Latches, generalisation: Generalisation::Thorough, borrows: false };
@@ -275,6 +275,18 @@ fn an_abstraction_leaves_out_a_long_counter() {
         }
     });
     assert!(matches!((exact, found), (Ok(Diameter::AtLeast(2..)), Some(1))));
+}
+
+#[test]
+fn pushing_covers_a_depth_that_ends_just_before_a_failure() {
+    let mut system = System::default();
+    let count = add_counter(&mut system, 2, |_, _| Lit::TRUE);
+    let bad = equals(&mut system, &count, 2);
+    system.bads.push(bad);
+    let settings =
+        Options { workers: vec![WorkerName::Pushing], depth: Some(2), ..Options::default() };
+    let outcome = crate::check(&model(&system), &settings, &Cancel::new(), |_| {}).unwrap();
+    assert_eq!(outcome.report.verdict, Verdict::Bounded);
 }
 
 #[test]

@@ -56,6 +56,7 @@ fn decide<'a>(
     let (mut stepper, mut levels) = (Stepper::new(system, &context.effort), None);
     for level in 0.. {
         if let Some(step) = stepper.first_failure_before(system.bads[0], 2 * level + LEAD)? {
+            context.safe_before(step)?;
             return Ok(Err(step + 1));
         }
         context.safe_before(2 * level + LEAD)?;
