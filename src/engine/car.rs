@@ -57,6 +57,10 @@ pub(crate) fn backward_car(context: &Context) -> Outcome {
         car.add_frame()?;
         let top = car.frames.len() - 1;
         if let Some(trace) = car.search(top)? {
+            if trace.inputs.len() > context.depth() {
+                // Its traces need not be shortest, so this says nothing about the steps that count.
+                return super::bounded::answer_before(context, context.depth())?.ok_or(Stopped);
+            }
             return Ok(Answer::fails(trace, car.statistics()));
         }
         context.safe_before(top + 1)?;
