@@ -96,14 +96,14 @@ def tell_enough_depth(ledger: Ledger, model: Model, line: EngineLine) -> None:
     if not is_small or line.skip or line.look_beyond == 0 or hasattr(task, "autotune"):
         return
     seconds = line.look_beyond or _DIAMETER_SECONDS
-    arguments = ["diameter", model.file, "--quiet", "--jobs=1", f"--timeout={seconds:.3f}"]
+    arguments = ["diameter", model.file, "--jobs=1", f"--timeout={seconds:.3f}"]
     arguments += [f"--max-gates={_MOST_GATES_FOR_DIAMETER}"]
     arguments += [f"--property={index}" for index in range(len(model.properties))]
 
     def on_line(text: str) -> None:
-        if found := re.fullmatch(r"diameter (\d+)", text.strip()):
+        if found := re.search(r"so depth (\d+) makes a bounded check a full proof", text):
             ledger.announce(
-                f"Note: depth {int(found[1]) + 1} is enough to reach every state that the "
+                f"Note: depth {found[1]} is enough to reach every state that the "
                 "assertions depend on."
             )
 

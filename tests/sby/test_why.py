@@ -1,9 +1,10 @@
 """The summary says why a task ends as it does, and `smtbmc proveprop` runs the engine."""
 
 import re
+import signal
 
 import pytest
-from harness import BOTH_FORMATS, FAILS_AT_5, SAFE, counter
+from harness import BOTH_FORMATS, FAILS_AT_5, SAFE, counter, wait_for
 
 both_formats = pytest.mark.parametrize("engine", BOTH_FORMATS)
 
@@ -75,6 +76,20 @@ def test_a_proof_that_does_not_end_leaves_the_trace_of_induction(bench, engine):
     assert waveform["top.z"] == [0] * 5
     assert waveform["top.n"][-1] == 2**64 - 1
     assert result.file("trace_induct.yw").exists()
+
+
+@pytest.mark.parametrize("end", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_lists_what_is_proved_and_what_is_open(bench, end):
+    bench.write(STUCK, "mode prove", "depth 4")
+    process = bench.start("job.sby")
+    log = bench.folder / "job/logfile.txt"
+    wait_for(
+        lambda: log.exists() and re.search("Proved .*breaks induction", log.read_text(), re.DOTALL)
+    )
+    process.send_signal(end)
+    said = bench.finish(process).log.partition("termination signal")[2]
+    assert "proved: top.easy" in said
+    assert re.search(r"still open after \d+ steps: top\.far", said)
 
 
 @pytest.mark.parametrize(("design", "status"), [(SAFE, "PASS"), (FAILS_AT_5, "FAIL")])
