@@ -79,7 +79,12 @@ pub(super) fn proved(context: &Context, clauses: Vec<Vec<Lit>>, statistics: Stat
 
 /// An invariant for properties that another argument, which has no certificate, has proved.
 pub(super) fn proof(context: &Context) -> Result<Proof, Stopped> {
-    let mut search = Search::new(context, Signals::Latches)?;
+    proof_on(context.system, context)
+}
+
+/// The same where they were proved of an abstraction with the same graph.
+pub(super) fn proof_on(system: &System, context: &Context) -> Result<Proof, Stopped> {
+    let mut search = Search::on(system, context, Signals::Latches, Generalisation::Thorough)?;
     loop {
         match search.advance()? {
             Round::Fails(_) => panic!("IC3 refutes a property that was proved"),

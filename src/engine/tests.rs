@@ -278,6 +278,17 @@ fn an_abstraction_leaves_out_a_long_counter() {
 }
 
 #[test]
+fn a_proof_with_many_levels_is_certified_too() {
+    let mut system = System::default();
+    let count = add_counter(&mut system, 5, |system, bits| !equals(system, bits, 20));
+    let bad = equals(&mut system, &count, 31);
+    system.bads.push(bad);
+    let plain = Options { simplify: false, ..Options::default() };
+    let answer = decide(&system, &proveprop::push_on_abstractions, &plain, 1 << 30);
+    assert!(matches!(answer, Some(Ok(Reason::AbstractDiameter(13..)))), "{answer:?}");
+}
+
+#[test]
 fn pushing_covers_a_depth_that_ends_just_before_a_failure() {
     let mut system = System::default();
     let count = add_counter(&mut system, 2, |_, _| Lit::TRUE);

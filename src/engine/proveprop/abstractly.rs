@@ -8,6 +8,7 @@ use super::Levels;
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::engine::abstraction::{Resets, Switched, abstracted};
 use crate::engine::bounded::Stepper;
+use crate::engine::ic3;
 use crate::options::WorkerName;
 use crate::sat::Stopped;
 use crate::simplify::Simplified;
@@ -16,6 +17,10 @@ use crate::worker::{Answer, Context, Outcome, Reason};
 /// Bounded checking runs this many steps ahead of twice the level. It is the cheaper search, and
 /// a failure makes the diameter moot.
 const LEAD: usize = 4;
+/// A history with more rows times shortcuts than this can take the checker minutes. IC3 is then
+/// asked for an invariant of the abstraction, for at least this long, to certify the proof instead.
+const MOST_FOR_A_HISTORY: usize = 150;
+const LEAST_INVARIANT_BUDGET: u64 = 500_000_000;
 
 pub(in crate::engine) fn push_on_abstractions(context: &Context) -> Outcome {
     let mut switched = Switched::new(context, Resets::Switched);
@@ -33,6 +38,13 @@ pub(in crate::engine) fn push_on_abstractions(context: &Context) -> Outcome {
                 let latches = cone.system.latches.len() as u64;
                 statistics.extend([("refinements", refinements), ("latches-kept", latches)]);
                 return context.holds(Reason::AbstractDiameter(levels.level()), statistics, || {
+                    if levels.level() * levels.shortcuts.len() > MOST_FOR_A_HISTORY {
+                        let budget = LEAST_INVARIANT_BUDGET + context.effort.spent();
+                        let search = || ic3::proof_on(&abstraction, context);
+                        if let Some(proof) = context.effort.within(budget, search)? {
+                            return Ok(Ok(proof));
+                        }
+                    }
                     let (mut proof, state) = (Proof::over(context.system), abstraction.state());
                     let own = cone.original_proof(&levels.proof()?);
                     proof.absorb(&own, &abstraction.inputs, &state.collect::<Vec<_>>());
