@@ -66,7 +66,7 @@ pub(crate) fn is_refuted_in_one_case(
     let whole = Case::new(aig, goals, facts, effort)?;
     let whole = whole.map(|whole| whole.assuming(Lit::TRUE, effort)).transpose()?;
     let Some(mut case) = whole.flatten() else { return Ok(true) };
-    let heart = case.aig.all(case.heart());
+    let heart = heart(&mut case.aig, &case.goals, &case.facts);
     is_refuted_by_bdds(&case.aig, heart, effort)
 }
 
@@ -202,21 +202,7 @@ impl Case {
         (most >= least_readers).then(|| (Node::new(index).lit(), most))
     }
 
-    /// The goals, and the facts that speak mostly of the same leaves.
-    fn heart(&self) -> Vec<Lit> {
-        let inside = self.aig.cone(self.goals.iter().copied());
-        // For each node, its ways down to the goals' leaves less those to others, within bounds.
-        let mut balance: Vec<i16> =
-            inside.iter().map(|&inside| if inside { 1 } else { -1 }).collect();
-        for (gate, [a, b]) in self.aig.gates() {
-            balance[gate.index()] = balance[a.index()].saturating_add(balance[b.index()]);
-        }
-        let near = self.facts.iter().filter(|fact| balance[fact.index()] > 0);
-        self.goals.iter().chain(near).copied().collect()
-    }
-
     fn solve(self, effort: &Effort) -> Result<bool, Stopped> {
-        let heart = self.heart();
         let mut formula: Formula<Cadical> = Formula::over(self.aig, effort);
         let conjuncts = [&self.goals[..], &self.facts].concat();
         formula.prepare(&conjuncts);
@@ -224,8 +210,20 @@ impl Case {
         if let Some(answer) = effort.within(SOLVER_BUDGET, || formula.solve(&[]))? {
             return Ok(answer);
         }
-        let heart = formula.aig.all(heart);
+        let heart = heart(&mut formula.aig, &self.goals, &self.facts);
         let by_bdds = || is_refuted_by_bdds(&formula.aig, heart, effort);
         Ok(effort.within(2 * SOLVER_BUDGET, by_bdds)? != Some(true) && formula.solve(&[])?)
     }
+}
+
+/// The conjunction of the goals, and of the facts that speak mostly of the same leaves.
+fn heart(aig: &mut Aig, goals: &[Lit], facts: &[Lit]) -> Lit {
+    let inside = aig.cone(goals.iter().copied());
+    // For each node, its ways down to the goals' leaves less those to others, within bounds.
+    let mut balance: Vec<i16> = inside.iter().map(|&inside| if inside { 1 } else { -1 }).collect();
+    for (gate, [a, b]) in aig.gates() {
+        balance[gate.index()] = balance[a.index()].saturating_add(balance[b.index()]);
+    }
+    let near = facts.iter().filter(|fact| balance[fact.index()] > 0);
+    aig.all(goals.iter().chain(near).copied())
 }

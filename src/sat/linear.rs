@@ -26,7 +26,7 @@ struct Search<'a> {
     images: Substitution,
     /// The bit of each leaf or other gate that a sum has met.
     unknowns: FxHashMap<Node, usize>,
-    /// The sum of each node in the present solution, with whether that depends on a select.
+    /// The sums that depend on a select, as they are in the present solution.
     sums: FxHashMap<Node, Sum>,
     /// The sums that are the same in every solution.
     lasting: FxHashMap<Node, Sum>,
