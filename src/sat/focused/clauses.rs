@@ -1,8 +1,9 @@
-//! The clause arena and the watch lists.
+//! The clause arena.
 //!
 //! Each clause is watched by its first two literals.
 
 use super::TRUE;
+use super::watches::{Watch, Watches};
 use crate::sat::SatLit;
 
 /// The place of a clause's header in the arena.
@@ -18,18 +19,10 @@ const REMOVED: u32 = u32::MAX - 1;
 /// watches, and few use them again.
 const LEARNT_LIMIT: usize = 1500;
 
-#[derive(Clone, Copy)]
-pub(super) struct Watch {
-    /// Another literal of the clause. While it is true, the clause needs no visit.
-    pub(super) blocker: SatLit,
-    pub(super) clause: ClauseRef,
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Clauses {
     pub(super) arena: Vec<u32>,
-    /// For each literal, the clauses to visit when it becomes false.
-    pub(super) watches: Vec<Vec<Watch>>,
+    pub(super) watches: Watches,
     temporary: Vec<ClauseRef>,
     learnt: usize,
     garbage: usize,
@@ -37,7 +30,7 @@ pub(super) struct Clauses {
 
 impl Clauses {
     pub(super) fn add_variable(&mut self) {
-        self.watches.extend([Vec::new(), Vec::new()]);
+        self.watches.add_variable();
     }
 
     pub(super) fn words(&self) -> usize {
@@ -81,12 +74,8 @@ impl Clauses {
         while let Some(clause) = self.temporary.pop() {
             let header = clause as usize;
             for watched in [self.arena[header + HEADER], self.arena[header + HEADER + 1]] {
-                let watches = &mut self.watches[watched as usize];
-                if let Some(place) =
-                    watches.iter().rposition(|watch| watch.clause & !BINARY == clause)
-                {
-                    watches.swap_remove(place);
-                }
+                let is_meant = |watch: &Watch| watch.clause & !BINARY == clause;
+                self.watches.remove(SatLit::from_code(watched), is_meant);
             }
             self.learnt -= usize::from(self.arena[header + 1] != PERMANENT);
             self.arena[header + 1] = REMOVED;
@@ -102,7 +91,7 @@ impl Clauses {
     /// At level 0, when it is due: drops the older half of the learnt clauses and all satisfied
     /// ones, and packs the arena.
     pub(super) fn tidy(&mut self, values: &[u8], restarts: u64) {
-        let limit = LEARNT_LIMIT + self.watches.len() / 8 + 150 * restarts as usize;
+        let limit = LEARNT_LIMIT + self.watches.lists.len() / 8 + 150 * restarts as usize;
         if self.learnt < limit && self.garbage < 10_000 + self.arena.len() / 2 {
             return;
         }
@@ -118,7 +107,7 @@ impl Clauses {
         let excess = stamps.len().saturating_sub(limit / 2);
         let oldest_kept = if excess == 0 { 0 } else { *stamps.select_nth_unstable(excess).1 + 1 };
         let temporary = std::mem::take(&mut self.temporary);
-        self.watches.iter_mut().for_each(Vec::clear);
+        self.watches.clear();
         (self.learnt, self.garbage) = (0, 0);
         for at in headers() {
             let (used, codes) = (old[at + 1], &old[at + HEADER..][..old[at] as usize]);
@@ -142,8 +131,8 @@ impl Clauses {
         let header = &self.arena[clause as usize..];
         let clause = if header[0] == 2 { clause | BINARY } else { clause };
         let [first, second] = [header[HEADER], header[HEADER + 1]].map(SatLit::from_code);
-        self.watches[first.slot()].push(Watch { blocker: second, clause });
-        self.watches[second.slot()].push(Watch { blocker: first, clause });
+        self.watches.push(first, Watch { blocker: second, clause });
+        self.watches.push(second, Watch { blocker: first, clause });
     }
 }
 

@@ -13,6 +13,7 @@ mod clauses;
 mod frontier;
 mod order;
 mod propagate;
+mod watches;
 
 use self::clauses::{ClauseRef, Clauses, NO_REASON};
 use self::frontier::Frontier;

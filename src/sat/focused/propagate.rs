@@ -4,7 +4,8 @@
 //! it is the one place that indexes without them. Debug builds still check every access.
 #![allow(unsafe_code)]
 
-use super::clauses::{BINARY, ClauseRef, Clauses, HEADER, Watch};
+use super::clauses::{BINARY, ClauseRef, Clauses, HEADER};
+use super::watches::{List, Watch};
 use super::{FALSE, Focused, TRUE};
 use crate::sat::SatLit;
 
@@ -15,23 +16,25 @@ impl Focused {
         let satisfies = |value: u8| if IN_FOCUS { value >= TRUE } else { value == TRUE };
         let level = self.level_starts.len() as u32;
         let Self {
-            clauses: Clauses { arena, watches: lists, .. }, values, variables, trail, ..
+            clauses: Clauses { arena, watches, .. }, values, variables, trail, ..
         } = self;
-        let (arena, lists, values, variables) =
-            (&mut arena[..], &mut lists[..], &mut values[..], &mut variables[..]);
+        let (arena, values, variables) =
+            (&mut arena[..], &mut values[..], &mut variables[..]);
         let (mut next, mut visited, mut conflict) = (self.propagated, 0, None);
+        let mut pool = watches.pool.as_mut_ptr();
         // SAFETY: every literal of a clause or of the trail was looked up in `values`, with a
-        // bounds check, when it was inserted or assigned, and `lists` and `variables` grow with
+        // bounds check, when it was inserted or assigned, and the lists and `variables` grow with
         // `values`. Every watch names a header in the arena that is followed by its two or more
-        // literals. A replacement is not false, so its list is not the one being read.
+        // literals. A replacement is not false, so its list is not the one being read. Each list is
+        // within the pool, and the pointers into it are made anew whenever it may have moved.
         unsafe {
             while let (Some(&lit), None) = (trail.get(next), conflict) {
                 next += 1;
                 let falsified = !lit;
-                let list = lists.get_unchecked_mut(falsified.slot());
-                visited += 4 + list.len();
-                let (first, mut end) = (list.as_mut_ptr(), list.as_mut_ptr_range().end);
-                let mut watch = first;
+                let List { start, length, .. } = *watches.lists.get_unchecked(falsified.slot());
+                visited += 4 + length as usize;
+                let mut watch = pool.add(start as usize);
+                let mut end = watch.add(length as usize);
                 while watch < end {
                     let Watch { blocker, clause } = *watch;
                     let (mut other, mut value) = (blocker, *values.get_unchecked(blocker.slot()));
@@ -51,7 +54,16 @@ impl Focused {
                         {
                             let replacement = std::mem::replace(code, falsified.code());
                             (watched[0], watched[1]) = (other.code(), replacement);
-                            lists.get_unchecked_mut(replacement as usize).push(*watch);
+                            let list = *watches.lists.get_unchecked(replacement as usize);
+                            if list.length == list.room {
+                                let places = [watch, end].map(|at| at.offset_from_unsigned(pool));
+                                watches.widen(replacement as usize);
+                                pool = watches.pool.as_mut_ptr();
+                                [watch, end] = places.map(|place| pool.add(place));
+                            }
+                            let list = watches.lists.get_unchecked_mut(replacement as usize);
+                            *pool.add((list.start + list.length) as usize) = *watch;
+                            list.length += 1;
                             end = end.sub(1);
                             *watch = *end;
                             visited += 2;
@@ -71,7 +83,8 @@ impl Focused {
                     }
                     watch = watch.add(1);
                 }
-                lists.get_unchecked_mut(falsified.slot()).set_len(end.offset_from_unsigned(first));
+                watches.lists.get_unchecked_mut(falsified.slot()).length =
+                    end.offset_from_unsigned(pool) as u32 - start;
             }
         }
         self.propagated = next;
