@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::lineup::Aim;
+use super::memory::Pressure;
 use super::pool::{Line, Message, TaskId};
 use super::queue::{TargetId, Tier};
 use super::seat::Occupant;
@@ -66,12 +67,17 @@ impl Schedule {
 
     /// Says whether it did anything.
     fn resume_in(&mut self, tier: Tier, record: &dyn Record) -> bool {
+        let is_crowded = self.pressure() >= Pressure::High;
         let choice = |&id: &TargetId| {
             let seats = self.targets[&id].seats();
             let running = seats.iter().filter(|seat| seat.is_running(&self.pool)).count();
             let free = (0..seats.len())
                 .filter(|&at| !seats[at].is_over() && !seats[at].is_running(&self.pool));
-            Some((running, id, free.min_by(|&a, &b| seats[a].served.total_cmp(&seats[b].served))?))
+            let order = |&a: &usize, &b: &usize| {
+                let waits = |at: usize| is_crowded && seats[at].task().is_none();
+                waits(a).cmp(&waits(b)).then(seats[a].served.total_cmp(&seats[b].served))
+            };
+            Some((running, id, free.min_by(order)?))
         };
         let best = self.queue.active(tier).iter().filter_map(choice).min();
         if best.is_none_or(|(running, ..)| running > 0)

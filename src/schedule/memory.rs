@@ -1,11 +1,11 @@
-//! Finds the worker to drop when the process really is short of memory.
+//! Watches the size of the process: whether workers may grow, and which to drop when memory is short.
 //!
 //! Workers estimate their size only between queries, and one query can outgrow any estimate. So
 //! the growth of the process is measured too, and put down to the workers that were running.
 
 use std::collections::BTreeMap;
 
-use super::pool::TaskId;
+use super::pool::{TaskId, seconds};
 use crate::options::Options;
 
 /// The bytes of this process that are in memory now.
@@ -17,10 +17,39 @@ pub(super) fn resident_bytes(_options: &Options) -> u64 {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
 }
 
+/// What a run may take for each of its cores, and what each second of a core adds to that. Most
+/// runs are short, and many share a machine.
+const ALLOWANCE_PER_CORE: f64 = 550e6;
+const ALLOWANCE_PER_SECOND: f64 = 25e6;
+/// Handing freed memory back walks the whole heap, so it waits for this much growth.
+const GROWTH_BETWEEN_TRIMS: u64 = 200 << 20;
+
+/// How the growth of the process compares with its allowance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Pressure {
+    Low,
+    /// Over two thirds: a worker starts only on a core that no other can use.
+    High,
+    /// Over all of it: a worker is put aside, to start again later.
+    Full,
+}
+
+/// Each thread has a heap of its own in glibc, so what one worker frees is of no use to the others.
+fn trim_heaps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer, and locks each heap while it works on it.
+    #[allow(unsafe_code)]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 pub(super) struct Gauge {
     /// The size of the process beyond which a worker must go.
     ceiling: u64,
+    first_size: u64,
     last_size: u64,
+    size_at_trim: u64,
     /// For each task, how much the process has grown while it ran.
     grown: BTreeMap<TaskId, i64>,
 }
@@ -33,7 +62,13 @@ fn a_little_above(size: u64) -> u64 {
 impl Gauge {
     pub(super) fn new(size: u64, room: u64) -> Self {
         let ceiling = size.saturating_add(room).max(a_little_above(size));
-        Self { ceiling, last_size: size, grown: BTreeMap::new() }
+        Self {
+            ceiling,
+            first_size: size,
+            last_size: size,
+            size_at_trim: size,
+            grown: BTreeMap::new(),
+        }
     }
 
     /// Notes the size of the process after these tasks have run, and says whether it is too much.
@@ -42,6 +77,10 @@ impl Gauge {
         for &task in running {
             *self.grown.entry(task).or_default() += growth / running.len() as i64;
         }
+        if size > self.size_at_trim + GROWTH_BETWEEN_TRIMS {
+            self.size_at_trim = size;
+            trim_heaps();
+        }
         let is_short = size > self.ceiling;
         if is_short {
             self.ceiling = a_little_above(size);
@@ -49,12 +88,27 @@ impl Gauge {
         is_short
     }
 
+    /// The pressure after this much work by all cores.
+    pub(super) fn pressure(&self, cores: usize, work: u64) -> Pressure {
+        let allowance = ALLOWANCE_PER_CORE * cores as f64 + ALLOWANCE_PER_SECOND * seconds(work);
+        match self.last_size.saturating_sub(self.first_size) as f64 / allowance {
+            1.0.. => Pressure::Full,
+            0.67.. => Pressure::High,
+            _ => Pressure::Low,
+        }
+    }
+
     pub(super) fn grown(&self, task: TaskId) -> u64 {
         self.grown.get(&task).map_or(0, |&bytes| bytes.max(0) as u64)
     }
 
-    pub(super) fn forget(&mut self, task: TaskId) {
-        self.grown.remove(&task);
+    /// Notes that a task has ended. `size` reads that of the process.
+    pub(super) fn forget(&mut self, task: TaskId, size: impl Fn() -> u64) {
+        if self.grown.remove(&task).is_some_and(|grown| grown > GROWTH_BETWEEN_TRIMS as i64 / 4) {
+            trim_heaps();
+            // What it has freed is no credit to those that run next.
+            (self.last_size, self.size_at_trim) = (size(), size());
+        }
     }
 }
 

@@ -108,7 +108,9 @@ pub(crate) struct Schedule {
     /// The record may have changed since the boards were brought up to date.
     is_stale: bool,
     work: u64,
-    gauge: Option<Gauge>,
+    gauge: Gauge,
+    /// The last task that was stopped to keep the process within its allowance.
+    put_aside: Option<TaskId>,
     is_short_of_memory: bool,
 }
 
@@ -127,7 +129,7 @@ impl Schedule {
         Ok(Self {
             pool: Pool::new(&options),
             queue: Queue::new(&options),
-            gauge: options.memory.map(|room| Gauge::new(memory::resident_bytes(&options), room)),
+            gauge: Gauge::new(memory::resident_bytes(&options), options.memory.unwrap_or(u64::MAX)),
             options: Arc::new(options),
             question,
             rows,
@@ -139,6 +141,7 @@ impl Schedule {
             news: VecDeque::new(),
             is_stale: false,
             work: 0,
+            put_aside: None,
             is_short_of_memory: false,
         })
     }

@@ -83,6 +83,12 @@ impl Seat {
         (self.occupant, self.bytes, self.promise) = (next, 0, 1.0);
     }
 
+    /// Leaves it for a new task, which starts only once the others have had as long again.
+    pub(super) fn put_aside(&mut self) {
+        self.leave(Occupant::Nobody);
+        self.save_up(self.used);
+    }
+
     /// One slice before the others start, each of which costs a thread and a solver.
     pub(super) fn give_head_start(&mut self) {
         self.served -= SLICE as f64 / self.weight;

@@ -106,6 +106,14 @@ impl Target {
         self.live.as_ref().map_or(&[], |live| &live.seats)
     }
 
+    /// The workers' seats, but for the one of which most is expected among those that can settle it.
+    pub(super) fn spare_seats(&self) -> impl Iterator<Item = &Seat> {
+        let needed = self.seats().iter().filter(|seat| seat.is_needed());
+        let foremost = needed.rev().max_by(|a, b| a.weight.total_cmp(&b.weight));
+        let is_spare = move |seat: &&Seat| foremost.is_some_and(|own| !std::ptr::eq(own, *seat));
+        self.seats().iter().filter(|seat| seat.row.is_some()).filter(is_spare)
+    }
+
     /// Forgets the members that have a verdict, and says whether the target is still of use.
     pub(super) fn keep_open(&mut self, record: &dyn Record) -> bool {
         self.members.retain(|&member| record.standing(member) == Standing::Open);

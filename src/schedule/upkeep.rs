@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::crash::Crash;
-use super::memory::resident_bytes;
+use super::memory::{Gauge, Pressure, resident_bytes};
 use super::pool::{Message, TaskId};
 use super::queue::{TargetId, Tier};
 use super::seat::{Occupant, Seat};
@@ -15,6 +15,9 @@ use crate::worker::Event;
 /// Targets that keep their tasks while they wait for their next quantum. Each may hold a dozen
 /// solvers and threads.
 const MOST_SUSPENDED: usize = 16;
+/// A worker of fewer bytes is not worth what it would lose by starting again.
+const LEAST_TO_PUT_ASIDE: u64 = 100 << 20;
+const PUT_ASIDE: &str = "is put aside for its memory, and will start again";
 const OUT_OF_MEMORY: &str = "was dropped: it ran out of memory";
 
 impl Schedule {
@@ -62,6 +65,7 @@ impl Schedule {
             Message::Paused(used) => {
                 self.charge(task, used, record);
                 self.watch_memory(task);
+                self.keep_to_allowance();
             }
             Message::Ended(used, crash) => {
                 let crashed = crash.map(|crash| self.crashed(task, crash));
@@ -69,7 +73,7 @@ impl Schedule {
                 self.charge(task, used, record);
                 self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Ended));
                 self.news.extend(self.tasks.remove(&task).map(Task::last_words));
-                self.gauge.iter_mut().for_each(|gauge| gauge.forget(task));
+                self.gauge.forget(task, || resident_bytes(&self.options));
                 self.is_stale = true;
             }
         }
@@ -103,12 +107,20 @@ impl Schedule {
         self.rows.sort_by_key(|row| Some(row.name) != winner);
     }
 
+    /// A run on one core must repeat exactly, which the size of the process does not.
+    fn steering_gauge(&self) -> Option<&Gauge> {
+        (self.options.jobs > 1).then_some(&self.gauge)
+    }
+
+    pub(super) fn pressure(&self) -> Pressure {
+        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, self.work);
+        self.steering_gauge().map_or(Pressure::Low, pressure)
+    }
+
     fn charge(&mut self, task: TaskId, used: u64, record: &dyn Record) {
         self.work += used;
         self.tasks.entry(task).and_modify(|task| task.used += used);
-        // A run on one core must repeat exactly, which the size of the process does not.
-        let gauge = self.gauge.as_ref().filter(|_| self.options.jobs > 1);
-        let grown = gauge.map_or(0, |gauge| gauge.grown(task));
+        let grown = self.steering_gauge().map_or(0, |gauge| gauge.grown(task));
         self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown));
         let Some(id) = self.tasks[&task].target else { return };
         let Some(target) = self.targets.get_mut(&id) else { return };
@@ -188,12 +200,35 @@ impl Schedule {
         self.targets.get_mut(&id).map(|target| target.evict(&mut self.pool)).is_some()
     }
 
+    /// Puts aside the worker that holds most memory for its weight, once the last one has freed its
+    /// own. A target's foremost worker stays, however large it is.
+    fn keep_to_allowance(&mut self) {
+        if self.pressure() < Pressure::Full
+            || self.put_aside.is_some_and(|task| self.tasks.contains_key(&task))
+        {
+            return;
+        }
+        let spare = self.live.iter().flat_map(|id| self.targets[id].spare_seats());
+        let burden = |seat: &Seat| {
+            let size = self.gauge.grown(seat.task()?);
+            (size > LEAST_TO_PUT_ASIDE)
+                .then_some(((size as f64 / seat.weight) as u64, seat.task()?))
+        };
+        self.put_aside = spare.filter_map(burden).max().map(|(_, task)| task);
+        if let Some(task) = self.put_aside {
+            self.seat(task).into_iter().for_each(Seat::put_aside);
+            self.pool.stop(task);
+            self.news.push_back((self.tasks[&task].speaker.clone(), activity(PUT_ASIDE)));
+        }
+    }
+
     /// Frees memory if the workers' own estimates, or the size of the process, are too much.
     fn watch_memory(&mut self, paused: TaskId) {
-        let (Some(gauge), Some(limit)) = (&mut self.gauge, self.options.memory) else { return };
+        let gauge = &mut self.gauge;
         let ran = self.tasks.keys().filter(|&&id| id == paused || self.pool.is_running(id));
         let has_grown =
             gauge.note(resident_bytes(&self.options), &ran.copied().collect::<Vec<_>>());
+        let Some(limit) = self.options.memory else { return };
         let seats = || self.live.iter().flat_map(|id| self.targets[id].seats());
         let is_too_much = seats().fold(0, |sum, seat| seat.bytes.saturating_add(sum)) > limit;
         // The size of the process is no reason to drop the last worker that can settle anything.

@@ -208,7 +208,7 @@ impl<'a> Frames<'a> {
     fn evict(&mut self) {
         let mut live: Vec<&mut Level> =
             self.levels.iter_mut().filter(|level| level.solver.is_some()).collect();
-        let kept = (SOLVER_MEMORY / self.model.stepper.bytes()).max(8) as usize;
+        let kept = (SOLVER_MEMORY / self.model.stepper.bytes()).max(4) as usize;
         if live.len() > kept {
             live.sort_by_key(|level| level.last_used);
             live[..kept / 4].iter_mut().for_each(|level| level.solver = None);

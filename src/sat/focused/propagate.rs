@@ -15,11 +15,8 @@ impl Focused {
     pub(super) fn propagate<const IN_FOCUS: bool>(&mut self) -> Option<ClauseRef> {
         let satisfies = |value: u8| if IN_FOCUS { value >= TRUE } else { value == TRUE };
         let level = self.level_starts.len() as u32;
-        let Self {
-            clauses: Clauses { arena, watches, .. }, values, variables, trail, ..
-        } = self;
-        let (arena, values, variables) =
-            (&mut arena[..], &mut values[..], &mut variables[..]);
+        let Self { clauses: Clauses { arena, watches, .. }, values, variables, trail, .. } = self;
+        let (arena, values, variables) = (&mut arena[..], &mut values[..], &mut variables[..]);
         let (mut next, mut visited, mut conflict) = (self.propagated, 0, None);
         let mut pool = watches.pool.as_mut_ptr();
         // SAFETY: every literal of a clause or of the trail was looked up in `values`, with a
