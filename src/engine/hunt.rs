@@ -14,6 +14,9 @@ const LEAST_BUDGET: u64 = 3_000_000;
 const FIRST_PATIENCE: usize = 3;
 /// After so many attempts the worker has half its share, and each is a step more patient.
 const FIRST_ATTEMPTS: usize = 6;
+/// A design that gets through more steps than this with ease is likely to be safe, and the worker's
+/// share falls.
+const NEAR_STEPS: f64 = 16.0;
 
 pub(crate) fn hunt(context: &Context) -> Outcome {
     (0..).try_for_each(|number| attempt(context, number))?;
@@ -26,8 +29,11 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
     formula.solver().vary(number + context.settings.seed as usize % 6);
     let (mut unrolling, mut left_behind) = (Unrolling::new(system, Start::Reset), Vec::new());
     let later = number / FIRST_ATTEMPTS;
-    context.set_promise(1.0 / (1 + later) as f64);
     for step in 0..context.depth() {
+        let farness = (step as f64 / NEAR_STEPS).clamp(1.0, 4.0);
+        if step == 0 || farness > 1.0 && step as f64 <= 4.0 * NEAR_STEPS {
+            context.set_promise(1.0 / ((1 + later) as f64 * farness * farness));
+        }
         unrolling.constrain(&mut formula, step);
         effort.spend(unrolling.frame_work())?;
         while step >= board.safe_steps() {

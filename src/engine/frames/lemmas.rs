@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
+
 use super::{Cube, Frames, negated};
 use crate::sat::{SatLit, Solver, is_subset};
 
@@ -13,11 +15,14 @@ pub(super) struct Lemma {
     pub(super) cube: Cube,
 }
 
+fn signature(cube: &[SatLit]) -> u64 {
+    cube.iter().fold(0, |all, lit| all | 1 << (lit.code().wrapping_mul(0x9e37_79b1) >> 26))
+}
+
 impl Lemma {
     pub(super) fn new(mut cube: Cube) -> Self {
         cube.sort_unstable();
-        let bit = |lit: &SatLit| 1 << (lit.code().wrapping_mul(0x9e37_79b1) >> 26);
-        Self { signature: cube.iter().map(bit).fold(0, |all, bit| all | bit), cube }
+        Self { signature: signature(&cube), cube }
     }
 
     pub(super) fn subsumes(&self, other: &Self) -> bool {
@@ -29,8 +34,14 @@ impl Frames<'_> {
     /// The highest level from `level` up at which one lemma excludes the whole cube. An invariant
     /// counts as above the top.
     pub(super) fn excluding_level(&self, level: usize, cube: &[SatLit]) -> Option<usize> {
-        let wanted = Lemma::new(cube.to_vec());
-        let excludes = |lemmas: &[Lemma]| lemmas.iter().any(|lemma| lemma.subsumes(&wanted));
+        // The cube may have thousands of literals, and then its signature rules out nothing.
+        let mut slots = FixedBitSet::with_capacity(2 * self.activity.len());
+        cube.iter().for_each(|lit| slots.insert(lit.slot()));
+        let absent = !signature(cube);
+        let is_within = |lemma: &Lemma| {
+            lemma.signature & absent == 0 && lemma.cube.iter().all(|lit| slots.contains(lit.slot()))
+        };
+        let excludes = |lemmas: &[Lemma]| lemmas.iter().any(is_within);
         if excludes(&self.invariants) {
             return Some(self.levels.len());
         }

@@ -68,7 +68,7 @@ impl<'a> Model<'a> {
         let onward = early.iter().copied().chain(late.iter().copied().filter(foreseen));
         let onward = ahead.copy_all(&system.aig, &mut aig, onward);
 
-        let mut lifter = Focused::new(effort);
+        let mut lifter = Focused::with_partial_solutions(effort);
         let groups = [&system.inputs[..], &present, &next, &early, &late, &onward, &[bad]];
         let mut encoded =
             encode_compactly(&aig, &groups.concat(), &mut lifter, effort)?.into_iter();

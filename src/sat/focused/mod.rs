@@ -11,6 +11,7 @@
 mod analyze;
 mod clauses;
 mod frontier;
+mod needs;
 mod order;
 mod propagate;
 mod watches;
@@ -18,6 +19,7 @@ mod watches;
 use self::clauses::{ClauseRef, Clauses, NO_REASON};
 use self::frontier::Frontier;
 pub(crate) use self::frontier::Justifying;
+use self::needs::Needs;
 use self::order::Order;
 use super::lit::{SatLit, Var};
 use super::{Effort, Sink, Solver, Stopped};
@@ -34,6 +36,8 @@ const GUARD: SatLit = SatLit::from_code(2);
 const RESTART_CONFLICTS: u64 = 100;
 /// The same with a frontier, where a restart undoes the assignment of a whole unrolling.
 const JUSTIFYING_CONFLICTS: u64 = 1000;
+/// After so many conflicts, a query decides its whole focus in the order that they suggest.
+const CONFLICTS_BY_NEEDS: u64 = 30;
 
 /// How far a query goes before it says that there is a solution. A refutation is always true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +71,12 @@ pub(crate) struct Focused {
     operands: Vec<Var>,
     operand_ends: Vec<u32>,
     focus: Vec<Var>,
+    /// What the focus is the cone of.
+    roots: Vec<SatLit>,
     order: Order,
+    /// If there is one, it decides instead of `order` until `conflicts` reaches `by_needs_until`.
+    needs: Option<Box<Needs>>,
+    by_needs_until: u64,
     /// If there is one, it decides instead of `order`.
     frontier: Option<Box<Frontier>>,
     trail: Vec<SatLit>,
@@ -88,6 +97,7 @@ impl Sink for Focused {
         self.operand_ends.push(self.operands.len() as u32);
         self.clauses.add_variable();
         self.order.add_variable();
+        self.needs.iter_mut().for_each(|needs| needs.add_variable());
         Var::new(self.variables.len() - 1).lit()
     }
 
@@ -101,6 +111,7 @@ impl Sink for Focused {
             }
         }
         self.operand_ends[gate.index()] = self.operands.len() as u32;
+        self.needs.iter_mut().for_each(|needs| needs.define(gate.var(), clause));
         self.insert(clause);
     }
 }
@@ -115,7 +126,10 @@ impl Solver for Focused {
             operands: Vec::new(),
             operand_ends: Vec::new(),
             focus: Vec::new(),
+            roots: Vec::new(),
             order: Order::default(),
+            needs: None,
+            by_needs_until: 0,
             frontier: None,
             trail: Vec::new(),
             level_starts: Vec::new(),
@@ -147,6 +161,7 @@ impl Solver for Focused {
             }
         }
         self.marked = pending;
+        self.needs.iter_mut().for_each(|needs| needs.require(clause));
         self.insert(clause);
     }
 
@@ -169,6 +184,13 @@ impl Solver for Focused {
 }
 
 impl Focused {
+    /// A solver whose solutions leave open the leaves that do not matter, also those in focus.
+    pub(crate) fn with_partial_solutions(effort: &Effort) -> Self {
+        let (solver, mut needs) = (Self::new(effort), Box::<Needs>::default());
+        solver.variables.iter().for_each(|_| needs.add_variable());
+        Self { needs: Some(needs), ..solver }
+    }
+
     /// Roughly the memory that the solver takes.
     pub(crate) fn bytes(&self) -> u64 {
         (self.variables.len() * 130 + self.clauses.words() * 8) as u64
@@ -183,6 +205,16 @@ impl Focused {
     /// Puts the cones of `roots` in focus, for any number of queries about them.
     pub(crate) fn focus(&mut self, roots: impl IntoIterator<Item = SatLit>) {
         self.backtrack(0);
+        self.order.refocus();
+        self.scratch.clear();
+        self.scratch.extend(roots);
+        if self.scratch != self.roots {
+            std::mem::swap(&mut self.scratch, &mut self.roots);
+            self.move_focus();
+        }
+    }
+
+    fn move_focus(&mut self) {
         let mut focus = std::mem::take(&mut self.focus);
         for var in focus.drain(..) {
             let variable = &mut self.variables[var.index()];
@@ -191,7 +223,7 @@ impl Focused {
                 self.replace_value(var, OPEN, IGNORED);
             }
         }
-        let Self { variables, operands, operand_ends, values, .. } = self;
+        let Self { variables, operands, operand_ends, values, roots, .. } = self;
         let mut visit = |var: Var, focus: &mut Vec<Var>| {
             if !std::mem::replace(&mut variables[var.index()].focused, true) && var.index() > 0 {
                 let pair = &mut values[var.lit().slot()..][..2];
@@ -201,7 +233,7 @@ impl Focused {
                 focus.push(var);
             }
         };
-        roots.into_iter().for_each(|root| visit(root.var(), &mut focus));
+        roots.iter().for_each(|root| visit(root.var(), &mut focus));
         let mut next = 0;
         while let Some(var) = focus.get(next).map(|var| var.index()) {
             let range = operand_ends[var - 1] as usize..operand_ends[var] as usize;
@@ -210,7 +242,6 @@ impl Focused {
         }
         self.work += focus.len() as u64;
         self.focus = focus;
-        self.order.refocus();
     }
 
     /// Whether a query in the present focus may name this literal.
@@ -237,6 +268,10 @@ impl Focused {
         self.work += 20;
         if let Some(clause) = temporary {
             self.insert_with(clause, Some(!GUARD));
+        }
+        if let Some(needs) = &mut self.needs {
+            needs.begin_query(assumptions, temporary.unwrap_or_default());
+            self.by_needs_until = self.conflicts + CONFLICTS_BY_NEEDS;
         }
         let answer = self.search(assumptions, care);
         self.clauses.forget_temporary();
@@ -286,6 +321,11 @@ impl Focused {
     }
 
     fn decision(&mut self, care: Care) -> Option<Var> {
+        if let Some(needs) = self.needs.as_mut().filter(|_| self.conflicts < self.by_needs_until) {
+            let var = needs.decide(&self.values, &self.order, care);
+            self.work += std::mem::take(&mut needs.work);
+            return var;
+        }
         let Some(frontier) = &mut self.frontier else {
             return self.order.next(&self.focus, &self.values, care);
         };
@@ -371,6 +411,7 @@ impl Focused {
             Some(frontier) => frontier.reopen(&self.trail, start, level),
             None => self.order.reopen(&self.trail[start..], level),
         }
+        self.needs.iter_mut().for_each(|needs| needs.reopen(level));
         self.trail.truncate(start);
         self.level_starts.truncate(level);
         self.propagated = start;

@@ -29,6 +29,11 @@ impl Order {
         self.places.push(0);
     }
 
+    /// When the variable was last in a conflict.
+    pub(super) fn stamp(&self, var: Var) -> u64 {
+        self.stamps[var.index()]
+    }
+
     pub(super) fn pin(&mut self, var: Var) {
         self.pinned.push(var);
     }
