@@ -8,6 +8,8 @@ use crate::worker::{Answer, Context, Outcome};
 
 /// An abstraction that keeps nearly everything repeats plain IC3, and gets this part of its time.
 const PROMISE_WHEN_NEARLY_WHOLE: f64 = 0.1;
+/// One that a few refinements have left at under a twentieth of the system is likely to do better.
+const PROMISE_WHEN_TINY: f64 = 3.0;
 
 pub(crate) fn ic3_on_abstraction(context: &Context) -> Outcome {
     sparing(context, &[])
@@ -26,6 +28,8 @@ pub(super) fn sparing(context: &Context, spared: &[usize]) -> Outcome {
         let left_out = kept.iter().filter(|&&kept| !kept).count();
         context.set_promise(if 10 * left_out < kept.len() {
             PROMISE_WHEN_NEARLY_WHOLE
+        } else if refinements >= 3 && 20 * (kept.len() - left_out) < kept.len() {
+            PROMISE_WHEN_TINY
         } else {
             1.0
         });

@@ -68,6 +68,7 @@ impl Schedule {
     /// Says whether it did anything.
     fn resume_in(&mut self, tier: Tier, record: &dyn Record) -> bool {
         let is_crowded = self.pressure() >= Pressure::High;
+        let active = self.queue.active(tier);
         let choice = |&id: &TargetId| {
             let seats = self.targets[&id].seats();
             let running = seats.iter().filter(|seat| seat.is_running(&self.pool)).count();
@@ -77,16 +78,18 @@ impl Schedule {
                 let waits = |at: usize| is_crowded && seats[at].task().is_none();
                 waits(a).cmp(&waits(b)).then(seats[a].served.total_cmp(&seats[b].served))
             };
-            Some((running, id, free.min_by(order)?))
+            let yields =
+                active.iter().any(|other| self.targets[&id].yields_to(&self.targets[other]));
+            Some((yields, running, id, free.min_by(order)?))
         };
-        let best = self.queue.active(tier).iter().filter_map(choice).min();
-        if best.is_none_or(|(running, ..)| running > 0)
+        let best = active.iter().filter_map(choice).min();
+        if best.is_none_or(|(_, running, ..)| running > 0)
             && let Some(id) = self.queue.activate(tier)
         {
             self.begin_quantum(id, record);
             return true;
         }
-        best.map(|(_, id, seat)| self.resume_seat(id, seat, record)).is_some()
+        best.map(|(.., id, seat)| self.resume_seat(id, seat, record)).is_some()
     }
 
     fn begin_quantum(&mut self, id: TargetId, record: &dyn Record) {
@@ -97,11 +100,12 @@ impl Schedule {
     }
 
     pub(super) fn go_live(&mut self, id: TargetId, record: &dyn Record) {
+        let any_has_arrays = self.live.iter().any(|id| self.targets[id].has_arrays());
         let Some(target) = self.targets.get_mut(&id) else { return };
         if !target.keep_open(record) {
             return self.retire(id);
         }
-        let properties = target.go_live(&self.rows, &self.options, record);
+        let properties = target.go_live(&self.rows, &self.options, record, any_has_arrays);
         target.follow(record, &mut self.pool);
         self.live.insert(id);
         if let Some(live) = target.live.as_ref().filter(|_| !properties.is_empty()) {

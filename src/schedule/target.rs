@@ -23,6 +23,9 @@ const NODES_PER_QUANTUM: usize = 8_000;
 const HEAD_START_PER_NODE: u64 = 100;
 /// About what a worker spends on its own copy of a system, before it can ask anything.
 const SETUP_WORK_PER_NODE: u64 = 120;
+/// A search for failures mostly repeats the one on the encoding with memories as memories.
+const SHARE_OF_A_TWIN: f64 = 0.25;
+const LOW_PROMISE: f64 = 0.55;
 /// The clusters of one design are mostly decided by so few provers, which are first in the rows.
 const LAST_WINNERS: usize = 2;
 /// More properties than this are first tried in parts of a middle size, since most may be easy.
@@ -127,6 +130,7 @@ impl Target {
         rows: &[Row],
         options: &Options,
         record: &dyn Record,
+        any_has_arrays: bool,
     ) -> Vec<PropertyId> {
         let helpers = self.helpers(record);
         let group = Arc::new(self.source.narrowed(&self.members, &helpers));
@@ -139,8 +143,12 @@ impl Target {
         let proved = bads.filter(|&(_, &bad)| bad == Lit::FALSE).map(|(&id, _)| id).collect();
 
         let rows = lineup::suited(rows, system, self.tier == Tier::Induction);
-        let mut seats: Vec<Seat> =
-            rows.iter().map(|row| Seat::new(Some(*row), row.weight(options, system))).collect();
+        let has_twin = any_has_arrays && system.arrays.is_empty() && options.depth.is_none();
+        let seat = |row: &Row| {
+            let share = if has_twin && row.reads_arrays() { SHARE_OF_A_TWIN } else { 1.0 };
+            Seat::new(Some(*row), share * row.weight(options, system))
+        };
+        let mut seats: Vec<Seat> = rows.iter().map(seat).collect();
         let excess = system.aig.len().saturating_sub(lineup::LARGE);
         seats.iter_mut().for_each(|seat| seat.save_up(SETUP_WORK_PER_NODE * excess as u64));
         if !self.is_simplified && !seats.is_empty() {
@@ -224,13 +232,30 @@ impl Target {
     }
 
     /// What a unit of its time counts against its tier. Joint induction has one seat, so its
-    /// promise must act here; with one property it has nothing to join.
-    pub(super) fn cost(&self) -> f64 {
+    /// promise must act here. With one property it has nothing to join, and unless a depth was
+    /// given for it, it succeeds soon or not at all.
+    pub(super) fn cost(&self, options: &Options) -> f64 {
         match (self.tier, self.seats()) {
-            (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => 4.0 / seat.promise,
+            (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => {
+                let waited = if options.induction_depth.is_some() { 0 } else { self.fruitless };
+                4.0 * (1.0 + waited as f64 / (2 * FIRST_QUANTUM) as f64) / seat.promise
+            }
             (Tier::Induction, [seat, ..]) => 1.0 / seat.promise,
             _ => 1.0,
         }
+    }
+
+    /// Whether it has had its share beside another target. One with arrays can only find failures,
+    /// so it needs less time than the others once its workers expect little.
+    pub(super) fn yields_to(&self, other: &Self) -> bool {
+        let sum = |of: fn(&Seat) -> f64| -> f64 {
+            self.seats().iter().filter(|seat| !seat.is_over()).map(of).sum()
+        };
+        let promise = || sum(|seat| seat.weight * seat.promise) / sum(|seat| seat.weight);
+        self.has_arrays()
+            && !other.has_arrays()
+            && promise() < LOW_PROMISE
+            && self.fruitless as f64 > promise() * other.fruitless as f64
     }
 
     /// Whether no worker is left that is worth waiting for.

@@ -124,7 +124,7 @@ impl Schedule {
         self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown));
         let Some(id) = self.tasks[&task].target else { return };
         let Some(target) = self.targets.get_mut(&id) else { return };
-        self.queue.charge(target.tier, target.cost() * used as f64);
+        self.queue.charge(target.tier, target.cost(&self.options) * used as f64);
         (target.fruitless, target.left) =
             (target.fruitless + used, target.left.saturating_sub(used));
         if target.left == 0 && self.queue.active(target.tier).contains(&id) {
@@ -212,7 +212,7 @@ impl Schedule {
         let burden = |seat: &Seat| {
             let size = self.gauge.grown(seat.task()?);
             (size > LEAST_TO_PUT_ASIDE)
-                .then_some(((size as f64 / seat.weight) as u64, seat.task()?))
+                .then_some(((size as f64 / (seat.weight * seat.promise)) as u64, seat.task()?))
         };
         self.put_aside = spare.filter_map(burden).max().map(|(_, task)| task);
         if let Some(task) = self.put_aside {
