@@ -119,8 +119,7 @@ impl Prover {
     /// Whether the facts allow all these literals to be true.
     fn is_possible(&mut self, lits: &[Lit]) -> Result<bool, Stopped> {
         let effort = self.formula.effort().clone();
-        self.formula.prepare(lits);
-        self.formula.pay()?;
+        self.formula.prepare(lits)?;
         // Even a trivial query costs the solver a look at every variable.
         let overhead = 4 * self.formula.variables() as u64;
         let mut budget = FIRST_BUDGET;

@@ -111,7 +111,7 @@ impl<'a> Switched<'a> {
             &mut self.next,
             map.copy_all(&system.aig, &mut formula.aig, system.next_state()),
         );
-        formula.prepare(&[&values[..], &constraints].concat());
+        formula.prepare(&[&values[..], &constraints].concat())?;
         for ((&switch, &latch), value) in switches.iter().zip(&state).zip(values) {
             formula.add_clause(&[!switch, !latch, value]);
             formula.add_clause(&[!switch, latch, !value]);

@@ -162,9 +162,11 @@ impl<'a, S: Solver> Bounded<'a, S> {
     }
 
     /// Moves on from a step in which `bad` cannot be true.
-    fn pass(&mut self, bad: Lit) {
+    fn pass(&mut self, bad: Lit) -> Result<(), Stopped> {
+        self.formula.prepare(&[bad])?;
         self.formula.require(!bad);
         self.step += 1;
+        Ok(())
     }
 
     fn first_failure(&mut self, bad: Lit, steps: Range<usize>) -> Result<Option<Trace>, Stopped> {
@@ -173,7 +175,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
             if step >= steps.start && self.formula.solve(&[bad])? {
                 return Ok(Some(self.unrolling.trace(&mut self.formula, step)));
             }
-            self.pass(bad);
+            self.pass(bad)?;
         }
         Ok(None)
     }
@@ -225,7 +227,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
             let passed =
                 open.iter().zip(bads).filter(|(own, _)| standings[own.0] != Standing::Closed);
             let bad = self.formula.aig.any(passed.map(|(_, bad)| bad));
-            self.pass(bad);
+            self.pass(bad)?;
             if step < 200 || step.is_multiple_of(50) {
                 let bytes = self.formula.bytes() + self.unrolling.bytes();
                 context.progress(format!("no failure through step {step}"), bytes)?;

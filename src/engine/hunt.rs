@@ -40,8 +40,7 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
             let open = board.those(Standing::Open).into_iter().map(|own| system.bad(own));
             let bads = unrolling.all_at(&mut formula, open, step);
             let bad = formula.aig.any(bads);
-            formula.prepare(&[bad]);
-            formula.pay()?;
+            formula.prepare(&[bad])?;
             let budget = LEAST_BUDGET + WORK_PER_VARIABLE * formula.variables() as u64;
             match effort.within(budget * (3 + number as u64) / 3, || formula.solve(&[bad]))? {
                 Some(true) => {

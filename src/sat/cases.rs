@@ -205,7 +205,7 @@ impl Case {
     fn solve(self, effort: &Effort) -> Result<bool, Stopped> {
         let mut formula: Formula<Cadical> = Formula::over(self.aig, effort);
         let conjuncts = [&self.goals[..], &self.facts].concat();
-        formula.prepare(&conjuncts);
+        formula.prepare(&conjuncts)?;
         conjuncts.iter().for_each(|&lit| formula.add_clause(&[lit]));
         if let Some(answer) = effort.within(SOLVER_BUDGET, || formula.solve(&[]))? {
             return Ok(answer);

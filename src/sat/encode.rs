@@ -59,6 +59,18 @@ impl Encoder {
 
     /// The sink's literals for `roots`, after encoding what is missing of their cones.
     pub(crate) fn encode(&mut self, aig: &Aig, sink: &mut impl Sink, roots: &[Lit]) -> Vec<SatLit> {
+        self.encode_up_to(usize::MAX, aig, sink, roots);
+        roots.iter().map(|&lit| self.image(lit)).collect()
+    }
+
+    /// Encodes until the sink has so many variables, and says whether the cones are complete.
+    pub(super) fn encode_up_to(
+        &mut self,
+        variables: usize,
+        aig: &Aig,
+        sink: &mut impl Sink,
+        roots: &[Lit],
+    ) -> bool {
         self.grow(aig);
         let mut pending: Vec<Node> = Vec::new();
         pending
@@ -69,6 +81,9 @@ impl Encoder {
             if self.lookup(node.lit()).is_some() {
                 pending.pop();
                 continue;
+            }
+            if self.variables >= variables {
+                return false;
             }
             if let Some(&earlier) = self.aliases.get(&node) {
                 match self.lookup(earlier) {
@@ -89,7 +104,7 @@ impl Encoder {
                 self.encoded[node.index()] = self.define(sink, shape, &mut encoded);
             }
         }
-        roots.iter().map(|&lit| self.image(lit)).collect()
+        true
     }
 
     /// Forgets the literal of a former cut point, so that the gate itself is encoded next time.

@@ -10,6 +10,7 @@ use crate::circuit::{Aig, Lit, Node, Shape};
 
 /// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
 const ENCODING_WORK: u64 = 120;
+const VARIABLES_AT_A_TIME: usize = if cfg!(test) { 5 } else { 20_000 };
 
 /// The least work after which a query about several goals is split into one for each. Below it, the
 /// many calls would cost more than they save.
@@ -127,9 +128,17 @@ impl<S: Solver> Formula<S> {
         self.encoder.keep(&self.aig, lit);
     }
 
-    /// Encodes the cones of many literals at once, which shows the encoder what they share.
-    pub(crate) fn prepare(&mut self, lits: &[Lit]) {
-        self.encoder.encode(&self.aig, &mut self.solver, lits);
+    /// Encodes the cones of many literals at once, which shows the encoder what they share. One
+    /// step of a processor can take seconds, so the work is reported on the way.
+    pub(crate) fn prepare(&mut self, lits: &[Lit]) -> Result<(), Stopped> {
+        loop {
+            let most = self.variables() + VARIABLES_AT_A_TIME;
+            let is_done = self.encoder.encode_up_to(most, &self.aig, &mut self.solver, lits);
+            self.pay()?;
+            if is_done {
+                return Ok(());
+            }
+        }
     }
 
     /// Adds a clause that must always hold.
@@ -221,8 +230,8 @@ impl<S: Solver> Formula<S> {
     /// Whether the clauses and the assumptions can all hold.
     pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         loop {
+            self.prepare(assumptions)?;
             let encoded = self.encoder.encode(&self.aig, &mut self.solver, assumptions);
-            self.pay()?;
             self.solutions += 1;
             let answer = self.solver.solve(&encoded)?;
             if !answer || self.encoder.cuts.is_empty() || !self.refine(assumptions)? {

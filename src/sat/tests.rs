@@ -108,6 +108,60 @@ fn compact_encodings_and_temporary_clauses_keep_the_meaning() {
 }
 
 #[test]
+fn every_completion_of_a_partial_solution_is_a_solution() {
+    let mut left_open = 0;
+    for seed in 0..400 {
+        let random = &mut Rng::with_seed(seed);
+        let (aig, signals) = random_circuit(random);
+        let roots = [&signals[..LEAVES], &some(&signals, 10, random)].concat();
+        let mut solver = Focused::with_partial_solutions(&unlimited());
+        let encoded = encode_compactly(&aig, &roots, &mut solver, &unlimited()).unwrap();
+        let mut choose = |count: usize| -> (Vec<Lit>, Vec<SatLit>) {
+            let one = |_| {
+                let (at, value) = (random.usize(..roots.len()), random.bool());
+                (roots[at].equals(value), encoded[at].equals(value))
+            };
+            (0..count).map(one).unzip()
+        };
+        let mut permanent = Vec::new();
+        for round in 0..12 {
+            if round % 4 == 3 {
+                let clause = choose(round / 4 + 1);
+                solver.add_clause(&clause.1);
+                permanent.push(clause.0);
+            }
+            let (assumed, temporary) = (choose(round % 3), choose(2));
+            let clauses = [&permanent[..], &[temporary.0]].concat();
+            solver.focus(encoded.iter().copied());
+            let answer = solver.solve_in_focus(&assumed.1, Some(&temporary.1), Care::Exact);
+            let expected = is_satisfiable(&aig, &signals, &clauses, &assumed.0);
+            assert_eq!(answer, Ok(expected), "seed {seed}");
+            let given: Vec<_> = encoded[..LEAVES].iter().map(|&leaf| solver.value(leaf)).collect();
+            let completes = |bits: &usize| {
+                (0..LEAVES).all(|leaf| given[leaf] != Some(bits >> leaf & 1 == 0)) && expected
+            };
+            for bits in (0..1 << LEAVES).filter(completes) {
+                let value = evaluate(&aig, &signals[..LEAVES], bits);
+                assert!(assumed.0.iter().all(|&lit| value(lit)), "seed {seed}");
+                assert!(clauses.iter().all(|own| own.iter().any(|&lit| value(lit))), "seed {seed}");
+            }
+            left_open += usize::from(expected && given.contains(&None));
+        }
+    }
+    assert!(left_open > 1000, "{left_open}");
+}
+
+#[test]
+fn a_constant_gate_out_of_focus_may_be_assumed() {
+    let mut solver = Focused::with_partial_solutions(&unlimited());
+    let [a, other, gate] = [(); 3].map(|()| solver.new_variable());
+    solver.define(gate, &[!gate]);
+    solver.define(gate, &[gate, a, !a]);
+    solver.focus([other]);
+    assert_eq!(solver.solve_in_focus(&[!gate, other], None, Care::Exact), Ok(true));
+}
+
+#[test]
 fn cases_answer_as_truth_tables_do() {
     let mut satisfiable = 0;
     for seed in 0..1500 {

@@ -114,7 +114,17 @@ impl Gauge {
 
 #[cfg(test)]
 mod tests {
-    use super::Gauge;
+    use super::{Gauge, Pressure};
+
+    #[test]
+    fn the_allowance_grows_with_the_cores_and_the_work() {
+        let mut gauge = Gauge::new(100_000_000, u64::MAX);
+        assert!(!gauge.note(1_400_000_000, &[0]));
+        let twenty_seconds = 2_000_000_000;
+        assert_eq!(gauge.pressure(2, 0), Pressure::Full);
+        assert_eq!(gauge.pressure(2, twenty_seconds), Pressure::High);
+        assert_eq!(gauge.pressure(4, 0), Pressure::Low);
+    }
 
     #[test]
     fn growth_is_put_down_to_those_that_ran_and_only_new_growth_is_too_much() {

@@ -210,7 +210,9 @@ impl Schedule {
         }
         let spare = self.live.iter().flat_map(|id| self.targets[id].spare_seats());
         let burden = |seat: &Seat| {
-            let size = self.gauge.grown(seat.task()?);
+            // Some of the growth was that of the tasks beside it, so its own estimate is a bound.
+            let bound = if seat.bytes == 0 { u64::MAX } else { seat.bytes.saturating_mul(2) };
+            let size = self.gauge.grown(seat.task()?).min(bound);
             (size > LEAST_TO_PUT_ASIDE)
                 .then_some(((size as f64 / (seat.weight * seat.promise)) as u64, seat.task()?))
         };

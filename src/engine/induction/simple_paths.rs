@@ -139,7 +139,7 @@ impl StepCase<'_> {
                 required.extend([vec![next, !later], vec![!next, later]]);
             }
             if !required.is_empty() {
-                formula.prepare(&required.concat());
+                formula.prepare(&required.concat())?;
                 required.iter().for_each(|clause| formula.add_clause(clause));
                 let now: Vec<(usize, Lit)> = system
                     .state()

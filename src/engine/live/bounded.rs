@@ -4,7 +4,7 @@
 //! One free state stands for the start of the loop, and each step may claim to be in it.
 
 use crate::circuit::Lit;
-use crate::sat::{Formula, Start, Unrolling};
+use crate::sat::{Formula, Start, Stopped, Unrolling};
 use crate::worker::{Answer, Context, Outcome, Statistics};
 
 pub(crate) fn search_for_loops(context: &Context) -> Outcome {
@@ -15,15 +15,15 @@ pub(crate) fn search_for_loops(context: &Context) -> Outcome {
     let (mut starts, mut is_in_loop, mut was_bad) = (Vec::new(), Lit::FALSE, Lit::FALSE);
     let is_at_origin = |formula: &mut Formula, state: Vec<Lit>| {
         let claim = formula.aig.leaf();
-        formula.prepare(&state);
+        formula.prepare(&state)?;
         for (own, &other) in state.into_iter().zip(&origin) {
             formula.add_clause(&[!claim, own, !other]);
             formula.add_clause(&[!claim, !own, other]);
         }
-        claim
+        Ok::<_, Stopped>(claim)
     };
     let state = unrolling.all_at(&mut formula, system.state(), 0);
-    let mut claim = is_at_origin(&mut formula, state);
+    let mut claim = is_at_origin(&mut formula, state)?;
     loop {
         let step = starts.len();
         starts.push(claim);
@@ -34,7 +34,7 @@ pub(crate) fn search_for_loops(context: &Context) -> Outcome {
         let counts = formula.aig.and(is_in_loop, bad);
         was_bad = formula.aig.or(was_bad, counts);
         let next = unrolling.all_at(&mut formula, system.next_state(), step);
-        claim = is_at_origin(&mut formula, next);
+        claim = is_at_origin(&mut formula, next)?;
         if formula.solve(&[was_bad, claim])? {
             let start = starts.iter().take_while(|&&claim| !formula.value(claim)).count();
             let statistics = Statistics::from([("steps-unrolled", step as u64 + 1)]);

@@ -97,7 +97,7 @@ impl Explorer<'_> {
         }
         let results =
             step.copy_all(&system.aig, &mut formula.aig, system.next_state().chain([*bad]));
-        formula.prepare(&results);
+        formula.prepare(&results)?;
         Ok(Steps { formula, state, inputs, results })
     }
 

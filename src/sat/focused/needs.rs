@@ -9,7 +9,7 @@
 use std::rc::Rc;
 
 use super::order::Order;
-use super::{Care, FALSE, OPEN, TRUE};
+use super::{Care, FALSE, IGNORED, OPEN, TRUE};
 use crate::sat::lit::{SatLit, Var};
 
 /// The defining clauses of all gates, which the copies of a solver share.
@@ -42,11 +42,12 @@ impl Vars {
         }
     }
 
-    /// Has a true literal of the clause from now on, if there is one.
+    /// Has a true literal of the clause from now on, if there is one. A literal out of focus meets
+    /// it too: its gate is then a constant that the query merely repeats.
     fn meet(&mut self, clause: &[SatLit], values: &[u8]) -> bool {
         let mut first = None;
-        for lit in clause.iter().filter(|lit| values[lit.slot()] == TRUE) {
-            if self.has[lit.index()] {
+        for lit in clause.iter().filter(|lit| values[lit.slot()] >= TRUE) {
+            if self.has[lit.index()] || values[lit.slot()] == IGNORED {
                 return true;
             }
             first = first.or(Some(lit.var()));

@@ -148,6 +148,28 @@ fn a_worker_that_grows_without_saying_so_is_dropped_and_the_others_go_on() {
 }
 
 #[test]
+fn beyond_the_allowance_a_worker_starts_again_but_the_foremost_stays() {
+    static SIZE: AtomicU64 = AtomicU64::new(0);
+    static STARTS: [AtomicU64; 2] = [const { AtomicU64::new(0) }; 2];
+    fn hoard(context: &Context, place: usize) -> Outcome {
+        STARTS[place].fetch_add(1, Ordering::Relaxed);
+        while STARTS[1].load(Ordering::Relaxed) < 3 {
+            assert!(SIZE.fetch_add(1 << 20, Ordering::Relaxed) < 1 << 40, "nothing stopped it");
+            std::thread::sleep(std::time::Duration::from_micros(100));
+            context.effort.spend(50_000)?;
+        }
+        bmc(context)
+    }
+    let runs: [Run; 2] = [|context| hoard(context, 0), |context| hoard(context, 1)];
+    let mut options = Options { jobs: 2, properties: vec![0], ..racing(&runs) };
+    options.planted.resident_bytes = Some(|| SIZE.load(Ordering::Relaxed));
+    let report = follow(SHIFTS, &options).0.unwrap();
+    assert_eq!((report.verdict, report.warnings), (Verdict::Fails, Vec::new()));
+    assert_eq!(STARTS[0].load(Ordering::Relaxed), 1);
+    assert!(SIZE.load(Ordering::Relaxed) > 1 << 30);
+}
+
+#[test]
 fn an_endless_search_for_bugs_ends_with_the_last_worker_that_could_settle_anything() {
     let oversized = |context: &Context| {
         context.progress(String::new(), u64::MAX).and_then(|()| endless(context))
