@@ -34,7 +34,7 @@ pub enum Engine {
     Kind,
     /// Bounded model checking
     Bmc,
-    /// Random simulation, which can only find failures
+    /// Random simulation and fuzzing, which can only find failures
     Sim,
     /// The reachable states as decision diagrams, or as linear equations
     Reach,
@@ -106,6 +106,8 @@ pub enum WorkerName {
     Bdd,
     /// Linear equations over the data, such as a running CRC, for each state of the control
     Affine,
+    /// Simulation that is guided by the coverage of the control signals
+    Fuzz,
 }
 
 impl fmt::Display for WorkerName {

@@ -23,6 +23,11 @@ pub(crate) fn hunt(context: &Context) -> Outcome {
     Err(Stopped)
 }
 
+/// From 1 to 4: how far beyond the likely steps of a failure this one is.
+pub(super) fn farness(step: usize) -> f64 {
+    (step as f64 / NEAR_STEPS).clamp(1.0, 4.0)
+}
+
 fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
     let Context { system, board, effort, .. } = context;
     let mut formula: Formula<Justifying> = Formula::new(effort);
@@ -30,7 +35,7 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
     let (mut unrolling, mut left_behind) = (Unrolling::new(system, Start::Reset), Vec::new());
     let later = number / FIRST_ATTEMPTS;
     for step in 0..context.depth() {
-        let farness = (step as f64 / NEAR_STEPS).clamp(1.0, 4.0);
+        let farness = farness(step);
         if step == 0 || farness > 1.0 && step as f64 <= 4.0 * NEAR_STEPS {
             context.set_promise(1.0 / ((1 + later) as f64 * farness * farness));
         }

@@ -6,6 +6,7 @@ mod bounded;
 pub(crate) mod car;
 mod dead_end;
 mod frames;
+pub(crate) mod fuzz;
 #[cfg(test)]
 mod harness;
 pub(crate) mod hunt;

@@ -2,7 +2,7 @@
 
 use super::harness::{FIRST, assert_certifies, first_answer};
 use super::{
-    Bmc, Generalisation, Ic3, Signals, bounded, car, dead_end, hunt, induction, localise,
+    Bmc, Generalisation, Ic3, Signals, bounded, car, dead_end, fuzz, hunt, induction, localise,
     proveprop, random, reach, star, words,
 };
 use crate::certify::replay;
@@ -135,7 +135,7 @@ fn the_bug_finders_find_failures_and_only_those() {
             in_strides.and_then(Result::err).map(|step| step / 3),
             failure.map(|step| step / 3)
         );
-        for run in [&proveprop::dive as &dyn Worker, &random::simulate] {
+        for run in [&proveprop::dive as &dyn Worker, &random::simulate, &fuzz::fuzz] {
             assert_eq!(
                 decide(&system, run, &settings, budget).is_some(),
                 failure.is_some(),

@@ -6,8 +6,8 @@
 use crate::Error;
 use crate::circuit::System;
 use crate::engine::{
-    Bmc, Generalisation, Ic3, Signals, car, hunt, induction, live, localise, proveprop, random,
-    reach, star, words,
+    Bmc, Generalisation, Ic3, Signals, car, fuzz, hunt, induction, live, localise, proveprop,
+    random, reach, star, words,
 };
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::worker::Worker;
@@ -56,16 +56,17 @@ const AUTO: &[Row] = &[
     row(Name::Bmc,          [3.0,  3.0, 18.0], Aim::Board, &BMC),
     row(Name::Ic3,          [9.0,  4.5,  3.0], Aim::Goal,  &IC3),
     row(Name::Explore,      [1.2,  0.3,  0.6], Aim::Goal,  &proveprop::explore),
-    row(Name::Kind,         [3.0,  1.5,  1.0], Aim::Goal,  &induction::with_simple_paths),
+    row(Name::Kind,         [4.5,  1.5,  1.0], Aim::Goal,  &induction::with_simple_paths),
     row(Name::Sequences,    [1.0,  0.7,  0.5], Aim::Goal,  &star::with_sequences),
     row(Name::Sim,          [0.5,  0.3,  0.2], Aim::Board, &random::simulate),
     row(Name::Localisation, [3.0,  4.0,  1.0], Aim::Goal,  &localise::ic3_on_abstraction),
     row(Name::Ic3Signals,   [1.2,  2.0,  0.5], Aim::Goal,  &SIGNALS),
-    row(Name::Car,          [2.5,  1.5,  0.3], Aim::Goal,  &car::backward_car),
+    row(Name::Car,          [2.0,  1.5,  0.3], Aim::Goal,  &car::backward_car),
     row(Name::Ic3Words,     [1.2,  0.5,  0.2], Aim::Goal,  &words::ic3_on_words),
     row(Name::Affine,       [0.6,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces),
     row(Name::Bdd,          [0.8,  0.1,  0.2], Aim::Goal,  &reach::with_bdds),
     row(Name::Hunt,         [0.3, 12.0,  0.5], Aim::Board, &hunt::hunt),
+    row(Name::Fuzz,         [3.0,  3.0,  0.1], Aim::Board, &fuzz::fuzz),
     row(Name::Dive,         [0.4,  0.2,  0.2], Aim::Goal,  &proveprop::dive),
     row(Name::Pushing,      [1.0,  0.3,  0.1], Aim::Goal,  &proveprop::push),
     row(Name::BmcLoops,     [2.0,  2.0,  2.0], Aim::Goal,  &live::search_for_loops),
@@ -102,6 +103,7 @@ const VARIANTS: &[Row] = &[
     row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 20 }),
     row(Name::Rlive,        [3.0; 3], Aim::Goal,  &live::rlive),
     row(Name::Localisation, [3.0; 3], Aim::Goal,  &localise::ic3_on_abstraction),
+    row(Name::Fuzz,         [1.0; 3], Aim::Board, &fuzz::fuzz),
     row(Name::Sim,          [1.0; 3], Aim::Board, &random::simulate),
     row(Name::Dive,         [1.0; 3], Aim::Goal,  &proveprop::dive),
     row(Name::Bmc,          [3.0; 3], Aim::Board, &Bmc { stride: 100 }),
@@ -119,7 +121,7 @@ impl Row {
 
     /// It can search for ever without settling anything.
     pub(super) fn is_extra(&self) -> bool {
-        matches!(self.name, Name::Sim | Name::Dive | Name::Hunt | Name::SimLoops)
+        matches!(self.name, Name::Sim | Name::Fuzz | Name::Dive | Name::Hunt | Name::SimLoops)
     }
 
     fn is_about_loops(&self) -> bool {
@@ -152,7 +154,7 @@ pub(crate) fn engine_of(name: Name, options: &Options) -> Engine {
         Name::Pushing | Name::Dive | Name::Explore | Name::ExploreLoops => Engine::ProveProp,
         Name::Sequences | Name::Clauses => Engine::ProvePropStar,
         Name::KLiveness | Name::Rlive => Engine::Ic3,
-        Name::Sim | Name::SimLoops => Engine::Sim,
+        Name::Sim | Name::Fuzz | Name::SimLoops => Engine::Sim,
         Name::Bdd | Name::Affine => Engine::Reach,
     }
 }
@@ -176,7 +178,7 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
         Engine::Ic3 => named(AUTO, &[Name::Ic3, Name::KLiveness, Name::Rlive]),
         Engine::Bmc => named(AUTO, &[Name::Bmc]),
         Engine::Reach => even(&[Name::Bdd, Name::Affine]).collect(),
-        Engine::Sim => named(AUTO, &[Name::Sim, Name::SimLoops]),
+        Engine::Sim => even(&[Name::Sim, Name::Fuzz, Name::SimLoops]).collect(),
     };
     let is_missing = |name: &&Name| rows.iter().all(|row| row.name != **name);
     match options.workers.iter().find(is_missing) {

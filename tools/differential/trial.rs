@@ -22,13 +22,14 @@ const PATIENCE: Duration = Duration::from_secs(30);
 const SHORT_PATIENCE: Duration = Duration::from_millis(100);
 
 /// The workers before which others of their engine answer on designs so small.
-const ALONE: [WorkerName; 6] = [
+const ALONE: [WorkerName; 7] = [
     WorkerName::Pushing,
     WorkerName::Car,
     WorkerName::Hunt,
     WorkerName::Ic3Words,
     WorkerName::Ic3Signals,
     WorkerName::Localisation,
+    WorkerName::Fuzz,
 ];
 
 /// For justice properties, each of these mostly takes the place of one engine.
@@ -140,7 +141,10 @@ impl Trial {
         options.properties.retain(|&property| property < design.properties());
         // These need not find a failure soon: even here the shortest loop can have hundreds of steps.
         let only_searches = options.engine == Engine::Sim
-            || matches!(options.workers[..], [WorkerName::SimLoops | WorkerName::BmcLoops]);
+            || matches!(
+                options.workers[..],
+                [WorkerName::Fuzz | WorkerName::SimLoops | WorkerName::BmcLoops]
+            );
         if only_searches {
             // They would never end on a property that holds.
             let fails = |&property: &usize| {
