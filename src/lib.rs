@@ -32,8 +32,8 @@ pub use format::{
     Conflict, Format, Limits, ModelReport, Part, PropertyReport, Report, Setting, Shard, Signal,
     Stop, Unneeded, Verdict, Waveform,
 };
-pub use model::{Model, Witness};
+pub use model::{Invariants, Model, Witness};
 pub use options::{Engine, Options, Pushing, Tokens, WorkerName};
 pub use sat::Cancel;
 pub use verify::{Evidence, Verification};
-pub use why::{conflict, induction_trace, unneeded};
+pub use why::{conflict, induction_trace, induction_trace_with, unneeded};

@@ -175,6 +175,21 @@ impl Blasted {
         leaves
     }
 
+    /// The same of the latches that are bits of states. Those of a tracked memory are not its cells.
+    pub(crate) fn state_bits(&self) -> BTreeMap<Origin, Lit> {
+        let (model, mut leaves) = (&self.scope.model, self.leaves_by_origin());
+        leaves.retain(|origin, _| match origin.variable {
+            Some(Variable::State(position)) if origin.is_latch => {
+                let node = model.states[position].node;
+                self.plan.narrow.get(&node).is_none_or(|&own| origin.bit < own)
+                    && !(model[node].sort.is_array()
+                        && self.plan.tracked.contains_key(&model.memory(node)))
+            }
+            _ => false,
+        });
+        leaves
+    }
+
     /// Names for the system's leaves, such as `count[3]` and `memory[12][3]`, and for its roots.
     pub(crate) fn symbols(&self) -> Symbols {
         let roots = |roots: &[Root]| -> Names {

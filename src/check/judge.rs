@@ -13,7 +13,7 @@ use super::live;
 use super::proofs::Proofs;
 use crate::certify::{Flaw, Invariant};
 use crate::circuit::{Proof, PropertyId, System, Trace};
-use crate::model::{Encoding, Model, Replayed};
+use crate::model::{Encoding, Invariants, Model, Replayed};
 use crate::sat::Effort;
 use crate::schedule::{Question, Record, Schedule, Speaker, engine_of};
 use crate::worker::{Answer, Claim, Event, Standing};
@@ -108,6 +108,11 @@ impl Judge<'_, '_> {
                 return Err(Error::internal(format!("{speaker} {cause}")));
             }
             Event::InductionFails => self.ledger.tell(Progress::InductionFails),
+            Event::Invariants(clauses) => {
+                if let Some(Encoded { encoding, .. }) = self.encodings.get(speaker.encoding) {
+                    self.ledger.tell(Progress::Invariants(&Invariants::of(encoding, clauses)));
+                }
+            }
             Event::DiameterAtLeast(_) | Event::Promise(_) => {}
         }
         Ok(())

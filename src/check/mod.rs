@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use crate::circuit::PropertyId;
 use crate::format::{PropertyReport, Report, Verdict};
-use crate::model::{Encoding, Model, Witness};
+use crate::model::{Encoding, Invariants, Model, Witness};
 use crate::{Cancel, Error, Options, engine};
 use ledger::Ledger;
 use proofs::Proofs;
@@ -77,6 +77,10 @@ pub enum Progress<'a> {
     /// The properties hold, since abstractions of their cones have at most this diameter, and no
     /// failure within it. The diameter of the design itself may be larger.
     AbstractDiameter(usize),
+    /// The engines have found further invariants, which
+    /// [`induction_trace_with`](crate::induction_trace_with) can respect. This comes only with
+    /// [`Options::induction_depth`].
+    Invariants(&'a Invariants),
 }
 
 /// What a check found.

@@ -25,6 +25,6 @@ pub(crate) use lit::{Lit, Node};
 pub(crate) use liveness::Liveness;
 pub(crate) use proof::{Lemma, LemmaKind, Proof};
 pub(crate) use simulate::Simulation;
-pub(crate) use system::{Latch, PropertyId, System};
+pub(crate) use system::{Latch, LatchClause, PropertyId, System};
 pub(crate) use ternary::Ternary;
 pub(crate) use trace::Trace;

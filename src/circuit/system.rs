@@ -9,6 +9,9 @@ use super::{Aig, Arrays, Lit, Liveness};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PropertyId(pub(crate) usize);
 
+/// A clause over latches: each by its position, with the value that meets the clause.
+pub(crate) type LatchClause = Vec<(usize, bool)>;
+
 /// One bit of state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Latch {

@@ -111,6 +111,29 @@ impl Encoding {
         Some(ours.iter().filter_map(|(origin, &lit)| Some((lit, *theirs.get(origin)?))).collect())
     }
 
+    /// For each latch, the one that holds the same bit in another encoding of the model. Nothing is
+    /// said of a functional form, whose states are the model's only while its relation holds.
+    pub(super) fn latches_in(&self, other: &Self) -> Vec<Option<Lit>> {
+        match (&self.0, &other.0) {
+            (Encoded::Bits(ours), Encoded::Bits(theirs)) if Arc::ptr_eq(ours, theirs) => {
+                ours.system.state().map(Some).collect()
+            }
+            (Encoded::Words(model, ours, None), Encoded::Words(same, theirs, None))
+                if Arc::ptr_eq(model, same) =>
+            {
+                let (places, theirs) = (ours.system().latch_places(), theirs.state_bits());
+                let mut latches = vec![None; ours.system().latches.len()];
+                for (origin, lit) in ours.state_bits() {
+                    places[lit.index()]
+                        .iter()
+                        .for_each(|&at| latches[at] = theirs.get(&origin).copied());
+                }
+                latches
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Why the system has runs that the model has not; `None` if it is exact.
     pub(crate) fn inexact(&self) -> Option<String> {
         match &self.0 {

@@ -4,6 +4,7 @@
 //! has been replayed on the model itself.
 
 mod encoding;
+mod invariants;
 mod lasso;
 mod still;
 mod variants;
@@ -26,6 +27,7 @@ use crate::format::{Format, Limits, sniff};
 
 pub(crate) use crate::blast::Precision;
 pub(crate) use encoding::{Encoding, Replayed, Spurious};
+pub use invariants::Invariants;
 pub use witness::Witness;
 
 /// A design with its properties. Clones share their data.

@@ -21,7 +21,7 @@ impl Schedule {
     /// Fills the free cores, unless the record must hear something first. The boards change only
     /// when a core is free, and so with one core never under a running task.
     pub(super) fn dispatch(&mut self, record: &dyn Record) {
-        while self.news.iter().all(|(_, event)| matches!(event, Event::Activity { .. })) {
+        while self.news.iter().all(|(_, event)| !event.is_for_the_record()) {
             if !self.pool.find_core() {
                 break;
             }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::circuit::Lit;
+use crate::circuit::{LatchClause, Lit};
 use crate::simplify::Simplified;
 
 /// More lemmas than this would slow the engines more than they help.
@@ -15,16 +15,12 @@ const MOST_LEMMAS: usize = 2_000;
 
 /// Clauses that hold in every reachable state, by the latches' positions in the original system.
 #[derive(Default)]
-pub(super) struct Knowledge(BTreeSet<Vec<(usize, bool)>>);
+pub(super) struct Knowledge(BTreeSet<LatchClause>);
 
 impl Knowledge {
     /// Keeps those of a system's invariants that speak of original latches only.
     pub(super) fn learn(&mut self, simplified: &Simplified, invariants: &[Vec<Lit>]) {
-        let places = simplified.system.latch_places();
-        let origin = |lit: &Lit| {
-            Some((simplified.latch_origins()[places[lit.index()]?]?, !lit.is_negated()))
-        };
-        self.0.extend(invariants.iter().filter_map(|clause| clause.iter().map(origin).collect()));
+        self.0.extend(simplified.original_clauses(invariants));
     }
 
     /// The clauses whose latches are all in this system, the shortest if there are many.

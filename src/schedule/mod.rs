@@ -185,7 +185,7 @@ impl Schedule {
                 self.dispatch(record);
             }
             if let Some(news) = self.news.pop_front() {
-                self.is_stale |= !matches!(news.1, Event::Activity { .. });
+                self.is_stale |= news.1.is_for_the_record();
                 return Some(news);
             }
             if self.pool.is_idle() {

@@ -97,6 +97,13 @@ impl Goal {
         let send = |event| line.send(Message::Event(event));
         let tell = |answer| self.way_back(answer, settings, effort, &send);
         let observer = |event| match event {
+            event @ Event::Activity { .. } if settings.induction_depth.is_some() => {
+                let news = self.board.unannounced_invariants();
+                if !news.is_empty() {
+                    send(Event::Invariants(self.group.simplified.original_clauses(&news)));
+                }
+                send(event)
+            }
             Event::Answer(answer) => {
                 tell(answer);
                 line.pause()

@@ -22,7 +22,7 @@ mod resets;
 
 pub(crate) use self::growing::GrowingFraig;
 use self::rebuild::{Keep, Merges, rebuild};
-use crate::circuit::{Lit, Proof, PropertyId, Simulation, System, Trace};
+use crate::circuit::{LatchClause, Lit, Proof, PropertyId, Simulation, System, Trace};
 use crate::sat::{Effort, Stopped};
 
 /// A system derived from an original one.
@@ -213,6 +213,15 @@ impl Simplified {
         simulation.set(original.inputs.iter().copied(), &inputs[0]);
         simulation.reset(original);
         Trace { start: simulation.lane(original.state(), 0), inputs }
+    }
+
+    /// Those of the clauses that speak of the original's latches alone.
+    pub(crate) fn original_clauses(&self, clauses: &[Vec<Lit>]) -> Vec<LatchClause> {
+        let places = self.system.latch_places();
+        let origin = |lit: &Lit| {
+            Some((self.latch_origins[(*places.get(lit.index())?)?]?, !lit.is_negated()))
+        };
+        clauses.iter().filter_map(|clause| clause.iter().map(origin).collect()).collect()
     }
 
     /// The same argument as a proof about the original. Proofs must have been asked for.

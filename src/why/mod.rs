@@ -5,5 +5,5 @@ mod induction;
 mod unneeded;
 
 pub use conflict::conflict;
-pub use induction::induction_trace;
+pub use induction::{induction_trace, induction_trace_with};
 pub use unneeded::unneeded;

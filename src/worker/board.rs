@@ -23,10 +23,12 @@ pub(crate) type Lemmas = Vec<Vec<Vec<Lit>>>;
 pub(crate) struct Board {
     /// For each bad signal. Only the scheduler changes them.
     standings: Mutex<Vec<Standing>>,
-    safe_steps: AtomicUsize,
+    safe_steps: Arc<AtomicUsize>,
     diameter_bound: AtomicUsize,
     /// Clauses that hold in every reachable state. Every proof from this board includes them all.
     invariants: Mutex<Vec<Vec<Lit>>>,
+    /// How many of them have been announced.
+    announced: AtomicUsize,
     /// Candidates for other frames, which must check each before they take it.
     lemmas: Mutex<Arc<Lemmas>>,
     /// A trace to the farthest state that ProveProp has shown to be new.
@@ -58,6 +60,12 @@ impl Board {
         self.safe_steps.load(Ordering::Acquire)
     }
 
+    /// A test of whether so many steps are safe by now.
+    pub(crate) fn watch_safe_steps(&self, steps: usize) -> impl Fn() -> bool + Clone + use<> {
+        let safe = Arc::clone(&self.safe_steps);
+        move || safe.load(Ordering::Acquire) >= steps
+    }
+
     /// Says whether that was news.
     pub(crate) fn raise_safe_steps(&self, steps: usize) -> bool {
         self.safe_steps.fetch_max(steps, Ordering::AcqRel) < steps
@@ -76,6 +84,12 @@ impl Board {
     /// The invariants after the first `seen`.
     pub(crate) fn invariants_after(&self, seen: usize) -> Vec<Vec<Lit>> {
         lock(&self.invariants)[seen..].to_vec()
+    }
+
+    /// The invariants that no call has given yet.
+    pub(crate) fn unannounced_invariants(&self) -> Vec<Vec<Lit>> {
+        let invariants = lock(&self.invariants);
+        invariants[self.announced.swap(invariants.len(), Ordering::Relaxed)..].to_vec()
     }
 
     /// A worker's proof, together with the invariants that it may have relied on.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::circuit::{Proof, PropertyId, Trace};
+use crate::circuit::{LatchClause, Proof, PropertyId, Trace};
 use crate::options::WorkerName;
 
 /// Counters of the deciding engine, by names such as `lemmas` or `clause-exclusions`.
@@ -85,6 +85,8 @@ pub(crate) enum Event {
     DiameterAtLeast(usize),
     /// The open properties are not inductive together over the steps of the hint.
     InductionFails,
+    /// Clauses that hold in every reachable state of the encoding. Sent only with that hint.
+    Invariants(Vec<LatchClause>),
     /// What the worker has reached, in a few words, and how many bytes it holds. Sent often.
     Activity {
         doing: String,
@@ -106,4 +108,11 @@ pub(crate) enum Event {
         cause: String,
         disputed: Vec<PropertyId>,
     },
+}
+
+impl Event {
+    /// Whether hearing it may change the record of verdicts.
+    pub(crate) fn is_for_the_record(&self) -> bool {
+        !matches!(self, Self::Activity { .. } | Self::Invariants(_))
+    }
 }

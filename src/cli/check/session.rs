@@ -94,6 +94,9 @@ impl Session {
                 self.display.activity(task, doing, has_ended)
             }
             Progress::InductionFails => self.stuck.iter_mut().for_each(Stuck::induction_failed),
+            Progress::Invariants(more) => {
+                self.stuck.iter_mut().for_each(|stuck| stuck.invariants.add(more));
+            }
             Progress::Warning(message) => self.warn(message)?,
             _ => {}
         }

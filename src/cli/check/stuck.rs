@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use proveprop::{Cancel, Model, Report, Witness};
+use proveprop::{Cancel, Invariants, Model, Report, Witness};
 
 use crate::cli::START;
 
@@ -18,6 +18,8 @@ const GRACE: Duration = Duration::from_secs(10);
 
 pub(super) struct Stuck {
     model: Model,
+    /// What the engines have found so far.
+    pub(super) invariants: Invariants,
     steps: usize,
     /// Whether the check is to end with the trace.
     is_last: bool,
@@ -36,6 +38,7 @@ impl Stuck {
         let cancel = cancel.clone();
         Self {
             model,
+            invariants: Invariants::default(),
             steps,
             is_last,
             cancel,
@@ -81,7 +84,10 @@ impl Stuck {
         let (sender, result) = mpsc::channel();
         let (model, report, steps, cancel) =
             (self.model.clone(), report.clone(), self.steps, self.cancel.clone());
-        let search = move || proveprop::induction_trace(&model, &report, steps, &cancel).ok()?;
+        let invariants = self.invariants.clone();
+        let search = move || {
+            proveprop::induction_trace_with(&model, &report, &invariants, steps, &cancel).ok()?
+        };
         thread::Builder::new().spawn(move || sender.send(search()).ok()).ok()?;
         self.search = Some(result);
         None
