@@ -206,7 +206,9 @@ impl<'a, S: Solver> Bounded<'a, S> {
                 let any = self.formula.aig.any(ahead.iter().copied());
                 let goals = if ahead.len() == 1 { &bads[..] } else { &[any] };
                 let peers = (ahead.len() == 1).then_some(Step { context, open: &open, step });
-                if self.can_fail(goals, &peers)? {
+                let is_moot = context.board.watch_safe_steps(steps);
+                let Some(can_fail) = self.can_fail(goals, &peers, is_moot)? else { continue };
+                if can_fail {
                     let last =
                         step + ahead.iter().take_while(|&&bad| !self.formula.value(bad)).count();
                     let trace = self.unrolling.trace(&mut self.formula, last);
@@ -235,16 +237,24 @@ impl<'a, S: Solver> Bounded<'a, S> {
         }
     }
 
-    /// Whether any of the goals can be true. A hard query is broken off for fraiging, ever less often.
-    fn can_fail(&mut self, goals: &[Lit], peers: &impl Peers) -> Result<bool, Stopped> {
-        let effort = self.formula.effort().clone();
-        let Some(fraig) = &mut self.fraig else {
-            return self.formula.solve_any(Lit::TRUE, goals, peers);
+    /// Whether any of the goals can be true, or `None` once another worker has shown that they
+    /// cannot. A hard query is broken off for fraiging, ever less often.
+    fn can_fail(
+        &mut self,
+        goals: &[Lit],
+        peers: &impl Peers,
+        is_moot: impl Fn() -> bool + Clone + 'static,
+    ) -> Result<Option<bool>, Stopped> {
+        let Self { formula, fraig, .. } = self;
+        let effort = formula.effort().clone();
+        let query = |formula: &mut Formula<S>| {
+            effort.unless(is_moot.clone(), || formula.solve_any(Lit::TRUE, goals, peers))
         };
+        let Some(fraig) = fraig else { return query(formula) };
         loop {
-            fraig.sweep(&mut self.formula)?;
-            let query = || self.formula.solve_any(Lit::TRUE, goals, peers);
-            if let Some(answer) = effort.within(QUERY_BUDGET.max(3 * effort.spent()), query)? {
+            fraig.sweep(formula)?;
+            let budget = QUERY_BUDGET.max(3 * effort.spent());
+            if let Some(answer) = effort.within(budget, || query(formula))? {
                 return Ok(answer);
             }
         }

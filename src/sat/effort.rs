@@ -4,7 +4,7 @@
 //! some ten nanoseconds. Budgets and schedules count these units rather than time, so that a run
 //! can be repeated.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -48,6 +48,9 @@ struct Meter {
     next_poll: Cell<u64>,
     stopped: Cell<bool>,
     may_go_on: Box<dyn Fn(u64) -> bool>,
+    /// Whether the present piece of work has lost its use, and what that gave when last asked.
+    is_moot: RefCell<Option<Box<dyn Fn() -> bool>>>,
+    was_moot: Cell<bool>,
 }
 
 impl Effort {
@@ -60,6 +63,8 @@ impl Effort {
             next_poll: Cell::new(0),
             stopped: Cell::new(false),
             may_go_on: Box::new(may_go_on),
+            is_moot: RefCell::new(None),
+            was_moot: Cell::new(false),
         }))
     }
 
@@ -79,8 +84,10 @@ impl Effort {
         if spent >= meter.next_poll.get() && !meter.stopped.get() {
             meter.next_poll.set(spent + POLL_INTERVAL);
             meter.stopped.set(!(meter.may_go_on)(spent));
+            meter.was_moot.set(meter.is_moot.borrow().as_ref().is_some_and(|is_moot| is_moot()));
         }
-        if meter.stopped.get() || spent > meter.limit.get() { Err(Stopped) } else { Ok(()) }
+        let is_over = meter.stopped.get() || meter.was_moot.get() || spent > meter.limit.get();
+        if is_over { Err(Stopped) } else { Ok(()) }
     }
 
     /// Stops the work for good, so that no budget takes this for its own end.
@@ -99,6 +106,24 @@ impl Effort {
         self.0.limit.set(outer.min(self.spent().saturating_add(budget)));
         let result = work();
         self.0.limit.set(outer);
+        self.settle(result)
+    }
+
+    /// Runs `work` until `is_moot` says that it has lost its use, which gives `Ok(None)`.
+    pub(crate) fn unless<T>(
+        &self,
+        is_moot: impl Fn() -> bool + 'static,
+        work: impl FnOnce() -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let outer = self.0.is_moot.replace(Some(Box::new(is_moot)));
+        let result = work();
+        self.0.is_moot.replace(outer);
+        self.0.was_moot.set(false);
+        self.settle(result)
+    }
+
+    /// After a piece of work: a stop that was not its own is passed on.
+    fn settle<T>(&self, result: Result<T, Stopped>) -> Result<Option<T>, Stopped> {
         match result {
             Ok(value) => Ok(Some(value)),
             Err(Stopped) => self.spend(0).map(|()| None),

@@ -265,6 +265,15 @@ fn rewriting_keeps_every_function() {
 }
 
 #[test]
+fn work_that_is_moot_ends_through_any_budget_and_no_other_work_does() {
+    let (effort, much) = (unlimited(), 1 << 20);
+    assert_eq!(effort.unless(|| false, || effort.spend(much)), Ok(Some(())));
+    assert_eq!(effort.unless(|| true, || effort.within(2 * much, || effort.spend(much))), Ok(None));
+    assert_eq!(effort.spend(much), Ok(()));
+    assert_eq!(effort.within(10, || effort.unless(|| true, || effort.spend(much))), Ok(None));
+}
+
+#[test]
 fn a_budget_stops_only_its_own_work() {
     let effort = unlimited();
     assert_eq!(effort.within(100, || effort.within(10, || effort.spend(50))), Ok(Some(None)));

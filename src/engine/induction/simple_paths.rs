@@ -12,6 +12,15 @@ use crate::worker::{Claim, Context, Outcome, Reason, Statistics};
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
 
+/// A hard step case is left for one up to this many steps beyond the base case. Where a property is
+/// checked in one cycle only, the two are the same hard query, and a longer step case is trivial.
+const MOST_STEPS_AHEAD: usize = 3;
+/// A solution mostly comes soon, so the first few queries that outlast their budgets are promising.
+const HOPEFUL_QUERIES: u32 = 4;
+const PROMISE_OF_A_HARD_QUERY: f64 = 2.0;
+/// Once the step case holds, the base case ends in a verdict either way.
+const PROMISE_OF_THE_BASE_CASE: f64 = 8.0;
+
 /// A hard step case of up to this many steps is also tried by cases.
 const MOST_STEPS_BY_CASES: usize = 3;
 const CASES_WORK_PER_NODE: u64 = 400;
@@ -46,7 +55,7 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         simple,
         distinctions: 0,
     };
-    let (mut k, mut untried_by_cases) = (0, 0);
+    let (mut k, mut untried_by_cases, mut unanswered) = (0, 0, 0);
     let needs_simple_paths = loop {
         while case.frames.len() <= k {
             let holds = context.bad.equals(case.frames.is_empty());
@@ -70,12 +79,18 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         if answer.is_some() {
             context.induction_fails(k);
         }
-        let farthest = context.board.safe_steps().min(k + k / 3);
+        unanswered += u32::from(answer.is_none());
+        let ahead = if answer.is_none() { MOST_STEPS_AHEAD } else { 0 };
+        let farthest = context.board.safe_steps().saturating_add(ahead).min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));
-        context.set_promise(super::promise(k));
+        let is_hopeful = answer.is_none() && unanswered <= HOPEFUL_QUERIES;
+        context.set_promise(
+            super::promise(k) * if is_hopeful { PROMISE_OF_A_HARD_QUERY } else { 1.0 },
+        );
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };
+    context.set_promise(PROMISE_OF_THE_BASE_CASE);
     let base = if needs_simple_paths { bounded::check_own_before } else { bounded::check_before };
     if let Some(answer) = base(context, k)? {
         return Ok(answer);
