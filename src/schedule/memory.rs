@@ -21,6 +21,9 @@ pub(super) fn resident_bytes(_options: &Options) -> u64 {
 /// runs are short, and many share a machine.
 const ALLOWANCE_PER_CORE: f64 = 550e6;
 const ALLOWANCE_PER_SECOND: f64 = 25e6;
+/// About what a worker takes at once, for each node of its system: a copy of a solver, or a solver's
+/// tables as they double. That much of the allowance is kept free.
+const BURST_PER_NODE: f64 = 300.0;
 /// Handing freed memory back walks the whole heap, so it waits for this much growth.
 const GROWTH_BETWEEN_TRIMS: u64 = 200 << 20;
 
@@ -88,10 +91,11 @@ impl Gauge {
         is_short
     }
 
-    /// The pressure after this much work by all cores.
-    pub(super) fn pressure(&self, cores: usize, work: u64) -> Pressure {
+    /// The pressure after this much work by all cores, if the largest system has so many nodes.
+    pub(super) fn pressure(&self, cores: usize, work: u64, nodes: usize) -> Pressure {
         let allowance = ALLOWANCE_PER_CORE * cores as f64 + ALLOWANCE_PER_SECOND * seconds(work);
-        match self.last_size.saturating_sub(self.first_size) as f64 / allowance {
+        let taken = self.last_size.saturating_sub(self.first_size) as f64;
+        match (taken + BURST_PER_NODE * nodes as f64) / allowance {
             1.0.. => Pressure::Full,
             0.67.. => Pressure::High,
             _ => Pressure::Low,
@@ -121,9 +125,10 @@ mod tests {
         let mut gauge = Gauge::new(100_000_000, u64::MAX);
         assert!(!gauge.note(1_400_000_000, &[0]));
         let twenty_seconds = 2_000_000_000;
-        assert_eq!(gauge.pressure(2, 0), Pressure::Full);
-        assert_eq!(gauge.pressure(2, twenty_seconds), Pressure::High);
-        assert_eq!(gauge.pressure(4, 0), Pressure::Low);
+        assert_eq!(gauge.pressure(2, 0, 0), Pressure::Full);
+        assert_eq!(gauge.pressure(2, twenty_seconds, 0), Pressure::High);
+        assert_eq!(gauge.pressure(2, twenty_seconds, 1_500_000), Pressure::Full);
+        assert_eq!(gauge.pressure(4, 0, 0), Pressure::Low);
     }
 
     #[test]

@@ -12,6 +12,9 @@ const FIRST_SLICE: u64 = 100_000;
 const HEAVY_BYTES: f64 = 150e6;
 /// One of which much is expected may hold more.
 const HEAVY_BYTES_PER_WEIGHT: f64 = 50e6;
+/// Beyond this work by the whole run, which is ten seconds of two cores, both grow with its root.
+/// Or a long run would starve the deep searches that it is for.
+const SHORT_RUN: f64 = 2e9;
 /// A worker has half its weight once this much of its time, and most of it, went without progress.
 const PATIENCE: u64 = 300_000_000;
 
@@ -107,12 +110,13 @@ impl Seat {
         (self.bytes, self.used_at_progress) = (bytes, self.used);
     }
 
-    /// `grown` is how much the process has grown while the worker ran.
-    pub(super) fn charge(&mut self, used: u64, grown: u64) {
+    /// `grown` is how much the process has grown while the worker ran, and `all` the work of the run.
+    pub(super) fn charge(&mut self, used: u64, grown: u64, all: u64) {
         self.used += used;
         let idle = self.used - self.used_at_progress;
         let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
-        let allowance = HEAVY_BYTES.max(HEAVY_BYTES_PER_WEIGHT * self.weight);
+        let length = (all as f64 / SHORT_RUN).max(1.0).sqrt();
+        let allowance = length * HEAVY_BYTES.max(HEAVY_BYTES_PER_WEIGHT * self.weight);
         let heaviness = 1.0 + (self.bytes.max(grown) as f64 / allowance).powi(3);
         self.served += used as f64 * stalling * heaviness / (self.weight * self.promise);
     }

@@ -192,8 +192,13 @@ impl Target {
         !self.source.system().arrays.is_empty()
     }
 
+    /// The size of the system that it holds.
+    pub(super) fn nodes(&self) -> usize {
+        self.live.as_ref().map_or(0, |live| live.group.system().aig.len())
+    }
+
     pub(super) fn begin_quantum(&mut self) {
-        let nodes = self.live.as_ref().map_or(0, |live| live.group.system().aig.len());
+        let nodes = self.nodes();
         self.left = match self.stage {
             Stage::New => FIRST_QUANTUM / 30 + HEAD_START_PER_NODE * nodes as u64,
             _ => (FIRST_QUANTUM * (1 + nodes / NODES_PER_QUANTUM) as u64) << self.quanta.min(20),

@@ -113,7 +113,8 @@ impl Schedule {
     }
 
     pub(super) fn pressure(&self) -> Pressure {
-        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, self.work);
+        let nodes = self.live.iter().map(|id| self.targets[id].nodes()).max().unwrap_or(0);
+        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, self.work, nodes);
         self.steering_gauge().map_or(Pressure::Low, pressure)
     }
 
@@ -121,7 +122,8 @@ impl Schedule {
         self.work += used;
         self.tasks.entry(task).and_modify(|task| task.used += used);
         let grown = self.steering_gauge().map_or(0, |gauge| gauge.grown(task));
-        self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown));
+        let all = self.work;
+        self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown, all));
         let Some(id) = self.tasks[&task].target else { return };
         let Some(target) = self.targets.get_mut(&id) else { return };
         self.queue.charge(target.tier, target.cost(&self.options) * used as f64);
