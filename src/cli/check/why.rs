@@ -13,9 +13,10 @@ use crate::cli::status::Failure;
 
 /// The depth of induction, and of `--presat` in a proof, if none is given. It is SymbiYosys's.
 pub(super) const USUAL_DEPTH: usize = 20;
-/// A search that nobody asked for takes this share of the time so far, or at least this long.
+/// A search that nobody asked for takes this share of the time so far, or at least this long, which
+/// is a tenth of the shortest SymbiYosys jobs.
 const BRIEF_SHARE: f64 = 0.05;
-const BRIEF: Duration = Duration::from_millis(60);
+const BRIEF: Duration = Duration::from_millis(30);
 /// A vacuous pass is rare and grave, so the search for its cause may take longer.
 const CONFLICT_TIME: Duration = Duration::from_secs(1);
 /// A weaker model gets this many times as long as the proof took, and at least this long.
