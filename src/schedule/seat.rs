@@ -1,6 +1,7 @@
 //! A worker's place at a target: its share of the time, and the task that fills it at present.
 
 use super::lineup::Row;
+use super::memory::SHORT_RUN;
 use super::pool::{Pool, TaskId};
 
 /// A slice is about 15 ms, which makes the cost of a switch a few parts in a thousand. The first
@@ -12,9 +13,6 @@ const FIRST_SLICE: u64 = 100_000;
 const HEAVY_BYTES: f64 = 150e6;
 /// One of which much is expected may hold more.
 const HEAVY_BYTES_PER_WEIGHT: f64 = 50e6;
-/// Beyond this work by the whole run, which is ten seconds of two cores, both grow with its root.
-/// Or a long run would starve the deep searches that it is for.
-const SHORT_RUN: f64 = 2e9;
 /// A worker has half its weight once this much of its time, and most of it, went without progress.
 const PATIENCE: u64 = 300_000_000;
 
@@ -71,6 +69,11 @@ impl Seat {
         self.task().is_some_and(|task| pool.is_running(task))
     }
 
+    /// Its share of the time, by what it says of itself at present.
+    pub(super) fn share(&self) -> f64 {
+        self.weight * self.promise
+    }
+
     /// Whether it can settle something by itself, given time.
     pub(super) fn is_needed(&self) -> bool {
         !self.is_over() && self.row.is_some_and(|row| !row.is_extra())
@@ -115,9 +118,10 @@ impl Seat {
         self.used += used;
         let idle = self.used - self.used_at_progress;
         let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
-        let length = (all as f64 / SHORT_RUN).max(1.0).sqrt();
+        // Or a long run would starve the deep searches that it is for.
+        let length = (all as f64 / SHORT_RUN as f64).max(1.0).sqrt();
         let allowance = length * HEAVY_BYTES.max(HEAVY_BYTES_PER_WEIGHT * self.weight);
         let heaviness = 1.0 + (self.bytes.max(grown) as f64 / allowance).powi(3);
-        self.served += used as f64 * stalling * heaviness / (self.weight * self.promise);
+        self.served += used as f64 * stalling * heaviness / self.share();
     }
 }

@@ -110,11 +110,17 @@ impl Target {
     }
 
     /// The workers' seats, but for the one of which most is expected among those that can settle it.
-    pub(super) fn spare_seats(&self) -> impl Iterator<Item = &Seat> {
+    /// With `keeps_favourite`, the one with the largest share is left out too.
+    pub(super) fn spare_seats(&self, keeps_favourite: bool) -> impl Iterator<Item = &Seat> {
+        let workers = || self.seats().iter().filter(|seat| seat.row.is_some() && !seat.is_over());
+        let favourite = workers().max_by(|a, b| a.share().total_cmp(&b.share()));
+        let favourite = favourite.filter(|_| keeps_favourite);
         let needed = self.seats().iter().filter(|seat| seat.is_needed());
         let foremost = needed.rev().max_by(|a, b| a.weight.total_cmp(&b.weight));
-        let is_spare = move |seat: &&Seat| foremost.is_some_and(|own| !std::ptr::eq(own, *seat));
-        self.seats().iter().filter(|seat| seat.row.is_some()).filter(is_spare)
+        workers().filter(move |&seat| {
+            let is_other = |own: &Seat| !std::ptr::eq(own, seat);
+            foremost.is_some_and(is_other) && favourite.is_none_or(is_other)
+        })
     }
 
     /// Forgets the members that have a verdict, and says whether the target is still of use.
@@ -256,7 +262,7 @@ impl Target {
         let sum = |of: fn(&Seat) -> f64| -> f64 {
             self.seats().iter().filter(|seat| !seat.is_over()).map(of).sum()
         };
-        let promise = || sum(|seat| seat.weight * seat.promise) / sum(|seat| seat.weight);
+        let promise = || sum(Seat::share) / sum(|seat| seat.weight);
         self.has_arrays()
             && !other.has_arrays()
             && promise() < LOW_PROMISE

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::crash::Crash;
-use super::memory::{Gauge, Pressure, resident_bytes};
+use super::memory::{Gauge, Pressure, SHORT_RUN, resident_bytes};
 use super::pool::{Message, TaskId};
 use super::queue::{TargetId, Tier};
 use super::seat::{Occupant, Seat};
@@ -113,8 +113,12 @@ impl Schedule {
     }
 
     pub(super) fn pressure(&self) -> Pressure {
+        self.pressure_after(self.work)
+    }
+
+    fn pressure_after(&self, work: u64) -> Pressure {
         let nodes = self.live.iter().map(|id| self.targets[id].nodes()).max().unwrap_or(0);
-        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, self.work, nodes);
+        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, work, nodes);
         self.steering_gauge().map_or(Pressure::Low, pressure)
     }
 
@@ -203,20 +207,22 @@ impl Schedule {
     }
 
     /// Puts aside the worker that holds most memory for its weight, once the last one has freed its
-    /// own. A target's foremost worker stays, however large it is.
+    /// own. A target's foremost worker stays, however large it is. The one with the largest share
+    /// may have the allowance of a short run from the start, since it is often close to its answer.
     fn keep_to_allowance(&mut self) {
         if self.pressure() < Pressure::Full
             || self.put_aside.is_some_and(|task| self.tasks.contains_key(&task))
         {
             return;
         }
-        let spare = self.live.iter().flat_map(|id| self.targets[id].spare_seats());
+        let has_room = self.pressure_after(self.work.max(SHORT_RUN)) < Pressure::Full;
+        let spare = self.live.iter().flat_map(|id| self.targets[id].spare_seats(has_room));
         let burden = |seat: &Seat| {
             // Some of the growth was that of the tasks beside it, so its own estimate is a bound.
             let bound = if seat.bytes == 0 { u64::MAX } else { seat.bytes.saturating_mul(2) };
             let size = self.gauge.grown(seat.task()?).min(bound);
             (size > LEAST_TO_PUT_ASIDE)
-                .then_some(((size as f64 / (seat.weight * seat.promise)) as u64, seat.task()?))
+                .then_some(((size as f64 / seat.share()) as u64, seat.task()?))
         };
         self.put_aside = spare.filter_map(burden).max().map(|(_, task)| task);
         if let Some(task) = self.put_aside {
