@@ -109,11 +109,12 @@ impl Gauge {
     }
 
     /// Notes that a task has ended. `size` reads that of the process.
-    pub(super) fn forget(&mut self, task: TaskId, size: impl Fn() -> u64) {
+    pub(super) fn forget(&mut self, task: TaskId, size: impl FnOnce() -> u64) {
         if self.grown.remove(&task).is_some_and(|grown| grown > GROWTH_BETWEEN_TRIMS as i64 / 4) {
             trim_heaps();
             // What it has freed is no credit to those that run next.
-            (self.last_size, self.size_at_trim) = (size(), size());
+            self.last_size = size();
+            self.size_at_trim = self.last_size;
         }
     }
 }
