@@ -376,6 +376,28 @@ fn induction_proves_a_gated_multiplier_by_cases() {
     );
 }
 
+/// Two registers take the same operands, and one holds its own while they are not valid. So the
+/// products are equal only by lemmas, which the solver alone would take far longer to see.
+#[test]
+fn ic3_proves_that_two_copies_of_a_multiplier_agree() {
+    let mut system = System::default();
+    let load = system.add_input();
+    let mut register =
+        |width| -> Vec<Lit> { (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect() };
+    let [plain, gated, valid] = [24, 24, 1].map(&mut register);
+    system.latches[48].next = load;
+    for (bit, &held) in gated.iter().enumerate() {
+        let data = system.add_input();
+        system.latches[bit].next = data;
+        system.latches[24 + bit].next = system.aig.mux(load, data, held);
+    }
+    let [a, b] = [plain, gated].map(|word| product(&mut system.aig, &word[..12], &word[12..]));
+    let agree = system.aig.all_equal(&a, &b);
+    system.bads.push(system.aig.and(valid[0], !agree));
+    let answer = first_answer(&system, &IC3, (&Options::default(), &Board::default()), 1 << 29);
+    assert!(matches!(answer.unwrap().claim, Claim::Holds(Reason::Invariant(_), _)));
+}
+
 #[test]
 fn a_dead_end_is_found_at_its_step() {
     let mut system = System::default();

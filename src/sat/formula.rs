@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::cuts::Family;
-use super::{Cadical, Effort, Encoder, Solver, Stopped};
+use super::{Cadical, Effort, Encoder, Focused, Solver, Stopped};
 use crate::circuit::{Aig, Lit, Node, Shape};
 
 /// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
@@ -60,6 +60,13 @@ impl Formula {
     /// A formula whose hard queries are expected to have no solution.
     pub(crate) fn for_refutation(effort: &Effort) -> Self {
         Self::with_solver(Aig::default(), Cadical::for_refutation(effort), effort)
+    }
+}
+
+impl Formula<Focused> {
+    /// Makes the search try this literal before its negation, if the solver has it.
+    pub(crate) fn prefer(&mut self, lit: Lit) {
+        self.encoder.lookup(lit).into_iter().for_each(|lit| self.solver.prefer(lit));
     }
 }
 

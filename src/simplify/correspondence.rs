@@ -76,7 +76,7 @@ impl Sweeper<'_> {
             this.load(formula, system.inputs.iter().copied(), &inputs, true);
             this.wander(1)
         };
-        self.sweep(&mut formula, system.bind(&state, &inputs), 1, refute).map(drop)
+        self.sweep(&mut formula, &mut system.bind(&state, &inputs), 1, refute).map(drop)
     }
 
     /// One attempt at the induction step. Says whether a candidate fell, so that it must be redone.
@@ -103,7 +103,7 @@ impl Sweeper<'_> {
             this.load(formula, system.inputs.iter().copied(), &later_inputs, true);
             this.wander(1)
         };
-        self.sweep(&mut formula, system.bind(&next, &later_inputs), 1, refute)
+        self.sweep(&mut formula, &mut system.bind(&next, &later_inputs), 1, refute)
     }
 
     /// Requires the merges and the constraints in `frame`, whose readers see the merged signals.

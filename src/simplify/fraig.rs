@@ -60,7 +60,7 @@ pub(super) fn fraig_from(
     let mut frame = Substitution::new(&system.aig);
     frame.set_all(leaves.iter().copied(), &images);
     effort.within(budget, || {
-        sweeper.sweep(&mut formula, frame, first, |sweeper, formula| {
+        sweeper.sweep(&mut formula, &mut frame, first, |sweeper, formula| {
             sweeper.load(formula, leaves.iter().copied(), &images, true);
             sweeper.refine(!0).map(drop)
         })
@@ -104,7 +104,7 @@ impl Sweeper<'_> {
     pub(super) fn sweep(
         &mut self,
         formula: &mut Formula<Focused>,
-        mut frame: Substitution,
+        frame: &mut Substitution,
         first: usize,
         refute: impl Fn(&mut Self, &Formula<Focused>) -> Result<(), Stopped>,
     ) -> Result<bool, Stopped> {

@@ -10,9 +10,11 @@
 //! | Ternary simulation | [`constants`] |
 //! | Fraiging, or SAT sweeping | [`fraig`] |
 //! | The same across the steps of an unrolling | [`growing`] |
+//! | The same under the clauses of one query | [`conditional`] |
 //! | Latch correspondence and signal correspondence | [`correspondence`] |
 
 mod classes;
+mod conditional;
 mod constants;
 mod correspondence;
 mod fraig;
@@ -20,6 +22,7 @@ mod growing;
 mod rebuild;
 mod resets;
 
+pub(crate) use self::conditional::refute_by_fraiging;
 pub(crate) use self::growing::GrowingFraig;
 use self::rebuild::{Keep, Merges, rebuild};
 use crate::circuit::{LatchClause, Lit, Proof, PropertyId, Simulation, System, Trace};

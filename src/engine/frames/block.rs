@@ -10,9 +10,9 @@ use std::cell::Cell;
 use std::cmp::{Ordering, Reverse};
 use std::rc::Rc;
 
-use super::{Cube, Frames};
+use super::{Cube, Frames, Goal};
 use crate::circuit::{Lit, Trace};
-use crate::sat::{Care, SatLit, Solver, Stopped};
+use crate::sat::{Care, SatLit, Stopped};
 
 /// A CTI, and the way from it to the goal.
 struct Cti {
@@ -76,15 +76,14 @@ impl Frames<'_> {
         level: usize,
         within: &[Lit],
     ) -> Result<Option<Trace>, Stopped> {
-        let mut goal =
+        let within =
             self.model.solver_cube(within.iter().copied()).expect("the literals are latches");
-        goal.push(self.model.bad);
+        let goal = [&within[..], &[self.model.bad]].concat();
         loop {
             if let Some(trace) = self.discharge(level)? {
                 return Ok(Some(trace));
             }
-            self.queries += 1;
-            if !self.solver(level).solve(&goal)? {
+            if !self.can_meet(level, Goal::Fails(&within), Care::Exact)? {
                 return Ok(None);
             }
             let (inputs, cube) = self.lifted_solution(level, &self.model.meeting(&goal))?;

@@ -19,6 +19,7 @@
 //! | Counterexample to induction (CTI), proof obligation | [`block`] |
 //! | Minimal inductive clause (MIC), counterexample to generalisation (CTG) | [`generalise`] |
 //! | Propagation, counterexample to propagation (CTP) | [`propagate`] |
+//! | The SAT queries | [`query`] |
 //! | Lifting | [`model`] |
 
 mod block;
@@ -26,6 +27,7 @@ mod generalise;
 mod lemmas;
 mod model;
 mod propagate;
+mod query;
 
 use std::collections::BinaryHeap;
 use std::ops::Not;
@@ -39,6 +41,7 @@ use self::lemmas::Lemma;
 use self::model::Model;
 pub(crate) use self::model::Signals;
 use self::propagate::Ctp;
+use self::query::{Goal, Turns};
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
 use crate::worker::Statistics;
@@ -98,6 +101,9 @@ pub(crate) struct Frames<'a> {
     activity: Vec<f32>,
     activity_step: f32,
     obligations: BinaryHeap<ProofObligation>,
+    turns: Turns,
+    /// The assumptions that fraiging needed, if that refuted the last query.
+    fraiged_core: Option<Vec<SatLit>>,
     random: fastrand::Rng,
     queries: u64,
     learnt: u64,
@@ -122,6 +128,8 @@ impl<'a> Frames<'a> {
             lowest_changed: 1,
             activity_step: 1.0,
             obligations: BinaryHeap::new(),
+            turns: Turns::new(),
+            fraiged_core: None,
             random: fastrand::Rng::with_seed(style.seed),
             queries: 0,
             learnt: 0,
@@ -233,15 +241,16 @@ impl<'a> Frames<'a> {
         cube: &[SatLit],
         care: Care,
     ) -> Result<bool, Stopped> {
-        self.queries += 1;
-        let next = self.model.primed(cube);
-        Ok(!self.solver(level - 1).solve_in_focus(&next, Some(&negated(cube)), care)?)
+        Ok(!self.can_meet(level - 1, Goal::Enters(cube), care)?)
     }
 
     /// After `is_inductive`: the part of the cube that is inductive too, and has no initial state.
     fn core(&self, level: usize, cube: &[SatLit]) -> Cube {
         let solver = self.levels[level - 1].solver.as_ref().expect("it has just answered");
-        let needed = |lit: SatLit| solver.needed(self.model.next(lit));
+        let needed = |lit: SatLit| match &self.fraiged_core {
+            Some(core) => core.contains(&self.model.next(lit)),
+            None => solver.needed(self.model.next(lit)),
+        };
         let outside = |lit: &SatLit| self.model.is_false_initially(*lit);
         let anchor = cube.iter().copied().filter(outside).max_by_key(|&lit| needed(lit));
         cube.iter().copied().filter(|&lit| needed(lit) || Some(lit) == anchor).collect()

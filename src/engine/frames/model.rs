@@ -22,12 +22,13 @@ struct StateSignal {
 }
 
 pub(super) struct Model<'a> {
-    system: &'a System,
+    pub(super) system: &'a System,
     /// One step with the constraints required: what each frame's solver starts as.
     pub(super) stepper: Focused,
     /// One step with nothing required, for lifting.
     lifter: Focused,
     pub(super) bad: SatLit,
+    pub(super) bad_in_system: Lit,
     /// The constraints that a lifted cube must meet by itself.
     constraints: Vec<SatLit>,
     /// The constraints that read only latches, in the next step.
@@ -72,7 +73,7 @@ impl<'a> Model<'a> {
         let groups = [&system.inputs[..], &present, &next, &early, &late, &onward, &[bad]];
         let mut encoded =
             encode_compactly(&aig, &groups.concat(), &mut lifter, effort)?.into_iter();
-        let [inputs, state, next, early, late, onward, bad] =
+        let [inputs, state, next, early, late, onward, encoded_bad] =
             groups.map(|group| encoded.by_ref().take(group.len()).collect::<Vec<_>>());
 
         let mut signals = vec![None; state.iter().map(|lit| lit.index() + 1).max().unwrap_or(0)];
@@ -88,7 +89,8 @@ impl<'a> Model<'a> {
             system,
             stepper,
             lifter,
-            bad: bad[0],
+            bad: encoded_bad[0],
+            bad_in_system: bad,
             constraints: late,
             onward,
             met_early: early.len(),
@@ -147,8 +149,12 @@ impl<'a> Model<'a> {
         self.state.iter().filter_map(|&lit| Some(lit.equals(self.signal(lit).initial?)))
     }
 
+    pub(super) fn in_system(&self, lit: SatLit) -> Lit {
+        self.signal(lit).in_system.negate_if(lit.is_negated())
+    }
+
     pub(super) fn system_clause(&self, cube: &[SatLit]) -> Vec<Lit> {
-        cube.iter().map(|&lit| self.signal(lit).in_system.negate_if(!lit.is_negated())).collect()
+        cube.iter().map(|&lit| !self.in_system(lit)).collect()
     }
 
     /// A cube over the system's signals as a cube of the solvers, if lemmas may use them all.

@@ -1,7 +1,7 @@
 //! Moving lemmas to higher levels, and finding those that hold at every level.
 
 use super::lemmas::Lemma;
-use super::{Frames, Level, negated};
+use super::{Frames, Goal, Level, negated};
 use crate::circuit::Lit;
 use crate::sat::{Care, SatLit, Solver, Stopped};
 
@@ -56,9 +56,7 @@ impl Frames<'_> {
             if ctp.is_none() {
                 let mut cube = lemma.cube.clone();
                 self.sort_by_activity(&mut cube);
-                self.queries += 1;
-                let next = self.model.primed(&cube);
-                match self.solver(level).solve(&next)? {
+                match self.can_meet(level, Goal::Reaches(&cube), Care::Exact)? {
                     true => ctp = Some(Ctp::new(&self.assignment(level).1)),
                     false => self.add_lemma(level + 1, self.core(level + 1, &cube)),
                 }
