@@ -48,9 +48,10 @@ struct Meter {
     next_poll: Cell<u64>,
     stopped: Cell<bool>,
     may_go_on: Box<dyn Fn(u64) -> bool>,
-    /// Whether the present piece of work has lost its use, and what that gave when last asked.
-    is_moot: RefCell<Option<Box<dyn Fn() -> bool>>>,
-    was_moot: Cell<bool>,
+    /// Whether each piece of work that is under way has lost its use, the outermost first.
+    is_moot: RefCell<Vec<Box<dyn Fn() -> bool>>>,
+    /// The outermost of them that had, when they were last asked.
+    first_moot: Cell<Option<usize>>,
 }
 
 impl Effort {
@@ -63,8 +64,8 @@ impl Effort {
             next_poll: Cell::new(0),
             stopped: Cell::new(false),
             may_go_on: Box::new(may_go_on),
-            is_moot: RefCell::new(None),
-            was_moot: Cell::new(false),
+            is_moot: RefCell::default(),
+            first_moot: Cell::new(None),
         }))
     }
 
@@ -84,9 +85,10 @@ impl Effort {
         if spent >= meter.next_poll.get() && !meter.stopped.get() {
             meter.next_poll.set(spent + POLL_INTERVAL);
             meter.stopped.set(!(meter.may_go_on)(spent));
-            meter.was_moot.set(meter.is_moot.borrow().as_ref().is_some_and(|is_moot| is_moot()));
+            meter.first_moot.set(meter.is_moot.borrow().iter().position(|is_moot| is_moot()));
         }
-        let is_over = meter.stopped.get() || meter.was_moot.get() || spent > meter.limit.get();
+        let is_moot = meter.first_moot.get().is_some();
+        let is_over = meter.stopped.get() || is_moot || spent > meter.limit.get();
         if is_over { Err(Stopped) } else { Ok(()) }
     }
 
@@ -115,10 +117,12 @@ impl Effort {
         is_moot: impl Fn() -> bool + 'static,
         work: impl FnOnce() -> Result<T, Stopped>,
     ) -> Result<Option<T>, Stopped> {
-        let outer = self.0.is_moot.replace(Some(Box::new(is_moot)));
+        let meter = &*self.0;
+        let outer = meter.is_moot.borrow().len();
+        meter.is_moot.borrow_mut().push(Box::new(is_moot));
         let result = work();
-        self.0.is_moot.replace(outer);
-        self.0.was_moot.set(false);
+        meter.is_moot.borrow_mut().truncate(outer);
+        meter.first_moot.set(meter.first_moot.get().filter(|&piece| piece < outer));
         self.settle(result)
     }
 

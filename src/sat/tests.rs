@@ -271,6 +271,12 @@ fn work_that_is_moot_ends_through_any_budget_and_no_other_work_does() {
     assert_eq!(effort.unless(|| true, || effort.within(2 * much, || effort.spend(much))), Ok(None));
     assert_eq!(effort.spend(much), Ok(()));
     assert_eq!(effort.within(10, || effort.unless(|| true, || effort.spend(much))), Ok(None));
+    let nested = |outer, inner| {
+        effort.unless(move || outer, || effort.unless(move || inner, || effort.spend(much)))
+    };
+    assert_eq!(nested(false, false), Ok(Some(Some(()))));
+    assert_eq!(nested(false, true), Ok(Some(None)));
+    assert_eq!([nested(true, false), nested(true, true)], [Ok(None); 2]);
 }
 
 #[test]
