@@ -17,7 +17,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use self::coverage::{Checkpoint, Coverage, History};
-use self::lanes::{LANES, Lanes, row_length, row_of, unpacked};
+use self::lanes::{LANES, Lanes, Row, row_length, row_of, unpacked};
 use self::mutate::{Habit, Samples};
 use self::tape::Tape;
 use super::hunt;
@@ -52,12 +52,33 @@ struct Fuzzer<'a> {
     context: &'a Context<'a>,
     system: &'a System,
     onward: Lit,
+    initial: InitialStates,
     tape: Tape,
     random: Rng,
     /// How often all lanes have been simulated.
     steps: u64,
     /// The work that had been done when the last failure was reported.
     spent_before: u64,
+}
+
+/// The latches that start true, and those that may start with either value.
+struct InitialStates {
+    ones: Box<Row>,
+    free: Box<Row>,
+}
+
+impl InitialStates {
+    fn of(system: &System) -> Self {
+        let those_with = |reset| {
+            let latches = system.latches.iter().map(|latch| Lanes::every(latch.reset == reset));
+            row_of(&latches.collect::<Vec<_>>(), 0)
+        };
+        Self { ones: those_with(Some(Lit::TRUE)), free: those_with(None) }
+    }
+
+    fn draw(&self, random: &mut Rng) -> Box<Row> {
+        self.ones.iter().zip(&self.free).map(|(one, free)| one | free & random.u64(..)).collect()
+    }
 }
 
 /// What one lane has done in the present round.
@@ -73,9 +94,16 @@ pub(crate) fn fuzz(context: &Context) -> Outcome {
     context.set_promise(promise(context, 0, USUAL_CORPUS as usize / 2));
     let (system, onward) = context.system.with_onward();
     context.effort.spend(4 * system.aig.len() as u64)?;
-    let (tape, random) = (Tape::new(&system, onward), Rng::with_seed(context.settings.seed));
-    let mut fuzzer =
-        Fuzzer { context, system: &system, onward, tape, random, steps: 0, spent_before: 0 };
+    let mut fuzzer = Fuzzer {
+        context,
+        system: &system,
+        onward,
+        initial: InitialStates::of(&system),
+        tape: Tape::new(&system, onward),
+        random: Rng::with_seed(context.settings.seed),
+        steps: 0,
+        spent_before: 0,
+    };
     MOST_HITS.into_iter().cycle().try_for_each(|most_hits| fuzzer.campaign(most_hits))?;
     Err(Stopped)
 }
@@ -168,19 +196,12 @@ impl Fuzzer<'_> {
 
     /// Puts each lane into a checkpoint or an initial state. Also returns their last inputs.
     fn begin(&mut self, corpus: &[Rc<Checkpoint>]) -> (Vec<Run>, Vec<u64>) {
-        let Self { system, random, .. } = self;
-        let (mut ones, mut free) = (Vec::new(), Vec::new());
-        for latch in &system.latches {
-            ones.push(Lanes::every(latch.reset == Some(Lit::TRUE)));
-            free.push(Lanes::every(latch.reset.is_none()));
-        }
-        let (ones, free, length) =
-            (row_of(&ones, 0), row_of(&free, 0), row_length(system.inputs.len()));
+        let Self { system, initial, random, .. } = self;
+        let length = row_length(system.inputs.len());
         let (mut runs, mut states, mut rows) = (Vec::new(), Vec::<u64>::new(), Vec::new());
         for _ in 0..LANES {
             let (before, steps) = if corpus.is_empty() || random.usize(..FRESH_LANES) == 0 {
-                let start = ones.iter().zip(&free).map(|(one, free)| one | free & random.u64(..));
-                let start: Box<[u64]> = start.collect();
+                let start = initial.draw(random);
                 states.extend(&start);
                 rows.extend((0..length).map(|_| random.u64(..)));
                 (Rc::new(History::Start(start)), 0)
