@@ -32,17 +32,8 @@ pub(super) struct Prover {
 /// The literals whose conjunction is `root`, in the order in which their nodes were made.
 /// XORs and multiplexers stay whole.
 pub(super) fn conjuncts(aig: &Aig, root: Lit) -> Vec<Lit> {
-    let mut seen = FxHashSet::default();
-    let (mut pending, mut found) = (vec![root], Vec::new());
-    while let Some(lit) = pending.pop() {
-        if lit == Lit::TRUE || !seen.insert(lit) {
-            continue;
-        }
-        match aig.shape(lit.node()) {
-            Shape::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
-            _ => found.push(lit),
-        }
-    }
+    let mut found = aig.conjuncts(root, &mut FxHashSet::default());
+    found.retain(|&lit| lit != Lit::TRUE);
     found.sort_unstable();
     found
 }

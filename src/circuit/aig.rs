@@ -4,6 +4,7 @@
 //! the same operands, and no gate has a constant operand.
 
 use hashbrown::HashTable;
+use rustc_hash::FxHashSet;
 
 use super::{Lit, Node};
 
@@ -213,6 +214,22 @@ impl Aig {
             }
         }
         Shape::And(a, b)
+    }
+
+    /// The literals whose conjunction is `root`, but for those that an earlier call with the same
+    /// `seen` has found. XORs and multiplexers stay whole.
+    pub(crate) fn conjuncts(&self, root: Lit, seen: &mut FxHashSet<Lit>) -> Vec<Lit> {
+        let (mut pending, mut found) = (vec![root], Vec::new());
+        while let Some(lit) = pending.pop() {
+            if !seen.insert(lit) {
+                continue;
+            }
+            match self.shape(lit.node()) {
+                Shape::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
+                _ => found.push(lit),
+            }
+        }
+        found
     }
 
     /// For each node, whether some root depends on it through gates alone.

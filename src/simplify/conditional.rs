@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::classes::Classes;
 use super::fraig::Sweeper;
-use crate::circuit::{Aig, Lit, Node, Shape, Simulation, Substitution, System};
+use crate::circuit::{Aig, Lit, Node, Simulation, Substitution, System};
 use crate::sat::{Effort, Focused, Formula, Stopped};
 
 /// Random patterns hardly ever meet the clauses, so this many solutions of them take their place.
@@ -88,14 +88,8 @@ fn conjuncts_by_depth(aig: &Aig, goals: &[Lit]) -> (Vec<Conjunct>, Vec<Conjunct>
     }
     let (mut seen, mut conjuncts) = (FxHashSet::default(), Vec::new());
     for (goal, &root) in goals.iter().enumerate() {
-        let mut pending = vec![root];
-        while let Some(lit) = pending.pop() {
-            match aig.shape(lit.node()) {
-                _ if !seen.insert(lit) => {}
-                Shape::And(a, b) if !lit.is_negated() => pending.extend([a, b]),
-                _ => conjuncts.push(Conjunct { lit, goal }),
-            }
-        }
+        let found = aig.conjuncts(root, &mut seen);
+        conjuncts.extend(found.into_iter().map(|lit| Conjunct { lit, goal }));
     }
     let depth = |conjunct: &Conjunct| depths[conjunct.lit.index()];
     let greatest = conjuncts.iter().map(depth).max().unwrap_or(0);
