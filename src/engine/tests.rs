@@ -18,6 +18,11 @@ use crate::{Diameter, Engine, Model, Options, Progress, Pushing, Verdict, Worker
 const IC3: Ic3 =
     Ic3 { signals: Signals::Latches, generalisation: Generalisation::Thorough, borrows: false };
 
+/// New latches that start false.
+fn register(system: &mut System, width: usize) -> Vec<Lit> {
+    (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect()
+}
+
 /// Runs one worker on the first property, and checks its trace or its proof on the system as given.
 fn decide(
     system: &System,
@@ -195,7 +200,7 @@ fn add_counter(
     width: usize,
     advance: impl FnOnce(&mut System, &[Lit]) -> Lit,
 ) -> Vec<Lit> {
-    let bits: Vec<Lit> = (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect();
+    let bits = register(system, width);
     let (advance, mut carry) = (advance(system, &bits), Lit::TRUE);
     for (latch, &bit) in system.latches.iter_mut().zip(&bits) {
         let sum = system.aig.xor(bit, carry);
@@ -357,9 +362,8 @@ fn a_bad_signal_that_only_the_second_rewriting_folds_is_proved_by_every_engine()
 fn induction_proves_a_gated_multiplier_by_cases() {
     let mut system = System::default();
     let load = system.add_input();
-    let mut register =
-        |width| -> Vec<Lit> { (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect() };
-    let [operands, plain, gated, loaded] = [32, 32, 32, 1].map(&mut register);
+    let [operands, plain, gated, loaded] =
+        [32, 32, 32, 1].map(|width| register(&mut system, width));
     let result = product(&mut system.aig, &operands[..16], &operands[16..]);
     system.latches[96].next = load;
     for bit in 0..32 {
@@ -382,9 +386,7 @@ fn induction_proves_a_gated_multiplier_by_cases() {
 fn ic3_proves_that_two_copies_of_a_multiplier_agree() {
     let mut system = System::default();
     let load = system.add_input();
-    let mut register =
-        |width| -> Vec<Lit> { (0..width).map(|_| system.add_latch(Some(Lit::FALSE))).collect() };
-    let [plain, gated, valid] = [24, 24, 1].map(&mut register);
+    let [plain, gated, valid] = [24, 24, 1].map(|width| register(&mut system, width));
     system.latches[48].next = load;
     for (bit, &held) in gated.iter().enumerate() {
         let data = system.add_input();
