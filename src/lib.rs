@@ -18,6 +18,8 @@ pub mod pqe;
 mod sat;
 mod schedule;
 mod simplify;
+#[doc(hidden)]
+pub mod stress;
 mod verify;
 mod why;
 mod worker;

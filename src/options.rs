@@ -150,11 +150,13 @@ pub struct Options {
     pub cover: bool,
     /// An earlier report on the same model. What it settles is not done again.
     pub resume: Option<Report>,
-    /// Say that a property holds only after its proof has been checked.
+    /// Say that a property holds, for ever or within the depth, only after that has been checked.
     pub certify: bool,
     /// Keep the proofs, for [`Outcome::certificate`](crate::Outcome::certificate) and
     /// [`Outcome::explanation`](crate::Outcome::explanation).
     pub keep_proofs: bool,
+    /// Give each safety property that fails a shortest witness, however long that takes.
+    pub shortest: bool,
     /// Hold still the inputs of each witness that do not matter to it, and say which do.
     pub still_inputs: bool,
     /// How many threads may work at once. The default is 1, with which a run repeats exactly.
@@ -190,6 +192,7 @@ impl Default for Options {
             resume: None,
             certify: false,
             keep_proofs: false,
+            shortest: false,
             still_inputs: false,
             jobs: 1,
             tokens: None,

@@ -13,6 +13,7 @@ use super::words::{GATES_FOR_A_BIT, Word};
 use crate::circuit::arithmetic::{is_constant, mux};
 use crate::circuit::{Aig, Array, Arrays, Lit, Read, Shape};
 use crate::error::Error;
+use crate::stress::shrunk;
 
 /// An untracked read is compared with at most this many earlier ones, to keep the circuit linear.
 const MOST_PEERS: usize = 16;
@@ -227,7 +228,7 @@ impl Memory {
             _ => None,
         });
         let mut addresses = vec![circuit.inputs(self.index_width)?];
-        addresses.extend(slots.iter().cloned().chain(written.take(MOST_PEERS)));
+        addresses.extend(slots.iter().cloned().chain(written.take(shrunk(MOST_PEERS))));
         let (mut equal, mut probes) = (Lit::TRUE, Vec::new());
         for address in addresses {
             let elements = [self.read(circuit, a, &address)?, self.read(circuit, b, &address)?];
@@ -290,11 +291,11 @@ impl Memory {
             circuit.reserve(if is_constant(address) { 0 } else { 3 * cells.len() as u64 })?;
             return Ok(select(&mut circuit.system.aig, cells, address));
         };
-        let compared = (slots.len() + MOST_PEERS) * (self.width + self.index_width);
+        let compared = (slots.len() + shrunk(MOST_PEERS)) * (self.width + self.index_width);
         circuit.reserve(GATES_FOR_A_BIT * compared as u64)?;
         let mut element = circuit.inputs(self.width)?.to_vec();
         let aig = &mut circuit.system.aig;
-        let most = if self.links.is_some() { 0 } else { MOST_PEERS };
+        let most = if self.links.is_some() { 0 } else { shrunk(MOST_PEERS) };
         let peers = self.loose_reads.entry(id).or_default();
         let recent = peers.iter().rev().take(most).map(|(at, cell)| (at, &cell[..]));
         for (at, cell) in recent.chain(slots.iter().zip(cells.chunks(self.width)).rev()) {

@@ -18,6 +18,7 @@ use crate::circuit::arithmetic::{resize, sign};
 use crate::circuit::{Lit, Liveness, System};
 use crate::error::Error;
 use crate::format::btor2::{Btor2, NodeId, Op, Sort, State};
+use crate::stress::{self, Mechanism};
 
 /// A system, and its way back to the model.
 #[derive(Clone, Debug)]
@@ -252,6 +253,7 @@ impl<'a> Builder<'a> {
             }
         };
         if bits.len() < count {
+            stress::note(Mechanism::NarrowedWord);
             bits = resize(&bits, count, sign(&bits)).into();
         }
         if state.is_none_or(|state| state.init.and(state.next).is_none()) && !self.is_tracked(id) {

@@ -114,15 +114,26 @@ impl Blasted {
 
     /// Why the system has runs that the model has not; `None` if it is exact.
     pub(crate) fn inexact(&self) -> Option<String> {
-        let model = &self.scope.model;
-        let Some(&memory) =
-            self.plan.tracked.keys().max_by_key(|&&id| model[id].sort.index_width())
-        else {
-            let line = model[*self.built.guesses.keys().next()?].line;
-            return Some(format!("the operator on line {line} is left abstract"));
-        };
-        let (line, bits) = (model[memory].line, model[memory].sort.index_width()?);
+        self.too_large(self.plan.tracked.keys()).or_else(|| {
+            let line = self.scope.model[*self.built.guesses.keys().next()?].line;
+            Some(format!("the operator on line {line} is left abstract"))
+        })
+    }
+
+    /// The same for an unrolling of a system of `Precision::Plain`.
+    pub(crate) fn inexact_when_unrolled(&self) -> Option<String> {
+        self.too_large(self.plan.tracked.keys().filter(|&&id| !self.plan.is_symbolic(id)))
+    }
+
+    fn too_large<'a>(&self, memories: impl Iterator<Item = &'a NodeId>) -> Option<String> {
+        let memories = memories.map(|&id| &self.scope.model[id]);
+        let memory = memories.max_by_key(|memory| memory.sort.index_width())?;
+        let (line, bits) = (memory.line, memory.sort.index_width()?);
         Some(format!("the memory on line {line}, with {bits} address bits, is too large to expand"))
+    }
+
+    pub(crate) fn has_narrowed_words(&self) -> bool {
+        !self.plan.narrow.is_empty()
     }
 
     /// Whether something is left open that `Precision::Full` would encode.

@@ -14,6 +14,7 @@ use crate::circuit::arithmetic::{
 };
 use crate::error::Error;
 use crate::format::btor2::Binary;
+use crate::stress::shrunk;
 
 /// An operator is wide if the product of its operands' widths is at least this. That is 16 by 16
 /// bits, where a multiplier is well beyond what SAT solvers reason through.
@@ -35,7 +36,7 @@ pub(super) fn is_wide(operator: Binary, a: &[Lit], b: &[Lit]) -> bool {
     operator.is_costly()
         && !is_constant(a)
         && !is_constant(b)
-        && signed_width(a) * signed_width(b) >= WIDE
+        && signed_width(a) * signed_width(b) >= shrunk(WIDE)
 }
 
 impl OpaqueOperators {
@@ -48,7 +49,7 @@ impl OpaqueOperators {
         b: &[Lit],
     ) -> Result<Word, Error> {
         let width = a.len();
-        circuit.reserve(4 * GATES_FOR_A_BIT * (width * MOST_PEERS) as u64)?;
+        circuit.reserve(4 * GATES_FOR_A_BIT * (width * shrunk(MOST_PEERS)) as u64)?;
         let (a, b) = if operator == Binary::Mul { factors(a, b) } else { (a, b) };
         let mut result = guess(circuit, operator, a, b)?;
         let mut held = None;
@@ -64,7 +65,7 @@ impl OpaqueOperators {
         }
         let peers = self.applications.entry((operator, width)).or_default();
         let twin = peers.iter().find(|[x, y, _]| **x == *a && **y == *b);
-        for peer in peers.iter().rev().take(MOST_PEERS).chain(twin) {
+        for peer in peers.iter().rev().take(shrunk(MOST_PEERS)).chain(twin) {
             if operator == Binary::Mul {
                 result = agree(circuit, [b, a, &result], peer);
             }

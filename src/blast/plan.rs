@@ -8,6 +8,7 @@ use num_bigint::BigUint;
 
 use super::patterns::{pinned_inputs, rigid_nodes};
 use crate::format::btor2::{Btor2, NodeId, Op, Sort};
+use crate::stress::shrunk;
 
 /// A memory with at most this many bits is always expanded into latches. It is then cheap enough
 /// not to risk a refinement.
@@ -36,6 +37,9 @@ pub(crate) enum Precision {
     Symbolic,
     /// Everything is encoded, but for memories too large to expand.
     Full,
+    /// Everything is encoded, and memories that are written stay memories. An unrolling of it is
+    /// exact, unless memories that are too large to expand are compared.
+    Plain,
 }
 
 /// How much is known of a wide multiplier or divider.
@@ -96,26 +100,30 @@ impl Plan {
             needed().filter(|&id| model[id].sort.is_array()).map(|id| model.memory(id)).collect();
         let mut symbolic = memories.clone();
         symbolic.retain(|&memory| {
-            precision == Precision::Symbolic
+            matches!(precision, Precision::Symbolic | Precision::Plain)
                 && (written.contains(&memory) || expanded_bits(model[memory].sort).is_none())
-                && model[memory].sort.index_width().is_some_and(|bits| bits >= LEAST_SYMBOLIC_INDEX)
+                && model[memory]
+                    .sort
+                    .index_width()
+                    .is_some_and(|bits| bits >= shrunk(LEAST_SYMBOLIC_INDEX))
         });
         for id in needed() {
             if let Op::SameArrays(compared, _) = model[id].op {
                 symbolic.remove(&model.memory(compared));
             }
         }
+        let is_exact = matches!(precision, Precision::Full | Precision::Plain);
         let is_tracked = |&memory: &NodeId| {
             symbolic.contains(&memory)
                 || expanded_bits(model[memory].sort).is_none_or(|bits| {
-                    precision != Precision::Full && bits > SMALL_MEMORY && written.contains(&memory)
+                    !is_exact && bits > shrunk(SMALL_MEMORY) && written.contains(&memory)
                 })
         };
         let tracked =
             memories.into_iter().filter(is_tracked).map(|memory| (memory, Vec::new())).collect();
         let (detail, pinned) = match precision {
             Precision::Abstract | Precision::Symbolic => (Detail::Consistent, pinned_inputs(model)),
-            Precision::Full => (Detail::Exact, BTreeMap::new()),
+            Precision::Full | Precision::Plain => (Detail::Exact, BTreeMap::new()),
         };
         Self {
             detail,
@@ -169,7 +177,7 @@ impl Plan {
             return false;
         }
         slots.push(slot);
-        if slots.len() > SLOTS_BEFORE_EXPANDING {
+        if slots.len() > shrunk(SLOTS_BEFORE_EXPANDING) {
             self.expand(model, memory);
         }
         true

@@ -32,6 +32,12 @@ pub(crate) enum Flaw {
         "the Inductive check fails: the certificate's property can be true in one step and false in the next"
     )]
     Inductive,
+    #[error("the properties can hold for {0} steps and fail in the next")]
+    InductiveOver(usize),
+    #[error("property b{0} can fail in step {1}")]
+    Fails(usize, usize),
+    #[error("some trace reaches step {0}")]
+    NoDeadEnd(usize),
     #[error("the certificate has no justice property that fits property j{0}")]
     Shape(usize),
     #[error("property j{0} has no signal in which a certificate could rank the states")]

@@ -22,6 +22,17 @@ impl<'a> Frame<'a> {
         self.images.set_all(leaves, values);
     }
 
+    /// Gives a leaf its value. If it is in use already, the two are assumed to be equal.
+    pub(super) fn tie(&mut self, prover: &mut Prover, leaf: Lit, value: Lit) {
+        match self.images.get(leaf) {
+            None => self.images.set(leaf, value),
+            Some(image) => {
+                let agree = prover.aig().equal(image, value);
+                prover.assume(agree);
+            }
+        }
+    }
+
     pub(super) fn is_bound(&self, leaf: Lit) -> bool {
         self.images.get(leaf).is_some()
     }

@@ -1,6 +1,8 @@
-//! Replays traces and checks proofs on the model as it was read. Shares only the graph and the SAT
-//! layer with the engines.
+//! Replays traces, and checks proofs and bounded passes. Shares only the graph and the SAT layer
+//! with the engines, and of that layer neither their unrolling nor their cut points.
 
+mod arrays;
+mod bounded;
 mod certificate;
 mod flaw;
 mod frame;
@@ -11,7 +13,9 @@ mod ranking;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod unrolling;
 
+pub(crate) use bounded::Bound;
 pub(crate) use certificate::{
     Shared, check_certificate, check_live_certificate, shared_by_position,
 };

@@ -16,6 +16,9 @@ use crate::sat::{
 /// The work of the solver's first turn at a conjunct.
 const FIRST_BUDGET: u64 = 10_000_000;
 
+/// The work of copying a gate, and of rewriting it later.
+const GATE_WORK: u64 = 8;
+
 /// How many conjuncts after a hard one are tried together.
 const BATCH: usize = 128;
 
@@ -40,16 +43,26 @@ pub(super) fn conjuncts(aig: &Aig, root: Lit) -> Vec<Lit> {
 
 impl Prover {
     pub(super) fn new(effort: &Effort) -> Self {
-        Self {
-            formula: Formula::new(effort),
-            merges: Merges::default(),
-            equations: Vec::new(),
-            favours_cases: false,
-        }
+        Self::over(Formula::new(effort))
+    }
+
+    /// A prover for many steps of a design.
+    pub(super) fn for_unrolling(effort: &Effort) -> Self {
+        Self::over(Formula::for_assertions(effort))
+    }
+
+    fn over(formula: Formula) -> Self {
+        Self { formula, merges: Merges::default(), equations: Vec::new(), favours_cases: false }
     }
 
     pub(super) fn aig(&mut self) -> &mut Aig {
         &mut self.formula.aig
+    }
+
+    /// Reports the work of making so many gates.
+    pub(super) fn spend_on(&mut self, gates: usize) -> Result<(), Stopped> {
+        self.formula.pay()?;
+        self.formula.effort().spend(GATE_WORK * gates as u64)
     }
 
     pub(super) fn assume(&mut self, fact: Lit) {

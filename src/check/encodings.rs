@@ -3,7 +3,7 @@
 //! The first is abstract, and a spurious trace replaces it by a more precise one (CEGAR). An
 //! abstraction may have spurious failures too deep to find while the full circuit has an easy
 //! proof, so after a while that one is checked beside it. A model with memories has one more, in
-//! which they stay memories; it gives no certificate.
+//! which they stay memories.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -13,6 +13,7 @@ use super::skip::skipping;
 use crate::circuit::{PropertyId, System};
 use crate::model::{Encoding, Model, Precision, Spurious};
 use crate::schedule::{Question, Schedule};
+use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::Event;
 use crate::{Error, Options};
 
@@ -27,6 +28,9 @@ pub(super) struct Encoded {
 }
 
 pub(super) struct Encodings {
+    model: Model,
+    /// The properties that were open at the start.
+    asked: Vec<PropertyId>,
     /// By number. `None` once it has been replaced.
     slots: Vec<Option<Arc<OnceLock<Encoded>>>>,
     /// The last that is known to have been made.
@@ -36,47 +40,73 @@ pub(super) struct Encodings {
     skip: usize,
 }
 
+fn first_encoding(
+    model: &Model,
+    asked: &[PropertyId],
+    options: &Options,
+) -> Result<Encoding, Error> {
+    match options.keep_proofs {
+        true => model.encode(None, Precision::Full),
+        false if model.is_live() => model.encode(Some(asked), Precision::Full),
+        false => model.encode(Some(asked), Precision::Abstract),
+    }
+}
+
 impl Encodings {
     pub(super) fn new(
         model: &Model,
-        open: Vec<PropertyId>,
+        asked: Vec<PropertyId>,
         options: &Options,
         schedule: &mut Schedule,
     ) -> Result<Self, Error> {
-        let may_reduce = options.simplify && !options.wants_proofs() && !model.is_live();
-        let model = &if may_reduce { model.reduced() } else { model.clone() };
-        let first = match options.keep_proofs {
-            true => model.encode(None, Precision::Full)?,
-            false if model.is_live() => model.encode(Some(&open), Precision::Full)?,
-            false => model.encode(Some(&open), Precision::Abstract)?,
-        };
-        let (is_abstract, first) =
-            (Arc::new(AtomicBool::new(first.is_abstract())), Arc::new(first));
-        let (latest, flag) = (Arc::clone(&first), Arc::clone(&is_abstract));
-        let mut this = Self { slots: Vec::new(), latest, is_abstract, skip: options.skip };
+        let may_reduce = options.simplify && !options.keep_proofs && !model.is_live();
+        let model = if may_reduce { model.reduced() } else { model.clone() };
+        let latest = Arc::new(first_encoding(&model, &asked, options)?);
+        let (slots, is_abstract) = Default::default();
+        let mut this = Self { model, asked, slots, latest, is_abstract, skip: options.skip };
+        this.begin(options, schedule);
+        Ok(this)
+    }
+
+    /// Ends all work, and begins again on this model, with no reduction and nothing that was learnt.
+    pub(super) fn begin_again(
+        &mut self,
+        model: &Model,
+        options: &Options,
+        schedule: &mut Schedule,
+    ) -> Result<(), Error> {
+        self.slots.fill(None);
+        (0..self.slots.len()).for_each(|number| schedule.withdraw(number));
+        self.model = model.clone();
+        self.latest = Arc::new(first_encoding(model, &self.asked, options)?);
+        self.begin(options, schedule);
+        Ok(())
+    }
+
+    fn begin(&mut self, options: &Options, schedule: &mut Schedule) {
+        let (model, asked, first) =
+            (self.model.clone(), self.asked.clone(), Arc::clone(&self.latest));
         if model.is_live() {
-            Form::all(options)
-                .for_each(|form| this.add_live(schedule, (&first, form), &open, options));
-            return Ok(this);
+            return Form::all(options)
+                .for_each(|form| self.add_live(schedule, (&first, form), &asked, options));
         }
-        this.add(schedule, 0, |_| Some(first));
-        if model.has_arrays() && !options.wants_proofs() && schedule.can_read_arrays() {
-            let (model, open) = (model.clone(), open.clone());
-            this.add(schedule, 0, move |_| {
-                let symbolic = model.encode(Some(&open), Precision::Symbolic).ok();
+        self.is_abstract = Arc::new(AtomicBool::new(first.is_abstract()));
+        let flag = Arc::clone(&self.is_abstract);
+        self.add(schedule, 0, |_| Some(first));
+        if model.has_arrays() && !options.keep_proofs && schedule.can_read_arrays() {
+            let (model, asked) = (model.clone(), asked.clone());
+            self.add(schedule, 0, move |_| {
+                let symbolic = model.encode(Some(&asked), Precision::Symbolic).ok();
                 symbolic.filter(|own| !own.system().arrays.is_empty()).map(Arc::new)
             });
         }
-        if !flag.load(Ordering::Relaxed) {
-            return Ok(this);
+        if flag.load(Ordering::Relaxed) {
+            self.add(schedule, shrunk(PATIENCE), move |_| {
+                // A full circuit that is over the limits is no error: the abstraction goes on alone.
+                let full = || model.encode(Some(&asked), Precision::Full).ok().map(Arc::new);
+                flag.load(Ordering::Relaxed).then(full)?
+            });
         }
-        let model = model.clone();
-        this.add(schedule, PATIENCE, move |_| {
-            // A full circuit that is over the limits is no error: the abstraction goes on alone.
-            let full = || model.encode(Some(&open), Precision::Full).ok().map(Arc::new);
-            flag.load(Ordering::Relaxed).then(full)?
-        });
-        Ok(this)
     }
 
     fn add(
@@ -149,6 +179,7 @@ impl Encodings {
         schedule: &mut Schedule,
     ) {
         let Some(old) = self.get(number).map(|old| Arc::clone(&old.encoding)) else { return };
+        stress::note(Mechanism::Refinement);
         self.slots[number] = None;
         if old.system().arrays.is_empty() {
             self.latest = Arc::clone(&old);

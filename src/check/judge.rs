@@ -1,52 +1,47 @@
 //! Where the workers' claims are tested, before they reach the ledger.
 
-use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use typed_arena::Arena;
-
 use super::Progress;
+use super::audit::{Audit, Evidence, Search};
 use super::encodings::{Encoded, Encodings};
 use super::ledger::{Credit, Ledger};
-use super::live;
 use super::proofs::Proofs;
-use crate::certify::{Flaw, Invariant};
-use crate::circuit::{Proof, PropertyId, System, Trace};
-use crate::model::{Encoding, Invariants, Model, Replayed};
-use crate::sat::Effort;
-use crate::schedule::{Question, Record, Schedule, Speaker, engine_of};
+use crate::circuit::{PropertyId, Trace};
+use crate::model::{Encoding, Invariants, Model, Replayed, Witness};
+use crate::schedule::{Question, Record, Role, Schedule, Speaker, engine_of};
 use crate::worker::{Answer, Claim, Event, Standing};
 use crate::{Cancel, Error, Options};
 
 struct Judge<'a, 'l> {
     model: &'a Model,
     options: &'a Options,
-    cancel: &'a Cancel,
     ledger: &'a mut Ledger<'l>,
     proofs: &'a mut Proofs,
     schedule: Schedule,
     encodings: Encodings,
-    /// For each encoding, the proofs that have been checked, or why one was not. The later ones
-    /// may lean on it.
-    checked: BTreeMap<usize, Result<Invariant<'a>, String>>,
-    systems: &'a Arena<Arc<System>>,
+    audit: Audit,
     /// The justice properties that fail in a loop of their cone, and have no lasso yet.
     unclosed: BTreeSet<PropertyId>,
 }
 
-/// The ledger as the schedule may see it.
+/// The ledger as the schedule may see it, with the claims that wait for their check.
 struct View<'a, 'l> {
     ledger: &'a Ledger<'l>,
-    /// What holds in the model may be assumed in any encoding of it. But a proof that is to be
-    /// checked may lean only on what was shown in its own, and a justice property that holds may
-    /// still have its signals true now and then.
+    audit: &'a Audit,
+    /// What holds in the model may be assumed in any encoding of it. But a certificate may lean
+    /// only on what was shown in its own, and a justice property that holds may still have its
+    /// signals true now and then.
     may_lean: bool,
 }
 
 impl Record for View<'_, '_> {
     fn standing(&self, property: PropertyId) -> Standing {
-        let standing = self.ledger.standing(property);
+        let standing = match self.ledger.standing(property) {
+            Standing::Open => self.audit.standing(property),
+            decided => decided,
+        };
         if standing == Standing::Proved && !self.may_lean { Standing::Closed } else { standing }
     }
 
@@ -63,29 +58,23 @@ pub(super) fn run(
     ledger: &mut Ledger,
     proofs: &mut Proofs,
 ) -> Result<Arc<Encoding>, Error> {
-    let (open, systems) = (ledger.open_properties(), &Arena::new());
+    let open: Vec<PropertyId> = ledger.open_properties().collect();
     let mut schedule = Schedule::new(options, Question::Safety(open.clone()))?;
+    let audit = Audit::new(model, &open, options);
     let encodings = Encodings::new(model, open, options, &mut schedule)?;
-    let checked = BTreeMap::new();
-    let mut judge = Judge {
-        model,
-        options,
-        cancel,
-        ledger,
-        proofs,
-        schedule,
-        encodings,
-        checked,
-        systems,
-        unclosed: BTreeSet::new(),
-    };
+    let unclosed = BTreeSet::new();
+    let mut judge = Judge { model, options, ledger, proofs, schedule, encodings, audit, unclosed };
     while !judge.ledger.is_settled() {
-        let may_lean = !model.is_live() && (!options.wants_proofs() || judge.encodings.is_single());
-        let view = View { ledger: judge.ledger, may_lean };
+        judge.audit.take_bounds(&mut judge.schedule, judge.ledger);
+        let may_lean = !model.is_live() && (!options.keep_proofs || judge.encodings.is_single());
+        let view = View { ledger: judge.ledger, audit: &judge.audit, may_lean };
         let Some((speaker, event)) = judge.schedule.next(&view, cancel) else { break };
         judge.hear(speaker, event)?;
     }
     judge.schedule.close().try_for_each(|(speaker, event)| judge.hear(speaker, event))?;
+    if !judge.ledger.is_settled() {
+        judge.audit.close(judge.ledger);
+    }
     Ok(judge.encodings.into_latest())
 }
 
@@ -113,13 +102,33 @@ impl Judge<'_, '_> {
                     self.ledger.tell(Progress::Invariants(&Invariants::of(encoding, clauses)));
                 }
             }
+            Event::Checked(_) | Event::Overdue => {
+                let Role::Checker(docket) = speaker.role else { return Ok(()) };
+                let search = match event {
+                    Event::Checked(result) => {
+                        self.audit.hear(docket, result, (&mut self.schedule, self.ledger))?
+                    }
+                    _ => self.audit.hear_overdue(docket),
+                };
+                if search == Search::BeginsAgain {
+                    self.search_again()?;
+                }
+            }
             Event::DiameterAtLeast(_) | Event::Promise(_) => {}
         }
         Ok(())
     }
 
     fn engine(&self, speaker: &Speaker) -> String {
-        speaker.worker.map_or(speaker.to_string(), |own| engine_of(own, self.options).to_string())
+        match speaker.role {
+            Role::Worker(name) => engine_of(name, self.options).to_string(),
+            _ => speaker.to_string(),
+        }
+    }
+
+    fn search_again(&mut self) -> Result<(), Error> {
+        self.note("certify", "the search begins again, on what can be checked");
+        self.encodings.begin_again(self.model, self.options, &mut self.schedule)
     }
 
     fn note(&mut self, task: &str, doing: &str) {
@@ -132,7 +141,7 @@ impl Judge<'_, '_> {
             return Ok(());
         };
         let (encoding, system, form) = (Arc::clone(encoding), Arc::clone(system), *form);
-        let speaker = Speaker { worker: finder.or(speaker.worker), ..speaker };
+        let speaker = Speaker { role: finder.map_or(speaker.role, Role::Worker), ..speaker };
         let by = Credit { engine: self.engine(&speaker), worker: speaker.to_string(), statistics };
         let (reason, proof) = match claim {
             Claim::Loops(trace, start) => {
@@ -148,24 +157,34 @@ impl Judge<'_, '_> {
             Claim::Holds(reason, proof) => (reason, proof),
         };
         let proof = proof.unwrap_or_else(|| Err("the engine kept no proof".to_owned()));
-        let mut doubt = None;
-        if self.options.certify {
-            self.note("certify", "checking a proof");
-            doubt = match form {
-                None => self.doubt((speaker.encoding, &system), &proof, &properties, &by.worker)?,
-                Some(_) => self.doubt_ranks(&encoding, &proof, &properties, &by.worker)?,
-            };
-        }
         if self.options.keep_proofs {
-            self.proofs.add(&system, proof, &properties, (by.worker.clone(), reason));
+            self.proofs.add(&system, &proof, &properties, (by.worker.clone(), reason));
         }
-        for property in properties {
-            match &doubt {
-                None => self.ledger.holds(property, (&by, reason), self.options.certify)?,
-                Some(doubt) => self.ledger.give_up(property, doubt),
-            }
+        if !self.options.certify {
+            return properties
+                .iter()
+                .try_for_each(|&own| self.ledger.holds(own, (&by, reason), false));
         }
+        properties.iter().try_for_each(|&own| self.ledger.refuse_if_failed(own, &by))?;
+        if encoding.is_reduced() {
+            return self.search_again();
+        }
+        let evidence = proof.map(|proof| match form {
+            None => Evidence::Safety(speaker.encoding, system, proof),
+            Some(_) => Evidence::Ranks(encoding, proof),
+        });
+        self.audit.take_proof(
+            properties,
+            evidence,
+            (by, reason),
+            (&mut self.schedule, self.ledger),
+        );
         Ok(())
+    }
+
+    fn fails(&mut self, witness: Witness, by: &Credit) -> Result<(), Error> {
+        let is_claimed = self.audit.standing(PropertyId(witness.property())) == Standing::Proved;
+        self.ledger.fails(witness, by, is_claimed)
     }
 
     fn replay(
@@ -185,16 +204,15 @@ impl Judge<'_, '_> {
             Replayed::Fails(witness) if self.options.still_inputs => {
                 // However many properties fail, all this takes little longer than for a few.
                 let share = 1 + self.ledger.failures();
-                self.ledger.fails(witness.stilled(share), by)?;
+                self.fails(witness.stilled(share), by)?;
             }
-            Replayed::Fails(witness) => self.ledger.fails(witness, by)?,
+            Replayed::Fails(witness) => self.fails(witness, by)?,
             Replayed::Invalid(fault) => {
                 return Err(Error::internal(format!("{claim} does not replay: {fault}")));
             }
             Replayed::Spurious(spurious) if self.ledger.is_open(property) => {
                 self.note("refine", &format!("{claim} was spurious"));
                 self.proofs.outdate();
-                self.checked.remove(&number);
                 self.encodings.refine((number, property), spurious, &mut self.schedule);
             }
             Replayed::Spurious(_) => {}
@@ -211,7 +229,7 @@ impl Judge<'_, '_> {
     ) -> Result<(), Error> {
         let name = format!("property j{}", property.0);
         match (encoding.replay_loop(trace, start, property), encoding.inexact()) {
-            (Some(Ok(witness)), _) => self.ledger.fails(witness, by)?,
+            (Some(Ok(witness)), _) => self.fails(witness, by)?,
             (_, Some(why)) => self.ledger.give_up(property, &why),
             (Some(Err(fault)), None) => {
                 let cause = format!("{}'s loop for {name} does not replay: {fault}", by.worker);
@@ -232,64 +250,5 @@ impl Judge<'_, '_> {
             (None, None) => {}
         }
         Ok(())
-    }
-
-    /// The same as [`doubt`](Self::doubt), for justice properties.
-    fn doubt_ranks(
-        &self,
-        encoding: &Encoding,
-        proof: &Result<Proof, String>,
-        properties: &[PropertyId],
-        prover: &str,
-    ) -> Result<Option<String>, Error> {
-        let effort = Effort::until(self.cancel);
-        let check = |proof| {
-            properties.iter().try_for_each(|&own| {
-                live::certificate(encoding.system(), proof, own, &effort).map(drop)
-            })
-        };
-        let why = match proof.as_ref().map(check) {
-            Ok(Ok(())) => return Ok(None),
-            Ok(Err(flaw)) => gap(flaw, prover)?,
-            Err(why) => why.clone(),
-        };
-        Ok(Some(format!("{prover}'s proof is not certified: {why}")))
-    }
-
-    /// Why the proof cannot be believed yet, if so. One that is wrong is an error.
-    fn doubt(
-        &mut self,
-        (number, system): (usize, &Arc<System>),
-        proof: &Result<Proof, String>,
-        properties: &[PropertyId],
-        prover: &str,
-    ) -> Result<Option<String>, Error> {
-        let gap = |flaw| gap(flaw, prover);
-        let checked = match self.checked.entry(number) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(slot) => {
-                let system = self.systems.alloc(Arc::clone(system));
-                slot.insert(match Invariant::new(system, &Effort::until(self.cancel)) {
-                    Ok(invariant) => Ok(invariant),
-                    Err(flaw) => Err(gap(flaw)?),
-                })
-            }
-        };
-        if let Ok(invariant) = checked {
-            match proof.as_ref().map(|proof| invariant.extend(proof, properties)) {
-                Ok(Ok(())) => {}
-                Ok(Err(flaw)) => *checked = Err(gap(flaw)?),
-                Err(why) => *checked = Err(why.clone()),
-            }
-        }
-        Ok(checked.as_ref().err().map(|why| format!("{prover}'s proof is not certified: {why}")))
-    }
-}
-
-/// Why a check did not end. Any other flaw is an error.
-fn gap(flaw: Flaw, prover: &str) -> Result<String, Error> {
-    match flaw {
-        Flaw::Stopped | Flaw::NoSignal(_) => Ok(flaw.to_string()),
-        flaw => Err(Error::internal(format!("a proof by {prover} is wrong: {flaw}"))),
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Ledger<'a> {
     beyond_depth: BTreeMap<usize, usize>,
     /// A step that no trace includes, if a proof rests on that.
     pub(super) proved_dead_end: Option<usize>,
+    /// With `certify`, the open properties that have reached the depth and wait for the audit.
+    unchecked_bounds: Option<Vec<PropertyId>>,
     keep_going: bool,
     start: Instant,
     /// `None` until the report has all that is known at the start.
@@ -85,6 +87,7 @@ impl<'a> Ledger<'a> {
             earlier: options.resume.as_ref(),
             beyond_depth: BTreeMap::new(),
             proved_dead_end: None,
+            unchecked_bounds: options.certify.then(Vec::new),
             keep_going: options.decides_every_property(),
             start: Instant::now(),
             listener: None,
@@ -137,14 +140,24 @@ impl<'a> Ledger<'a> {
                 continue;
             }
             let entry = PropertyReport { resumed: true, ..known.clone() };
-            let proof_is_enough = !options.keep_proofs && (known.certified || !options.certify);
+            let proof_is_enough = !options.keep_proofs
+                && (known.certified || !options.certify && !known.lacks_base_case());
+            let depth = options.depth.filter(|&depth| depth <= known.steps_checked);
+            let is_checked = known.certified && earlier.depth >= depth;
             let mut witness = replay_stored(earlier, known, model);
             let late = witness.take_if(|own| options.depth.is_some_and(|end| own.step() >= end));
             self.beyond_depth.extend(late.map(|witness| (known.index, witness.step())));
             if witness.is_some() || known.verdict == Verdict::Holds && proof_is_enough {
                 self.record(entry, witness);
-            } else {
+            } else if depth.is_none() {
                 self.safe_steps(PropertyId(known.index), known.steps_checked);
+            } else if is_checked || !options.certify {
+                let certified = is_checked && known.verdict == Verdict::Bounded;
+                self.bounded(PropertyId(known.index), |own| PropertyReport {
+                    certified,
+                    resumed: true,
+                    ..own
+                });
             }
         }
         if let Some((index, step)) = self.beyond_depth.first_key_value() {
@@ -161,8 +174,8 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    pub(super) fn open_properties(&self) -> Vec<PropertyId> {
-        self.open.iter().copied().map(PropertyId).collect()
+    pub(super) fn open_properties(&self) -> impl Iterator<Item = PropertyId> {
+        self.open.iter().copied().map(PropertyId)
     }
 
     pub(super) fn is_open(&self, property: PropertyId) -> bool {
@@ -207,7 +220,13 @@ impl<'a> Ledger<'a> {
         self.open.is_empty() || self.has_stopped_at_a_failure()
     }
 
-    pub(super) fn fails(&mut self, witness: Witness, by: &Credit) -> Result<(), Error> {
+    /// With `is_claimed`, a proof of the same property waits for its check.
+    pub(super) fn fails(
+        &mut self,
+        witness: Witness,
+        by: &Credit,
+        is_claimed: bool,
+    ) -> Result<(), Error> {
         let (index, step) = (witness.property(), witness.step());
         let Some(known) = self.report.property(index).filter(|own| own.verdict != Verdict::Fails)
         else {
@@ -215,7 +234,7 @@ impl<'a> Ledger<'a> {
         };
         let denies =
             |entry: &PropertyReport| entry.verdict == Verdict::Holds || step < entry.steps_checked;
-        let is_denied = denies(known);
+        let is_denied = is_claimed || denies(known);
         let mut entry = PropertyReport {
             verdict: Verdict::Fails,
             step: Some(step),
@@ -242,13 +261,7 @@ impl<'a> Ledger<'a> {
         (by, reason): (&Credit, Reason),
         certified: bool,
     ) -> Result<(), Error> {
-        let index = property.0;
-        let failure = self.report.property(index).and_then(|entry| entry.step);
-        if let Some(step) = failure.or(self.beyond_depth.get(&index).copied()) {
-            let prover = &by.worker;
-            let cause = format!("{prover} proves property b{index}, which fails in step {step}");
-            return Err(Error::internal(cause));
-        }
+        self.refuse_if_failed(property, by)?;
         let Some(mut entry) = self.closing(property) else { return Ok(()) };
         entry.verdict = Verdict::Holds;
         entry.reason = Some(describe(reason));
@@ -259,6 +272,9 @@ impl<'a> Ledger<'a> {
         {
             entry.diameter = Some(diameter);
         }
+        if let Reason::Induction(steps) = reason {
+            entry.steps_checked = entry.steps_checked.max(steps);
+        }
         // The systems for justice properties have constraints of their own.
         if let (Reason::DeadEnd(step), false) = (reason, self.report.live) {
             self.proved_dead_end.get_or_insert(step);
@@ -266,6 +282,16 @@ impl<'a> Ledger<'a> {
         credit(&mut entry, by);
         self.record(entry, None);
         Ok(())
+    }
+
+    /// The error of a proof for a property that fails.
+    pub(super) fn refuse_if_failed(&self, property: PropertyId, by: &Credit) -> Result<(), Error> {
+        let (index, prover) = (property.0, &by.worker);
+        let failure = self.report.property(index).and_then(|entry| entry.step);
+        failure.or(self.beyond_depth.get(&index).copied()).map_or(Ok(()), |step| {
+            let cause = format!("{prover} proves property b{index}, which fails in step {step}");
+            Err(Error::internal(cause))
+        })
     }
 
     /// Forgets what this run's engines have claimed about a property, unless it fails.
@@ -307,10 +333,33 @@ impl<'a> Ledger<'a> {
             entry.steps_checked = steps;
             self.tell(Progress::SafeSteps { property: property.0, steps });
         }
-        if depth == Some(steps)
-            && let Some(entry) = self.closing(property)
-        {
-            self.record(PropertyReport { verdict: Verdict::Bounded, ..entry }, None);
+        match &mut self.unchecked_bounds {
+            _ if depth != Some(steps) || !open => {}
+            Some(unchecked) => unchecked.push(property),
+            None => self.bounded(property, |entry| entry),
+        }
+    }
+
+    /// The properties that have reached the depth since the last call, and need a check.
+    pub(super) fn take_unchecked_bounds(&mut self) -> Vec<PropertyId> {
+        self.unchecked_bounds.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    pub(super) fn certify_bound(&mut self, property: PropertyId) {
+        self.bounded(property, |entry| PropertyReport { certified: true, ..entry });
+    }
+
+    /// Closes an open property as safe within the depth.
+    fn bounded(
+        &mut self,
+        property: PropertyId,
+        mark: impl FnOnce(PropertyReport) -> PropertyReport,
+    ) {
+        if let (Some(entry), Some(steps_checked)) = (self.closing(property), self.report.depth) {
+            self.record(
+                mark(PropertyReport { verdict: Verdict::Bounded, steps_checked, ..entry }),
+                None,
+            );
         }
     }
 

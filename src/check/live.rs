@@ -54,6 +54,7 @@ fn with_all_monitors(model: &System) -> Monitored {
 pub(super) fn refuse_misfits(options: &Options) -> Result<(), Error> {
     let cause = match () {
         () if options.cover => "justice properties cannot be cover goals",
+        () if options.shortest => "no shortest loop is sought for justice properties",
         () if options.skip > 0 => "no steps can be skipped for justice properties",
         () if options.depth.is_some() && options.wants_proofs() => {
             "a proof of justice properties can be checked or kept only without a depth"

@@ -1,9 +1,10 @@
 //! Checking a model: from the engines' claims to verdicts.
 //!
 //! A failure becomes a verdict only after its trace has been replayed on the model as it was read,
-//! and, on request, a proof only after it has been checked. The caller hears of each verdict as it
+//! and, on request, a proof or a bounded pass only after it has been checked. The caller hears of each verdict as it
 //! is reached, on its own thread.
 
+mod audit;
 mod diameter;
 mod encodings;
 mod explain;

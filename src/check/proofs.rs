@@ -37,7 +37,7 @@ impl Proofs {
     pub(super) fn add(
         &mut self,
         system: &System,
-        proof: Result<Proof, String>,
+        proof: &Result<Proof, String>,
         properties: &[PropertyId],
         (prover, reason): (String, Reason),
     ) {
@@ -45,9 +45,9 @@ impl Proofs {
         let first = joined.lemmas.len();
         match proof {
             Ok(proof) => {
-                drop(joined.absorb(&proof, &system.inputs, &system.state().collect::<Vec<_>>()))
+                drop(joined.absorb(proof, &system.inputs, &system.state().collect::<Vec<_>>()))
             }
-            Err(why) => self.gap = Some(why),
+            Err(why) => self.gap = Some(why.clone()),
         }
         let lemmas = first..joined.lemmas.len();
         self.parts.push(Part { properties: properties.to_vec(), prover, reason, lemmas });

@@ -23,7 +23,7 @@ pub(crate) use arrays::{Array, Arrays, Read};
 pub(crate) use copy::Substitution;
 pub(crate) use lit::{Lit, Node};
 pub(crate) use liveness::Liveness;
-pub(crate) use proof::{Lemma, LemmaKind, Proof};
+pub(crate) use proof::{Lemma, LemmaKind, Proof, Span};
 pub(crate) use simulate::Simulation;
 pub(crate) use system::{Latch, LatchClause, PropertyId, System};
 pub(crate) use ternary::Ternary;

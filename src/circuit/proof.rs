@@ -1,8 +1,8 @@
 //! A proof of safety, as a circuit beside the system.
 //!
-//! The lemmas together hold in step 0, are kept by every step that obeys the constraints, and
-//! leave no proved property able to fail. They may read the system's inputs and latches, and
-//! latches of the proof's own that record history.
+//! The lemmas together hold in step 0, and are kept by every step that obeys the constraints. They
+//! may read the system's inputs and latches, and latches of the proof's own that record history.
+//! The proof's [`Span`] says how the properties follow from them.
 
 use super::{Aig, Latch, Lit, PropertyId, Substitution, System};
 
@@ -27,6 +27,19 @@ pub(crate) struct Lemma {
     pub(crate) kind: LemmaKind,
 }
 
+/// The steps over which a proof argues for its properties. A certificate has room only for the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Span {
+    /// They are inductive together with the lemmas.
+    #[default]
+    Step,
+    /// They hold in the model's first k steps. Given the lemmas, any k good steps are followed by
+    /// another.
+    Induction(usize),
+    /// They hold in the model before this step, which no trace reaches.
+    DeadEnd(usize),
+}
+
 /// Lemmas about a system, in a graph of their own.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Proof {
@@ -37,6 +50,7 @@ pub(crate) struct Proof {
     pub(crate) latches: Vec<Lit>,
     pub(crate) history: Vec<Latch>,
     pub(crate) lemmas: Vec<Lemma>,
+    pub(crate) span: Span,
     /// For a property about loops: signals of the state that never fall while the lemmas hold, and
     /// of which one rises after each step in which the bad signal is true.
     pub(crate) ranks: Vec<Lit>,
@@ -76,9 +90,10 @@ impl Proof {
         }
     }
 
-    /// Adds the history and the lemmas of `other`, whose inputs and latches are the given signals.
-    /// Returns the map from its graph to this one.
+    /// Adds the history, the lemmas and the span of `other`, whose inputs and latches are the given
+    /// signals. Returns the map from its graph to this one.
     pub(crate) fn absorb(&mut self, other: &Self, inputs: &[Lit], latches: &[Lit]) -> Substitution {
+        self.span = self.span.max(other.span);
         let mut map = Substitution::new(&other.aig);
         map.set_all(other.inputs.iter().copied(), inputs);
         map.set_all(other.latches.iter().copied(), latches);

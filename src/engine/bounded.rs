@@ -7,11 +7,12 @@
 use std::ops::Range;
 
 use super::window;
-use crate::circuit::{Lit, PropertyId, System, Trace};
+use crate::circuit::{Lit, PropertyId, Span, System, Trace};
 use crate::options::WorkerName;
 use crate::sat::{Cadical, Effort, Focused, Formula, Peers, Solver, Start, Stopped, Unrolling};
 use crate::simplify::GrowingFraig;
-use crate::worker::{Answer, Context, Outcome, Reason, Standing, Statistics, Worker};
+use crate::stress::{self, Mechanism, shrunk};
+use crate::worker::{Answer, Context, Outcome, SafeSteps, Standing, Statistics, Worker};
 
 /// A dead end that a refutation has run into shows at once. A solution may take long, and is of no use.
 const DEAD_END_BUDGET: u64 = 100_000;
@@ -51,20 +52,27 @@ struct Bounded<'a, S> {
 }
 
 /// Bounded checking of one signal, a few steps at a time.
-pub(super) struct Stepper<'a>(Bounded<'a, Cadical>);
+pub(super) struct Stepper<'a> {
+    bounded: Bounded<'a, Cadical>,
+    bad: Lit,
+    pub(super) safe: SafeSteps<'a>,
+}
 
 impl<'a> Stepper<'a> {
-    pub(super) fn new(system: &'a System, effort: &Effort) -> Self {
-        Self(Bounded::new(system, Formula::new(effort)))
+    pub(super) fn new(system: &'a System, bad: Lit, effort: &Effort) -> Self {
+        let bounded = Bounded::new(system, Formula::new(effort));
+        Self { bounded, bad, safe: SafeSteps::none(system, bad) }
     }
 
-    /// The first step before `end` in which `bad` can be true. It must be the same in every call.
-    pub(super) fn first_failure_before(
-        &mut self,
-        bad: Lit,
-        end: usize,
-    ) -> Result<Option<usize>, Stopped> {
-        Ok(self.0.first_failure(bad, 0..end)?.map(|_| self.0.step))
+    /// A shortest failure, if it lies before step `end`.
+    pub(super) fn failure_before(&mut self, end: usize) -> Result<Option<Trace>, Stopped> {
+        for step in self.safe.count()..end {
+            if let Some(trace) = self.bounded.first_failure(self.bad, step..step + 1)? {
+                return Ok(Some(trace));
+            }
+            self.safe.add(step);
+        }
+        Ok(None)
     }
 }
 
@@ -85,31 +93,43 @@ impl Peers for Step<'_> {
     }
 }
 
-/// The answer that steps 0 to `end - 1` give, or `None` if they are safe for all that is open.
-pub(super) fn answer_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
+/// The safe steps that an argument rests on, or else the answer that those steps give.
+pub(super) type Base<'a> = Result<SafeSteps<'a>, Answer>;
+
+/// Steps 0 to `end - 1` of the model, for all that is open. The task ends if they go beyond the
+/// depth, since the steps within it are then known to be safe, and nothing more is asked.
+pub(super) fn base_case(context: &Context, end: usize) -> Result<Base<'static>, Stopped> {
+    if end > context.depth() {
+        stress::note(Mechanism::InductionBeyondDepth);
+    }
+    if let Some(answer) = answer_before(context, end)? {
+        return Ok(Err(answer));
+    }
+    let base = context.board.base();
+    if base.count() < end {
+        return Err(context.effort.stop());
+    }
+    Ok(Ok(base))
+}
+
+/// The same steps of the context's own system, which may be an abstraction that fails in them.
+pub(super) fn own_base_case<'a>(context: &Context<'a>, end: usize) -> Result<Base<'a>, Stopped> {
+    if let Some(answer) = answer_before(context, end)? {
+        return Ok(Err(answer));
+    }
+    let mut stepper = Stepper::new(context.system, context.bad, &context.effort);
+    Ok(match stepper.failure_before(end)? {
+        Some(trace) => Err(Answer::fails(trace, Statistics::new()).found_by(WorkerName::Bmc)),
+        None => Ok(stepper.safe),
+    })
+}
+
+/// `None` is no proof of anything: the search also ends at the depth, and when nothing is open.
+fn answer_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
     if context.board.safe_steps() >= end {
         return Ok(None);
     }
     Bounded::suited(context).answer(context, end, 1)
-}
-
-/// The same, but `None` speaks for the whole goal.
-pub(super) fn check_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
-    let answer = answer_before(context, end)?;
-    let standings = context.board.standings();
-    let is_whole = context.goal.iter().all(|own| standings[own.0] != Standing::Closed);
-    if answer.is_some() || is_whole { Ok(answer) } else { Err(context.effort.stop()) }
-}
-
-/// The same for a proof that bounds the length of this system's shortest failure. The board's safe
-/// steps do not serve it: they are true of the model, and this may be an abstraction that fails.
-pub(super) fn check_own_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
-    if let Some(answer) = check_before(context, end)? {
-        return Ok(Some(answer));
-    }
-    let mut bounded = Bounded::<Cadical>::new(context.system, Formula::new(&context.effort));
-    let trace = bounded.first_failure(context.bad, 0..end)?;
-    Ok(trace.map(|trace| Answer::fails(trace, Statistics::new()).found_by(WorkerName::Bmc)))
 }
 
 /// A shortest trace in which `bad` becomes true in one of the given steps. Callers give this a
@@ -129,7 +149,7 @@ impl<'a> Bounded<'a, Cadical> {
         let Context { system, settings, effort, .. } = context;
         match (settings.depth, settings.induction_depth) {
             (None, None) => Self::new(system, Formula::new(effort)),
-            (Some(_), _) if system.aig.len() >= LEAST_NODES_FOR_CUTS => {
+            (Some(_), _) if system.aig.len() >= shrunk(LEAST_NODES_FOR_CUTS) => {
                 let plain = Self::new(system, Formula::with_cuts(effort));
                 Self { unrolling: plain.unrolling.with_cuts(), fraig: None, ..plain }
             }
@@ -180,7 +200,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
         Ok(None)
     }
 
-    /// Goes on until it has an answer, or the steps before `end` are safe.
+    /// Goes on until it has an answer, or the board has reached `end` or the depth.
     fn answer(
         &mut self,
         context: &Context,
@@ -207,7 +227,10 @@ impl<'a, S: Solver> Bounded<'a, S> {
                 let goals = if ahead.len() == 1 { &bads[..] } else { &[any] };
                 let peers = (ahead.len() == 1).then_some(Step { context, open: &open, step });
                 let is_moot = context.board.watch_safe_steps(steps);
-                let Some(can_fail) = self.can_fail(goals, &peers, is_moot)? else { continue };
+                let Some(can_fail) = self.can_fail(goals, &peers, is_moot)? else {
+                    stress::note(Mechanism::MootQuery);
+                    continue;
+                };
                 if can_fail {
                     let last =
                         step + ahead.iter().take_while(|&&bad| !self.formula.value(bad)).count();
@@ -219,7 +242,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
                     && context.effort.within(DEAD_END_BUDGET, || self.formula.solve(&[]))?
                         == Some(false)
                 {
-                    let answer = self.dead_end(context, open, statistics)?;
+                    let answer = self.dead_end(context, &open, statistics)?;
                     return Ok(Some(answer.found_by(WorkerName::Bmc)));
                 }
                 context.safe_before(steps)?;
@@ -253,7 +276,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
         let Some(fraig) = fraig else { return query(formula) };
         loop {
             fraig.sweep(formula)?;
-            let budget = QUERY_BUDGET.max(3 * effort.spent());
+            let budget = shrunk(QUERY_BUDGET).max(3 * effort.spent());
             if let Some(answer) = effort.within(budget, || query(formula))? {
                 return Ok(answer);
             }
@@ -281,17 +304,10 @@ impl<'a, S: Solver> Bounded<'a, S> {
     }
 
     /// No trace reaches the present step, and none fails before it.
-    fn dead_end(
-        &self,
-        context: &Context,
-        open: Vec<PropertyId>,
-        statistics: Statistics,
-    ) -> Outcome {
-        let answer = context.holds(Reason::DeadEnd(self.step), statistics, || {
-            let mut system = self.system.clone();
-            let good = system.aig.all(open.iter().map(|&own| !self.system.bad(own)));
-            Ok(Ok(window::proof(&system, good, self.step, window::Kind::DeadEnd)))
-        })?;
-        Ok(Answer { properties: open, ..answer })
+    fn dead_end(&self, context: &Context, open: &[PropertyId], statistics: Statistics) -> Outcome {
+        context.holds(context.board.base().and_dead_end(self.step, open), statistics, || {
+            let good = open.iter().map(|&own| vec![!self.system.bad(own)]).collect();
+            Ok(Ok(window::proof(context, good, Span::DeadEnd(self.step))))
+        })
     }
 }

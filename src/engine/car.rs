@@ -14,7 +14,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::circuit::{Aig, LemmaKind, Lit, Proof, Simulation, Trace};
 use crate::sat::{Care, Focused, Formula, SatLit, Solver, Stopped, encode_compactly};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
 /// Latches by position, each with a value.
 type Cube = Vec<(usize, bool)>;
@@ -59,7 +59,7 @@ pub(crate) fn backward_car(context: &Context) -> Outcome {
         if let Some(trace) = car.search(top)? {
             if trace.inputs.len() > context.depth() {
                 // Its traces need not be shortest, so this says nothing about the steps that count.
-                return super::bounded::answer_before(context, context.depth())?.ok_or(Stopped);
+                return super::bounded::base_case(context, context.depth())?.err().ok_or(Stopped);
             }
             return Ok(Answer::fails(trace, car.statistics()));
         }
@@ -73,7 +73,7 @@ pub(crate) fn backward_car(context: &Context) -> Outcome {
         }
         if let Some(level) = closed.flatten() {
             let lemmas = car.frames[..level].iter().map(|frame| frame.excluded.len()).sum();
-            return context.holds(Reason::Invariant(lemmas), car.statistics(), || {
+            return context.holds(Inductive::Lemmas(lemmas), car.statistics(), || {
                 let mut proof = Proof::beside(context.system);
                 for frame in &car.frames[..level] {
                     let outside = frame.outside(&mut proof.aig, &proof.latches);

@@ -28,7 +28,7 @@ pub(in crate::engine) fn first_answer(
         system,
         goal: &[FIRST],
         bad: system.bad(FIRST),
-        settings: &Options { certify: true, ..settings.clone() },
+        settings: &Options { keep_proofs: true, ..settings.clone() },
         board,
         effort: Effort::polling(move |work| work < budget),
         observer: &observer,

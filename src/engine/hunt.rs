@@ -5,6 +5,7 @@
 //! search starts again with more, and with other decisions. A trace need not be a shortest one.
 
 use crate::sat::{Formula, Justifying, Start, Stopped, Unrolling};
+use crate::stress::shrunk;
 use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
 
 /// A step's first budget for each variable of the formula: some ten passes over it.
@@ -46,7 +47,7 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
             let bads = unrolling.all_at(&mut formula, open, step);
             let bad = formula.aig.any(bads);
             formula.prepare(&[bad])?;
-            let budget = LEAST_BUDGET + WORK_PER_VARIABLE * formula.variables() as u64;
+            let budget = shrunk(LEAST_BUDGET) + WORK_PER_VARIABLE * formula.variables() as u64;
             match effort.within(budget * (3 + number as u64) / 3, || formula.solve(&[bad]))? {
                 Some(true) => {
                     let statistics = Statistics::from([("steps-unrolled", step as u64 + 1)]);

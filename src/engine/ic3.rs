@@ -3,7 +3,7 @@
 use super::frames::{Frames, Generalisation, Round, Signals, Style};
 use crate::circuit::{Lit, Proof, System};
 use crate::sat::{Effort, Stopped};
-use crate::worker::{Answer, Context, Lemmas, Outcome, Reason, Statistics, Worker};
+use crate::worker::{Answer, Context, Inductive, Lemmas, Outcome, Statistics, Worker};
 
 /// Lemmas are put on the board only after this much work for each, so that copying them is cheap.
 const WORK_PER_OFFERED_LEMMA: u64 = 2_000;
@@ -72,9 +72,9 @@ pub(crate) fn invariants(
 
 /// The answer for an inductive invariant. Its clauses reach the proof by way of the board.
 pub(super) fn proved(context: &Context, clauses: Vec<Vec<Lit>>, statistics: Statistics) -> Outcome {
-    let reason = Reason::Invariant(clauses.len());
+    let argument = Inductive::Lemmas(clauses.len());
     context.board.share_invariants(clauses);
-    context.holds(reason, statistics, || Ok(Ok(Proof::beside(context.system))))
+    context.holds(argument, statistics, || Ok(Ok(Proof::beside(context.system))))
 }
 
 /// An invariant for properties that another argument, which has no certificate, has proved.

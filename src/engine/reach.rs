@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::circuit::{LemmaKind, Lit, Node, Proof, System, Trace};
 use crate::sat::{Bdd, Bdds, MOST_VARIABLES, Stopped, leaves_in_order};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
 /// Relations are joined up to this many vertices. Fewer and larger ones take fewer operations, and
 /// let variables be quantified later.
@@ -59,7 +59,7 @@ pub(crate) fn with_bdds(context: &Context) -> Outcome {
         return Err(Stopped);
     }
     let statistics = Statistics::from([("bdd-vertices", vertices as u64)]);
-    context.holds(Reason::Diameter(levels.len()), statistics, || Ok(Ok(machine.proof(&reached))))
+    context.holds(Inductive::States(levels.len()), statistics, || Ok(Ok(machine.proof(&reached))))
 }
 
 impl<'a> Machine<'a> {

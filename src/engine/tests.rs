@@ -427,3 +427,21 @@ fn safe_steps_of_the_model_prove_nothing_about_an_abstraction() {
         assert!(matches!(answer.unwrap().claim, Claim::Fails(_)));
     }
 }
+
+/// Another worker has raised the board to the depth, and the record has not heard of it yet.
+#[test]
+fn induction_takes_no_depth_for_a_longer_base_case() {
+    // A single 1 runs down a chain, so the property is inductive over 8 steps, and fails in step 7.
+    let mut system = System::default();
+    let mut link = system.add_latch(Some(Lit::TRUE));
+    system.latches[0].next = Lit::FALSE;
+    for place in 1..=7 {
+        system.add_latch(Some(Lit::FALSE));
+        system.latches[place].next = std::mem::replace(&mut link, system.latches[place].lit);
+    }
+    system.bads.push(link);
+    let (board, settings) = (Board::default(), Options { depth: Some(5), ..Options::default() });
+    board.raise_safe_steps(5);
+    let answer = first_answer(&system, &induction::with_simple_paths, (&settings, &board), 1 << 30);
+    assert!(answer.is_none(), "{answer:?}");
+}

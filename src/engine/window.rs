@@ -4,19 +4,27 @@
 //! of good steps up to the present, from an initial state unless the window is full. See Yu, Biere
 //! and Heljanko, "Progress in Certifying Hardware Model Checking Results".
 
-use crate::circuit::{Latch, LemmaKind, Lit, Proof, System};
+use crate::circuit::{Latch, LemmaKind, Lit, Proof, Span, System};
+use crate::worker::Context;
 
-/// Why a window of good steps is enough.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    /// That many good steps from any state are followed by another, and the first ones are good.
-    Induction,
-    /// No trace has more than that many steps, and they are good.
-    DeadEnd,
+/// A proof that some clauses always hold: the properties, and those of the board's invariants and
+/// proved properties that the argument used. The checker takes such a span as it is, so only a
+/// certificate needs the window.
+pub(super) fn proof(context: &Context, clauses: Vec<Vec<Lit>>, span: Span) -> Proof {
+    match span {
+        _ if !context.settings.keep_proofs => Proof { span, ..Proof::beside(context.system) },
+        Span::Step | Span::Induction(0 | 1) => Proof::of_clauses(context.system, &clauses),
+        Span::Induction(steps) | Span::DeadEnd(steps) => {
+            let mut system = context.system.clone();
+            let clauses = Vec::from_iter(clauses.into_iter().map(|own| system.aig.any(own)));
+            let good = system.aig.all(clauses);
+            with_window(&system, good, steps, matches!(span, Span::DeadEnd(_)))
+        }
+    }
 }
 
 /// A proof that `good` always holds, by a window of `steps` steps. Resets must be constant or free.
-pub(super) fn proof(system: &System, good: Lit, steps: usize, kind: Kind) -> Proof {
+fn with_window(system: &System, good: Lit, steps: usize, is_dead_end: bool) -> Proof {
     let mut proof = Proof::beside(system);
     let (mut state, mut inputs) = (proof.latches.clone(), proof.inputs.clone());
     let now = system.bind(&state, &inputs).copy(&system.aig, &mut proof.aig, good);
@@ -43,7 +51,7 @@ pub(super) fn proof(system: &System, good: Lit, steps: usize, kind: Kind) -> Pro
         starts_here(&mut proof, system, oldest, &state);
         (state, valid) = (earlier, earlier_valid);
     }
-    if kind == Kind::DeadEnd {
+    if is_dead_end {
         starts_here(&mut proof, system, valid, &state);
     }
     proof

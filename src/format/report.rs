@@ -131,8 +131,8 @@ pub struct PropertyReport {
     /// The diameter at which a proof by ProveProp or ProveProp* closed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diameter: Option<usize>,
-    /// Whether its proof was checked by code that shares only the graph and the SAT layer with the
-    /// engines.
+    /// Whether its proof or its bounded pass was checked, by code that shares only the graph and the
+    /// SAT layer with the engines.
     #[serde(default)]
     pub certified: bool,
     /// Whether the verdict was taken over from an earlier report.
@@ -144,6 +144,16 @@ pub struct PropertyReport {
     /// Counters of the deciding engine. Their names may change between releases.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub statistics: BTreeMap<String, u64>,
+}
+
+impl PropertyReport {
+    /// Whether it is proved by induction over more steps than it has checked. Earlier releases could
+    /// prove a property that fails in that way, so such a proof is not resumed unless it is certified.
+    pub fn lacks_base_case(&self) -> bool {
+        let is_short = |&steps: &u64| steps > self.steps_checked as u64;
+        self.verdict == Verdict::Holds
+            && self.statistics.get("induction-steps").is_some_and(is_short)
+    }
 }
 
 /// The verdicts of one check, or of several that were merged.

@@ -142,6 +142,19 @@ impl Encoding {
         }
     }
 
+    /// The same for an unrolling of a system of `Precision::Plain`.
+    pub(crate) fn inexact_when_unrolled(&self) -> Option<String> {
+        match &self.0 {
+            Encoded::Bits(_) => None,
+            Encoded::Words(_, blasted, _) => blasted.inexact_when_unrolled(),
+        }
+    }
+
+    /// Whether it has fewer runs than the model, so that no proof about it can be checked.
+    pub(crate) fn is_reduced(&self) -> bool {
+        matches!(&self.0, Encoded::Words(_, blasted, form) if form.is_some() || blasted.has_narrowed_words())
+    }
+
     /// Whether the system leaves open something that `Precision::Full` would encode.
     pub(crate) fn is_abstract(&self) -> bool {
         matches!(&self.0, Encoded::Words(_, blasted, _) if blasted.is_abstract())

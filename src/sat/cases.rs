@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::{Cadical, Effort, Formula, Stopped, is_refuted_by_bdds};
 use crate::circuit::{Aig, Lit, Node, Shape, Substitution};
+use crate::stress::{self, Mechanism, shrunk};
 
 /// A signal that steers this many gates is worth a split. It then steers a word of about a byte, at
 /// two gates for each bit.
@@ -53,7 +54,7 @@ pub(crate) fn is_satisfiable_by_cases(
     grain: Grain,
     effort: &Effort,
 ) -> Result<bool, Stopped> {
-    by_cases(aig, goals, facts, grain, LEAST_READERS, effort)
+    by_cases(aig, goals, facts, grain, shrunk(LEAST_READERS), effort)
 }
 
 /// Whether decision diagrams show that the goals and the facts cannot all be true, with no split.
@@ -87,6 +88,7 @@ pub(super) fn by_cases(
                 if let Grain::Coarse = grain {
                     least_readers = least_readers.max(readers / 4);
                 }
+                stress::note(Mechanism::Cases);
                 let case = Rc::new(case);
                 pending.extend([!select, select].map(|lit| (Rc::clone(&case), lit, splits + 1)));
             }

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use rustc_hash::FxHashSet;
 
 use crate::circuit::{Aig, Lit, Node, Simulation, System};
+use crate::stress::{self, Mechanism, shrunk};
 
 /// Words of fewer bits than this are mostly control, which matters nearly always and costs little.
 const NARROW: usize = 8;
@@ -28,10 +29,12 @@ pub(crate) struct Family(pub(crate) Lit);
 /// For each node of a system that is worth cutting in an unrolling, its family: the bits of a wide
 /// register or read, and the data that a signal steers.
 pub(super) fn families(system: &System) -> Vec<Option<Family>> {
-    let aig = &system.aig;
+    let (aig, narrow) = (&system.aig, shrunk(NARROW));
     let mut families = vec![None; aig.len()];
     let words = system.words.iter().chain(system.arrays.reads.iter().map(|read| &read.data));
-    for part in words.filter(|word| word.len() >= NARROW).flat_map(|word| word.chunks(WIDEST)) {
+    for part in
+        words.filter(|word| word.len() >= narrow).flat_map(|word| word.chunks(shrunk(WIDEST)))
+    {
         part.iter().for_each(|bit| families[bit.index()] = Some(Family(part[0])));
     }
     let mut readers = vec![0; 2 * aig.len()];
@@ -41,9 +44,9 @@ pub(super) fn families(system: &System) -> Vec<Option<Family>> {
     let readers = |lit: Lit| readers[lit.code() as usize];
     for (_, [a, b]) in aig.gates() {
         let (select, data) = if readers(a) > readers(b) { (a, b) } else { (b, a) };
-        let is_data =
-            readers(data).max(readers(!data)) < NARROW && aig.operands(data.node()).is_some();
-        if is_data && readers(select) >= 2 * NARROW {
+        let is_data = readers(data).max(readers(!data)) < narrow.max(2)
+            && aig.operands(data.node()).is_some();
+        if is_data && readers(select) >= 2 * narrow {
             families[data.index()].get_or_insert(Family(select));
         }
     }
@@ -71,6 +74,7 @@ impl Cuts {
         if !self.given_up.contains(&family) && self.family(gate).is_none() {
             self.families.resize(self.families.len().max(gate.index() + 1), None);
             self.families[gate.index()] = Some(family);
+            stress::note(Mechanism::CutPoint);
             self.members.entry(family).or_default().push(gate);
         }
     }
@@ -78,9 +82,10 @@ impl Cuts {
     /// Gives up the culprit, or else every family. Returns their members.
     pub(super) fn give_up(&mut self, culprit: Option<Family>) -> Vec<Node> {
         let families = match culprit {
-            Some(culprit) if self.given_up.len() < MOST_CULPRITS => vec![culprit],
+            Some(culprit) if self.given_up.len() < shrunk(MOST_CULPRITS) => vec![culprit],
             _ => self.members.keys().copied().collect(),
         };
+        stress::note(Mechanism::CutPointGivenUp);
         self.given_up.extend(&families);
         let members = families.iter().filter_map(|family| self.members.remove(family));
         let members: Vec<Node> = members.flatten().collect();

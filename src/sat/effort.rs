@@ -9,6 +9,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::stress::{shaken, shrunk};
+
 /// Work between two looks at the outside world: about a third of a millisecond. That is rare enough
 /// to cost nothing, and often enough to stop at once.
 const POLL_INTERVAL: u64 = 1 << 15;
@@ -83,7 +85,7 @@ impl Effort {
         let spent = meter.spent.get() + work;
         meter.spent.set(spent);
         if spent >= meter.next_poll.get() && !meter.stopped.get() {
-            meter.next_poll.set(spent + POLL_INTERVAL);
+            meter.next_poll.set(spent + shrunk(POLL_INTERVAL));
             meter.stopped.set(!(meter.may_go_on)(spent));
             meter.first_moot.set(meter.is_moot.borrow().iter().position(|is_moot| is_moot()));
         }
@@ -105,7 +107,7 @@ impl Effort {
         work: impl FnOnce() -> Result<T, Stopped>,
     ) -> Result<Option<T>, Stopped> {
         let outer = self.0.limit.get();
-        self.0.limit.set(outer.min(self.spent().saturating_add(budget)));
+        self.0.limit.set(outer.min(self.spent().saturating_add(shaken(budget))));
         let result = work();
         self.0.limit.set(outer);
         self.settle(result)

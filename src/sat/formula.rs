@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cuts::Family;
 use super::{Cadical, Effort, Encoder, Focused, Solver, Stopped};
 use crate::circuit::{Aig, Lit, Node, Shape};
+use crate::stress::{self, Mechanism, shrunk};
 
 /// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
 const ENCODING_WORK: u64 = 120;
@@ -139,7 +140,7 @@ impl<S: Solver> Formula<S> {
     /// step of a processor can take seconds, so the work is reported on the way.
     pub(crate) fn prepare(&mut self, lits: &[Lit]) -> Result<(), Stopped> {
         loop {
-            let most = self.variables() + VARIABLES_AT_A_TIME;
+            let most = self.variables() + shrunk(VARIABLES_AT_A_TIME);
             let is_done = self.encoder.encode_up_to(most, &self.aig, &mut self.solver, lits);
             self.pay()?;
             if is_done {
@@ -212,11 +213,15 @@ impl<S: Solver> Formula<S> {
     ) -> Result<bool, Stopped> {
         let mut open: Vec<usize> = (0..goals.len()).filter(|&at| goals[at] != Lit::FALSE).collect();
         let (any, effort) = (self.aig.any(goals.iter().copied()), self.effort.clone());
-        let mut budget =
-            if open.len() < 2 { u64::MAX } else { JOINT_QUERY_BUDGET.max(effort.spent() / 4) };
+        let mut budget = if open.len() < 2 {
+            u64::MAX
+        } else {
+            shrunk(JOINT_QUERY_BUDGET).max(effort.spent() / 4)
+        };
         if let Some(answer) = effort.within(budget, || self.solve(&[assumption, any]))? {
             return Ok(answer);
         }
+        stress::note(Mechanism::SplitQuery);
         // A budget for each keeps a hard refutation from hiding an easy solution.
         while !open.is_empty() {
             for at in std::mem::take(&mut open).into_iter().filter(|&at| peers.is_open(at)) {

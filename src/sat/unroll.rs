@@ -11,6 +11,7 @@ use super::cuts::{self, Family};
 use super::reads::{Missing, Reads, images};
 use super::{Formula, Solver};
 use crate::circuit::{Latch, Lit, Node, Read, Substitution, System, Trace};
+use crate::stress::{self, Mechanism};
 
 /// Where an unrolling starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,6 +143,7 @@ impl<'a> Unrolling<'a> {
         read: &Read,
         step: usize,
     ) -> Result<(), Missing> {
+        stress::note(Mechanism::ReadOverWrites);
         let address = (images(&self.frames, &read.address, step)?, read.data.len());
         let arrays = (&self.system.arrays.terms[..], &self.frames[..], self.start == Start::Reset);
         let element = self.reads.element(arrays, &mut formula.aig, (read.array, step), address)?;

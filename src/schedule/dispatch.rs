@@ -1,5 +1,5 @@
-//! Finding work for a free core: a task that must end, an encoding, a target that has no core, a
-//! worker that has none, and last a new variant.
+//! Finding work for a free core: a task that must end, an encoding, a checker, a target that has no
+//! core, a worker that has none, and last a new variant.
 
 use std::sync::Arc;
 
@@ -8,10 +8,11 @@ use super::memory::Pressure;
 use super::pool::{Line, Message, TaskId};
 use super::queue::{TargetId, Tier};
 use super::seat::Occupant;
-use super::{Record, Schedule, Speaker, Task, activity, task};
+use super::{Record, Role, Schedule, Speaker, Task, activity, task};
 use crate::circuit::Proof;
 use crate::options::Options;
 use crate::sat::Effort;
+use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::{Answer, Claim, Event, Reason, Statistics};
 
 /// Variants start only after this much work, so that an easy model takes few cores and tokens.
@@ -30,7 +31,9 @@ impl Schedule {
             }
             let found = self.pool.resume_ending()
                 || self.resume_encoding(self.work)
+                || self.are_checkers_due() && self.resume_checker()
                 || self.queue.tiers().into_iter().any(|tier| self.resume_in(tier, record))
+                || self.resume_checker()
                 || self.start_variant(record)
                 || self.pool.is_idle() && self.resume_encoding(u64::MAX);
             if !found {
@@ -41,9 +44,8 @@ impl Schedule {
     }
 
     fn resume_encoding(&mut self, now: u64) -> bool {
-        let is_waiting = |(&id, task): (_, &Task)| {
-            (task.target.is_none() && !self.pool.is_running(id)).then_some(id)
-        };
+        let is_waiting =
+            |(&id, task): (_, &Task)| (task.encodes() && !self.pool.is_running(id)).then_some(id);
         if let Some(id) = self.tasks.iter().find_map(is_waiting) {
             self.pool.resume(id, u64::MAX);
             return true;
@@ -53,7 +55,8 @@ impl Schedule {
         }
         let (_, encoding, question, encode) = self.to_encode.remove(0);
         let options = Arc::clone(&self.options);
-        let speaker = Speaker { encoding, worker: None, label: "encode".into(), has_ended: false };
+        let speaker =
+            Speaker { encoding, role: Role::Simplifier, label: "encode".into(), has_ended: false };
         self.start(speaker, None, move |line, effort| {
             #[cfg(test)]
             options.planted.in_encoding();
@@ -113,8 +116,12 @@ impl Schedule {
             let proof = || Ok(group.simplified.original_proof(&Proof::beside(group.system())));
             let claim = Claim::Holds(Reason::Simplified, self.options.wants_proofs().then(proof));
             let answer = Answer { claim, properties, statistics: Statistics::new(), finder: None };
-            let speaker =
-                Speaker { encoding, worker: None, label: "simplify".into(), has_ended: true };
+            let speaker = Speaker {
+                encoding,
+                role: Role::Simplifier,
+                label: "simplify".into(),
+                has_ended: true,
+            };
             self.news.push_back((speaker, Event::Answer(answer)));
         } else {
             self.is_stale |= target.is_exhausted();
@@ -122,7 +129,7 @@ impl Schedule {
     }
 
     fn start_variant(&mut self, record: &dyn Record) -> bool {
-        if self.is_short_of_memory || self.work < WORK_BEFORE_VARIANTS {
+        if self.is_short_of_memory || self.work < shrunk(WORK_BEFORE_VARIANTS) {
             return false;
         }
         let active = self.queue.tiers().into_iter().flat_map(|tier| self.queue.active(tier));
@@ -130,7 +137,10 @@ impl Schedule {
         active.sort_by_key(|id| self.targets[id].seats().len());
         let add = |id| Some((id, self.targets.get_mut(&id)?.add_variant(&self.options)?));
         let added = active.into_iter().find_map(add);
-        added.map(|(id, seat)| self.resume_seat(id, seat, record)).is_some()
+        let Some((id, seat)) = added else { return false };
+        stress::note(Mechanism::Variant);
+        self.resume_seat(id, seat, record);
+        true
     }
 
     fn resume_seat(&mut self, id: TargetId, place: usize, record: &dyn Record) {
@@ -165,7 +175,8 @@ impl Schedule {
             [only] => label += &format!(" {name} (b{})", only.0),
             members => label += &format!(" {name} ({} properties)", members.len()),
         }
-        let speaker = Speaker { encoding, worker, label: label.into(), has_ended: false };
+        let role = worker.map_or(Role::Simplifier, Role::Worker);
+        let speaker = Speaker { encoding, role, label: label.into(), has_ended: false };
         match seat.row {
             Some(row) => self.start(speaker, Some(id), move |line, effort| {
                 goal.pursue(row.worker, &options, line, effort);
@@ -181,7 +192,7 @@ impl Schedule {
         }
     }
 
-    fn start(
+    pub(super) fn start(
         &mut self,
         speaker: Speaker,
         target: Option<TargetId>,

@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::knowledge::Knowledge;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::simplify::Simplified;
+use crate::stress::{self, Mechanism, shrunk};
 
 /// Cones are put together, whether or not they overlap, until they have this many nodes. The
 /// assertions of one real module, which are written to be inductive together, then stay together.
@@ -119,8 +120,8 @@ impl Group {
             let added = cones.add(&[bad]);
             size += added;
             largest = if place == 0 { size } else { largest.max(added) };
-            if size > SMALL_CONE.max(2 * largest)
-                || place - starts[starts.len() - 1] == MOST_MEMBERS
+            if size > shrunk(SMALL_CONE).max(2 * largest)
+                || place - starts[starts.len() - 1] == shrunk(MOST_MEMBERS)
             {
                 starts.push(place);
                 cones.clear();
@@ -131,6 +132,7 @@ impl Group {
         if starts.len() == 1 {
             return vec![self];
         }
+        stress::note(Mechanism::SeveralGroups);
         starts.push(self.members.len());
         starts.windows(2).map(|run| self.narrowed(&self.members[run[0]..run[1]], &[])).collect()
     }

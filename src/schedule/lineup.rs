@@ -10,6 +10,7 @@ use crate::engine::{
     random, reach, star, words,
 };
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
+use crate::stress::shrunk;
 use crate::worker::Worker;
 
 /// How a worker deals with a target that has several properties.
@@ -111,7 +112,7 @@ const VARIANTS: &[Row] = &[
 
 impl Row {
     pub(super) fn weight(&self, options: &Options, system: &System) -> f64 {
-        let is_large = system.aig.len() > LARGE || !system.arrays.is_empty();
+        let is_large = system.aig.len() > shrunk(LARGE) || !system.arrays.is_empty();
         let column = match (options.depth, options.induction_depth) {
             (Some(_), _) => 2,
             (None, hint) => usize::from(is_large && hint.is_none()),

@@ -1,10 +1,11 @@
-//! One scheduler over one pool of tasks: encoding, simplifying, and a worker at a target.
+//! One scheduler over one pool of tasks: encoding, simplifying, a worker at a target, and checking.
 //!
 //! The scheduler has no thread of its own. It acts while its caller waits in [`Schedule::next`],
 //! and it learns of verdicts only from the caller's [`Record`], never from a task's claim.
 //!
 //! [`dispatch`] gives out slices, and [`upkeep`] takes in what the tasks say.
 
+mod checkers;
 mod crash;
 mod dispatch;
 mod group;
@@ -26,6 +27,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
 use std::sync::Arc;
 
+use self::checkers::Backlog;
+pub(crate) use self::checkers::{Checker, Desk};
 use self::lineup::Row;
 pub(crate) use self::lineup::engine_of;
 use self::memory::Gauge;
@@ -55,31 +58,44 @@ pub(crate) type Encode = Box<dyn FnOnce(&dyn Fn(Event)) -> Option<Arc<System>> +
 #[derive(Clone)]
 pub(crate) struct Speaker {
     pub(crate) encoding: usize,
-    /// `None` for encoding and simplifying.
-    pub(crate) worker: Option<WorkerName>,
+    pub(crate) role: Role,
     /// Tells the task from all others that run, for people.
     pub(crate) label: Arc<str>,
     pub(crate) has_ended: bool,
 }
 
-/// The worker's name, or `simplify`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It encodes or simplifies.
+    Simplifier,
+    Worker(WorkerName),
+    /// It is the checker with this task.
+    Checker(TaskId),
+}
+
+/// The worker's name, `simplify` or `certify`.
 impl fmt::Display for Speaker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.worker {
-            Some(worker) => worker.fmt(f),
-            None => f.pad("simplify"),
+        match self.role {
+            Role::Worker(worker) => worker.fmt(f),
+            Role::Simplifier => f.pad("simplify"),
+            Role::Checker(_) => f.pad("certify"),
         }
     }
 }
 
 struct Task {
     speaker: Speaker,
-    /// `None` for one that encodes.
+    /// `None` for one that encodes or checks.
     target: Option<TargetId>,
     used: u64,
 }
 
 impl Task {
+    fn encodes(&self) -> bool {
+        self.target.is_none() && self.speaker.role == Role::Simplifier
+    }
+
     fn last_words(self) -> (Speaker, Event) {
         let doing = format!("ends after {:.4} s", pool::seconds(self.used));
         (Speaker { has_ended: true, ..self.speaker }, activity(&doing))
@@ -104,10 +120,13 @@ pub(crate) struct Schedule {
     /// The targets that hold a system and may have tasks.
     live: BTreeSet<TargetId>,
     queue: Queue,
+    checkers: BTreeMap<TaskId, Backlog>,
     news: VecDeque<(Speaker, Event)>,
     /// The record may have changed since the boards were brought up to date.
     is_stale: bool,
+    /// The work of all tasks so far, and that of the checkers.
     work: u64,
+    checking: u64,
     gauge: Gauge,
     /// The last task that was stopped to keep the process within its allowance.
     put_aside: Option<TaskId>,
@@ -140,13 +159,15 @@ impl Schedule {
             live: BTreeSet::new(),
             news: VecDeque::new(),
             is_stale: false,
+            checkers: BTreeMap::new(),
             work: 0,
+            checking: 0,
             put_aside: None,
             is_short_of_memory: false,
         })
     }
 
-    /// Asks the question of one more encoding, after `delay` units of work or when nothing else is
+    /// Asks the question of one more encoding, after `delay` more units of work or when nothing else is
     /// left to do.
     pub(crate) fn add(&mut self, encoding: usize, delay: u64, encode: Encode) {
         self.ask(self.question.clone(), encoding, delay, encode);
@@ -154,6 +175,7 @@ impl Schedule {
 
     /// The same with another question.
     pub(crate) fn ask(&mut self, question: Question, encoding: usize, delay: u64, encode: Encode) {
+        let delay = if delay == 0 { 0 } else { self.work + delay };
         let place = self.to_encode.partition_point(|&(other, ..)| other <= delay);
         self.to_encode.insert(place, (delay, encoding, question, encode));
     }
@@ -166,6 +188,12 @@ impl Schedule {
     /// Ends all work on an encoding.
     pub(crate) fn withdraw(&mut self, encoding: usize) {
         self.retire_all(|target| target.source.origin.encoding == encoding);
+        self.to_encode.retain(|&(_, number, ..)| number != encoding);
+        let encoding = |task: &Task| task.encodes() && task.speaker.encoding == encoding;
+        self.tasks
+            .iter()
+            .filter(|(_, task)| encoding(task))
+            .for_each(|(&id, _)| self.pool.stop(id));
     }
 
     /// The last words of the tasks that are left, which end when the schedule is dropped.

@@ -15,6 +15,7 @@ use super::crash::Crash;
 use super::group::Group;
 use crate::options::{Options, Tokens};
 use crate::sat::{Cancel, Effort};
+use crate::stress::{self};
 use crate::worker::Event;
 
 /// About what a unit of work takes, so that slices of time and of work can share their figures.
@@ -54,6 +55,9 @@ pub(super) struct Line {
 impl Line {
     /// Says whether the task is still wanted.
     pub(super) fn send(&self, message: Message) -> bool {
+        if !self.counts_work && matches!(message, Message::Event(_)) {
+            stress::dawdle();
+        }
         self.outbox.send((self.id, message)).is_ok() && !self.stop.is_cancelled()
     }
 
@@ -121,6 +125,11 @@ impl Pool {
         }
     }
 
+    /// The task that the next call of `start` makes.
+    pub(super) fn next_id(&self) -> TaskId {
+        self.started
+    }
+
     /// Makes a task, which waits for its first slice.
     pub(super) fn start(
         &mut self,
@@ -129,7 +138,7 @@ impl Pool {
         let (id, outbox, counts_work) = (self.started, self.outbox.clone(), self.jobs == 1);
         let ((sender, slices), stop) = (mpsc::channel(), Cancel::new());
         let thread = Thread { slices: sender, stop: stop.clone(), is_running: false };
-        thread::Builder::new().spawn(move || {
+        thread::Builder::new().spawn(stress::inherited(move || {
             let (slice, work, began) = (Cell::new(0), Cell::new(0), Cell::new((0, Instant::now())));
             let line = Rc::new(Line { id, outbox, slices, stop, counts_work, slice, work, began });
             let meter = Rc::clone(&line);
@@ -138,7 +147,7 @@ impl Pool {
             let crash = Crash::catch(run).err();
             line.work.set(effort.spent());
             line.send(Message::Ended(line.used(), crash));
-        })?;
+        }))?;
         self.threads.insert(id, thread);
         self.started += 1;
         Ok(id)
@@ -166,6 +175,10 @@ impl Pool {
 
     pub(super) fn is_running(&self, id: TaskId) -> bool {
         self.threads.get(&id).is_some_and(|thread| thread.is_running)
+    }
+
+    pub(super) fn is_stopped(&self, id: TaskId) -> bool {
+        self.threads.get(&id).is_none_or(|thread| thread.stop.is_cancelled())
     }
 
     pub(super) fn is_idle(&self) -> bool {

@@ -3,10 +3,11 @@
 use super::lineup::Row;
 use super::memory::SHORT_RUN;
 use super::pool::{Pool, TaskId};
+use crate::stress::shrunk;
 
 /// A slice is about 15 ms, which makes the cost of a switch a few parts in a thousand. The first
 /// ones are shorter, so that every worker starts soon.
-const SLICE: u64 = 1_500_000;
+pub(super) const SLICE: u64 = 1_500_000;
 const FIRST_SLICE: u64 = 100_000;
 /// A worker that holds this many bytes has half its weight, which keeps a run of ten seconds
 /// under a gigabyte.
@@ -106,7 +107,7 @@ impl Seat {
     }
 
     pub(super) fn slice(&self) -> u64 {
-        self.used.clamp(FIRST_SLICE, SLICE)
+        self.used.max(shrunk(FIRST_SLICE)).min(shrunk(SLICE))
     }
 
     pub(super) fn note_progress(&mut self, bytes: u64) {

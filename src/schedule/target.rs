@@ -11,6 +11,7 @@ use super::seat::{Occupant, Seat};
 use super::task::Goal;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::options::Options;
+use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::{Board, Standing};
 
 /// The first quantum, in which most properties are decided. Each is twice the one before, so that
@@ -204,10 +205,10 @@ impl Target {
     }
 
     pub(super) fn begin_quantum(&mut self) {
-        let nodes = self.nodes();
+        let (nodes, first) = (self.nodes(), shrunk(FIRST_QUANTUM));
         self.left = match self.stage {
-            Stage::New => FIRST_QUANTUM / 30 + HEAD_START_PER_NODE * nodes as u64,
-            _ => (FIRST_QUANTUM * (1 + nodes / NODES_PER_QUANTUM) as u64) << self.quanta.min(20),
+            Stage::New => first / 30 + shrunk(HEAD_START_PER_NODE) * nodes as u64,
+            _ => (first * (1 + nodes / NODES_PER_QUANTUM) as u64) << self.quanta.min(20),
         };
     }
 
@@ -287,6 +288,7 @@ impl Target {
             if clusters.iter().all(|cluster| 3 * cluster.latches < 2 * all) {
                 self.stage = Stage::Whole;
                 live.seats.iter_mut().for_each(|seat| seat.vacate(pool, Occupant::Ended));
+                stress::note(Mechanism::Cluster);
                 return clusters
                     .into_iter()
                     .map(|own| self.child(own.members, Tier::Cluster))
@@ -295,8 +297,10 @@ impl Target {
         } else if self.stage == Stage::Undivided && live.group.members.len() > 1 && !is_simplifying
         {
             self.stage = Stage::Divided;
+            stress::note(Mechanism::Part);
             let count = self.members.len();
-            let size = if count > FEW && self.tier != Tier::Part { count.isqrt() } else { 1 };
+            let size =
+                if count > shrunk(FEW) && self.tier != Tier::Part { count.isqrt() } else { 1 };
             if self.tier == Tier::Part {
                 live.seats.iter_mut().for_each(|seat| seat.vacate(pool, Occupant::Ended));
             }

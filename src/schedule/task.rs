@@ -146,7 +146,9 @@ impl Goal {
         match claim {
             Claim::Holds(reason, proof) => {
                 // Only these are sure to be in the proof, and so fit for later proofs to lean on.
-                let invariants = self.board.invariants_after(0);
+                let is_lacking = matches!(proof, Some(Err(_)));
+                let invariants =
+                    if is_lacking { Vec::new() } else { self.board.invariants_after(0) };
                 let whole = |proof: Proof| {
                     simplified.original_proof(&self.board.with_invariants(&self.system, &proof))
                 };
@@ -175,7 +177,11 @@ impl Goal {
                 failures.retain(|&(_, step)| options.depth.is_none_or(|depth| step < depth));
                 for (place, step) in failures {
                     let inputs = trace.inputs[..=step].to_vec();
-                    let prefix = Trace { start: trace.start.clone(), inputs };
+                    let mut prefix = Trace { start: trace.start.clone(), inputs };
+                    if options.shortest {
+                        let Some(shortest) = self.shortest(place, prefix, effort) else { continue };
+                        prefix = shortest;
+                    }
                     say(Claim::Fails(simplified.original_trace(&origin.system, &prefix)), &[place]);
                 }
             }
@@ -198,6 +204,18 @@ impl Goal {
         let shorter = (alone && !earlier.is_empty())
             .then(|| effort.within(SHORTENING_BUDGET, search).ok()??);
         shorter.flatten().unwrap_or(trace)
+    }
+
+    /// A shortest trace in which the property fails, or `None` once it has no need of one.
+    fn shortest(&self, place: PropertyId, trace: Trace, effort: &Effort) -> Option<Trace> {
+        let earlier = self.board.safe_steps()..trace.inputs.len() - 1;
+        if earlier.is_empty() {
+            return Some(trace);
+        }
+        let board = Arc::clone(&self.board);
+        let is_closed = move || board.standings()[place.0] == Standing::Closed;
+        let search = || first_failure(&self.system, self.system.bad(place), earlier, effort);
+        Some(effort.unless(is_closed, search).ok()??.unwrap_or(trace))
     }
 
     /// Each bad signal that the trace makes true from a step on, with the first in which it does;

@@ -9,7 +9,8 @@ use super::pool::{Message, TaskId};
 use super::queue::{TargetId, Tier};
 use super::seat::{Occupant, Seat};
 use super::target::{Stage, Target};
-use super::{Record, Schedule, Task, activity};
+use super::{Record, Role, Schedule, Task, activity};
+use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::Event;
 
 /// Targets that keep their tasks while they wait for their next quantum. Each may hold a dozen
@@ -38,10 +39,12 @@ impl Schedule {
                         self.reward(task);
                         self.news.push_back((speaker.clone(), activity("answers")));
                     }
+                    Event::Checked(_) => self.note_checked(task),
                     _ => {}
                 }
                 self.news.push_back((speaker, event));
             }
+            Message::Made(_) if self.pool.is_stopped(task) => {}
             Message::Made(groups) if target.is_none() => {
                 let options = Arc::clone(&self.options);
                 groups
@@ -72,6 +75,7 @@ impl Schedule {
                 self.news.extend(crashed.map(|event| (speaker.clone(), event)));
                 self.charge(task, used, record);
                 self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Ended));
+                self.checkers.remove(&task);
                 self.news.extend(self.tasks.remove(&task).map(Task::last_words));
                 self.gauge.forget(task, || resident_bytes(&self.options));
                 self.is_stale = true;
@@ -86,6 +90,9 @@ impl Schedule {
 
     fn crashed(&mut self, task: TaskId, crash: Crash) -> Event {
         match crash {
+            Crash::OutOfMemory if self.checkers.contains_key(&task) => {
+                Event::Checked(Err("the check ran out of memory".to_owned()))
+            }
             Crash::OutOfMemory => {
                 self.is_short_of_memory = true;
                 self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Dropped));
@@ -100,11 +107,11 @@ impl Schedule {
     }
 
     fn reward(&mut self, task: TaskId) {
-        let (target, winner) = (self.tasks[&task].target, self.tasks[&task].speaker.worker);
+        let (target, winner) = (self.tasks[&task].target, self.tasks[&task].speaker.role);
         if let Some(target) = target.and_then(|id| self.targets.get_mut(&id)) {
             self.queue.refund(target.tier, std::mem::take(&mut target.fruitless));
         }
-        self.rows.sort_by_key(|row| Some(row.name) != winner);
+        self.rows.sort_by_key(|row| Role::Worker(row.name) != winner);
     }
 
     /// A run on one core must repeat exactly, which the size of the process does not.
@@ -125,6 +132,7 @@ impl Schedule {
     fn charge(&mut self, task: TaskId, used: u64, record: &dyn Record) {
         self.work += used;
         self.tasks.entry(task).and_modify(|task| task.used += used);
+        self.charge_checker(task, used);
         let grown = self.steering_gauge().map_or(0, |gauge| gauge.grown(task));
         let all = self.work;
         self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown, all));
@@ -140,7 +148,7 @@ impl Schedule {
             target.quanta += u32::from(target.stage != Stage::New);
             self.queue.push(target.tier, target.quanta, id);
             self.divide(id);
-            if self.suspended().count() > MOST_SUSPENDED {
+            if self.suspended().count() >= shrunk(MOST_SUSPENDED + 1) {
                 self.evict_one();
             }
         }
@@ -202,6 +210,7 @@ impl Schedule {
         let Some(id) = self.suspended().max_by_key(|id| self.targets[id].quanta) else {
             return false;
         };
+        stress::note(Mechanism::Eviction);
         self.live.remove(&id);
         self.targets.get_mut(&id).map(|target| target.evict(&mut self.pool)).is_some()
     }

@@ -9,6 +9,7 @@ use fastrand::Rng;
 use super::fraig::fraig_from;
 use crate::circuit::{Lit, Node, Substitution, System};
 use crate::sat::{Formula, Solver, Stopped};
+use crate::stress::{self, Mechanism, shrunk};
 
 /// A sweep costs this much for each node before its first query, so it waits for a few times that.
 const SETUP_WORK_PER_NODE: u64 = 30;
@@ -38,8 +39,9 @@ impl GrowingFraig {
     /// Merges gates that are new since the last sweep, if enough other work has been done.
     pub(crate) fn sweep<S: Solver>(&mut self, formula: &mut Formula<S>) -> Result<(), Stopped> {
         let (effort, size) = (formula.effort().clone(), formula.aig.len());
-        let budget = (effort.spent() - self.spent) / self.price;
-        let is_due = budget >= 4 * SETUP_WORK_PER_NODE * size as u64 && effort.spent() > LEAST_WORK;
+        let budget = (effort.spent() - self.spent) / shrunk(self.price);
+        let is_due = budget >= shrunk(4 * SETUP_WORK_PER_NODE) * size as u64
+            && effort.spent() > shrunk(LEAST_WORK);
         if !is_due || self.swept == size {
             return Ok(());
         }
@@ -53,6 +55,7 @@ impl GrowingFraig {
             if let Some(earlier) = merges.get(node) {
                 let origin = origins[earlier.index()].negate_if(earlier.is_negated());
                 formula.equate(origins[node.index()].node(), origin);
+                stress::note(Mechanism::FraigingAcrossSteps);
                 merged += 1;
             }
         }

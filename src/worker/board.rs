@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::SafeSteps;
 use crate::circuit::{Lit, Proof, PropertyId, System, Trace};
 
 /// How a property stands in the record of verdicts.
@@ -58,6 +59,14 @@ impl Board {
     /// the model. Another encoding may have shown it, and an abstraction may still fail there.
     pub(crate) fn safe_steps(&self) -> usize {
         self.safe_steps.load(Ordering::Acquire)
+    }
+
+    /// The same, with the properties that it is true of.
+    pub(crate) fn base(&self) -> SafeSteps<'static> {
+        // In this order, since the steps are raised only after a property has been closed.
+        let (steps, standings) = (self.safe_steps(), lock(&self.standings));
+        let safe = (0..standings.len()).filter(|&at| standings[at] != Standing::Closed);
+        SafeSteps::of_model(steps, safe.map(PropertyId).collect())
     }
 
     /// A test of whether so many steps are safe by now.

@@ -1,6 +1,6 @@
 //! One worker's view of its task.
 
-use super::{Answer, Board, Claim, Event, Outcome, Reason, Standing, Statistics};
+use super::{Answer, Argument, Board, Claim, Event, Outcome, Standing, Statistics};
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::options::Options;
 use crate::sat::{Effort, Stopped};
@@ -93,14 +93,16 @@ impl Context<'_> {
         self.say(Event::Promise(factor)).ok();
     }
 
-    /// The answer that the whole goal holds. `prove` runs only if proofs were asked for.
+    /// The answer that properties hold. `prove` runs only if proofs were asked for.
     pub(crate) fn holds(
         &self,
-        reason: Reason,
+        argument: impl Into<Argument>,
         statistics: Statistics,
         prove: impl FnOnce() -> Result<Result<Proof, String>, Stopped>,
     ) -> Outcome {
+        let Argument { reason, properties } = argument.into();
+        let properties = properties.unwrap_or_else(|| self.goal.to_vec());
         let claim = Claim::Holds(reason, self.settings.wants_proofs().then(prove).transpose()?);
-        Ok(Answer { claim, properties: self.goal.to_vec(), statistics, finder: None })
+        Ok(Answer { claim, properties, statistics, finder: None })
     }
 }

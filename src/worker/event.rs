@@ -101,6 +101,10 @@ pub(crate) enum Event {
         property: PropertyId,
         reason: String,
     },
+    /// A checker is done with its first claim: it has passed, or else this is why it cannot.
+    Checked(Result<(), String>),
+    /// A checker has spent long on its first claim. Sent after each further slice.
+    Overdue,
     /// A fault of the speaker, in words that follow its name, which must end the check as an
     /// error. What has been claimed about the disputed properties, a trace aside, is not to be
     /// believed.
@@ -113,6 +117,6 @@ pub(crate) enum Event {
 impl Event {
     /// Whether hearing it may change the record of verdicts.
     pub(crate) fn is_for_the_record(&self) -> bool {
-        !matches!(self, Self::Activity { .. } | Self::Invariants(_))
+        !matches!(self, Self::Activity { .. } | Self::Invariants(_) | Self::Overdue)
     }
 }

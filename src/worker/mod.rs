@@ -3,10 +3,12 @@
 //! A worker is plain sequential code. It reports its work to its [`Effort`](crate::sat::Effort),
 //! which is where it is suspended, and where it learns that it must stop.
 
+mod argument;
 mod board;
 mod context;
 mod event;
 
+pub(crate) use argument::{Argument, Inductive, Reach, SafeSteps};
 pub(crate) use board::{Board, Lemmas, Standing};
 pub(crate) use context::Context;
 pub(crate) use event::{Answer, Claim, Event, Reason, Statistics};

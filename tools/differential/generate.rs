@@ -8,11 +8,14 @@ use fastrand::Rng;
 use crate::design::{Design, Dialect, Kind, Node, Sort, Wire, mask};
 
 const MOST_STATE_BITS: u32 = 9;
+/// This leaves room for the states or the inputs of a shape.
+const FEW_STATE_BITS: u32 = 4;
 const MOST_INPUT_BITS: u32 = 3;
 /// Wide enough for a multiplier or a divider to be abstracted.
 const WIDE: u32 = 24;
 
-pub fn generate(rng: &mut Rng, is_live: bool) -> Design {
+/// With `is_shaped`, many designs get a shape that some mechanism of the default engine looks for.
+pub fn generate(rng: &mut Rng, is_live: bool, is_shaped: bool) -> Design {
     let dialect = match rng.u32(..10) {
         0..6 => Dialect::Aiger,
         6..9 => Dialect::Btor2,
@@ -21,7 +24,8 @@ pub fn generate(rng: &mut Rng, is_live: bool) -> Design {
     let (nodes, bads, constraints, justice, fairness) = Default::default();
     let design = Design { dialect, nodes, bads, constraints, justice, fairness };
     let mut maker = Maker { rng, design, states: Vec::new() };
-    maker.add_leaves();
+    let shape = if is_shaped { maker.rng.u32(..6) } else { u32::MAX };
+    maker.add_leaves(if shape < 3 { FEW_STATE_BITS } else { MOST_STATE_BITS });
     for _ in 0..maker.rng.u32(..16) {
         let sort = maker.word_sort(3);
         maker.gate(sort);
@@ -34,6 +38,16 @@ pub fn generate(rng: &mut Rng, is_live: bool) -> Design {
     for _ in 0..[1, 1, 2, 3, 5][maker.rng.usize(..5)] {
         let bad = maker.rare_event(6);
         maker.design.bads.push(bad);
+    }
+    match shape {
+        0 => maker.add_chain(),
+        1 if maker.has_words() => maker.add_moved_words(),
+        2 if maker.has_words() => maker.make_relational(),
+        1..=3 => (0..maker.rng.u32(2..8)).for_each(|_| {
+            let bad = maker.rare_event(3);
+            maker.design.bads.push(bad);
+        }),
+        _ => {}
     }
     if is_live {
         maker.add_liveness();
@@ -88,14 +102,14 @@ impl Maker<'_> {
         }
     }
 
-    fn add_leaves(&mut self) {
+    fn add_leaves(&mut self, most_state_bits: u32) {
         let mut input_bits = self.rng.u32(..=MOST_INPUT_BITS);
         while input_bits > 0 {
             let sort = self.word_sort(input_bits);
             input_bits -= sort.bits();
             self.add(sort, Kind::Input);
         }
-        let mut state_bits = self.rng.u32(..=MOST_STATE_BITS);
+        let mut state_bits = self.rng.u32(..=most_state_bits);
         if self.design.dialect == Dialect::HugeMemories || self.has_words() && self.one_in(4) {
             let (width, index) = [(1, 1), (2, 1), (1, 2)][self.rng.usize(..3)];
             state_bits = state_bits.saturating_sub(4);
@@ -235,10 +249,62 @@ impl Maker<'_> {
                 let enable = self.pick(Sort::BIT);
                 next = self.apply("ite", sort, &[enable, next, state]);
             }
-            if let Kind::State { next: slot, .. } = &mut self.design.nodes[state.node].kind {
-                *slot = Some(next);
-            }
+            self.set_next(state, next);
             before = Some((state, next));
+        }
+    }
+
+    /// Returns the one that it replaces.
+    fn set_next(&mut self, state: Wire, next: Wire) -> Option<Wire> {
+        match &mut self.design.nodes[state.node].kind {
+            Kind::State { next: slot, .. } => slot.replace(next),
+            _ => None,
+        }
+    }
+
+    /// A single 1 runs down a chain. A property about its end fails late if at all, and is inductive
+    /// over a few steps more.
+    fn add_chain(&mut self) {
+        let [mut link, one] = [0, 1].map(|value| self.add(Sort::BIT, Kind::Constant(value)));
+        let zero = link;
+        for place in 0..self.rng.u32(2..=7) {
+            let init = Some(if place == 0 { one } else { zero });
+            link = self.add(Sort::BIT, Kind::State { init, next: Some(link) });
+        }
+        let other = self.pick(Sort::BIT);
+        let bad = if self.rng.bool() { link } else { self.apply("and", Sort::BIT, &[link, other]) };
+        self.design.bads.truncate(self.rng.usize(..3));
+        self.design.bads.push(bad);
+    }
+
+    /// A register that only takes an input and is compared, so that both can be narrowed.
+    fn add_moved_words(&mut self) {
+        let sort = Sort::word(3);
+        let (data, value) = (self.add(sort, Kind::Input), self.rng.choice([0, 0, 7, 1]).unwrap());
+        let value = self.add(sort, Kind::Constant(value));
+        let init = self.rng.bool().then_some(value);
+        let (held, enable) =
+            (self.add(sort, Kind::State { init, next: None }), self.pick(Sort::BIT));
+        let next = self.apply("ite", sort, &[enable, data, held]);
+        self.set_next(held, next);
+        let (name, other) =
+            (self.rng.choice(["eq", "ult", "slte"]), self.rng.choice([data, value]));
+        let test = self.apply(name.unwrap(), Sort::BIT, &[held, other.unwrap()]);
+        let (negated, event) = (self.rng.bool(), self.rare_event(3));
+        let bad = self.apply("and", Sort::BIT, &[Wire { negated, ..test }, event]);
+        self.design.bads.push(bad);
+    }
+
+    /// Each word takes an input, which a constraint binds to what was its next value.
+    fn make_relational(&mut self) {
+        for state in self.states.clone() {
+            let sort = self.design.sort(state);
+            if !sort.is_array() {
+                let input = self.add(sort, Kind::Input);
+                let next = self.set_next(state, input).unwrap_or(input);
+                let agrees = self.apply("eq", Sort::BIT, &[input, next]);
+                self.design.constraints.push(agrees);
+            }
         }
     }
 

@@ -16,13 +16,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use fastrand::Rng;
+use proveprop::stress::Mechanism;
 
 use design::Design;
 use oracle::Oracle;
 use trial::{Tally, Trial};
 
+const STRESSED_TRIALS: usize = 2;
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 /// Runs random models through every engine, and compares the answers with explicit search
@@ -37,12 +39,18 @@ struct Args {
     /// Stop after this long
     #[arg(long)]
     seconds: Option<u64>,
-    /// Trials of each model, taken in turn from all kinds [default: one of each kind]
+    /// Trials of each model, taken in turn from all kinds [default: one of each kind, or 2 with --stress]
     #[arg(long)]
     trials: Option<usize>,
     /// Give the models justice properties and fairness constraints, and check those
     #[arg(long)]
     live: bool,
+    /// Shrink the thresholds and hold up threads, so that these models meet what large ones do
+    #[arg(long, conflicts_with = "live")]
+    stress: bool,
+    /// With --stress, fail if some mechanism was never reached
+    #[arg(long, requires = "stress")]
+    reach_all: bool,
     /// Stop after this many disagreements
     #[arg(long, default_value_t = 1)]
     disagreements: usize,
@@ -63,24 +71,32 @@ fn main() -> io::Result<ExitCode> {
             usize::from(!try_model(&args, args.seed.wrapping_add(models), &mut tally)?);
         models += 1;
     }
-    let Tally { trials, witnesses, certificates, diameters, undecided } = tally;
+    let Tally { trials, witnesses, certificates, diameters, undecided, reached } = tally;
     println!(
         "{models} models, {trials} trials, {witnesses} witnesses, {certificates} certificates, \
          {diameters} diameters, {undecided} undecided where that is allowed, \
          {disagreements} disagreements ({:.0} s)",
         start.elapsed().as_secs_f64()
     );
-    Ok(if disagreements == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    for (mechanism, trials) in Mechanism::value_variants().iter().zip(&reached) {
+        println!("{trials:8} trials reached {mechanism:?}");
+    }
+    let has_gap = args.reach_all && (reached.is_empty() || reached.contains(&0));
+    Ok(if disagreements == 0 && !has_gap { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// Returns whether all trials of this model agreed.
 fn try_model(args: &Args, number: u64, tally: &mut Tally) -> io::Result<bool> {
     let mut rng = Rng::with_seed(number);
-    let design = generate::generate(&mut rng, args.live);
+    let design = generate::generate(&mut rng, args.live, args.stress);
     let oracle = Oracle::new(&design);
     let first = rng.usize(..Trial::kinds());
-    for kind in first..first + args.trials.unwrap_or(Trial::kinds()) {
-        let trial = Trial::new(kind % Trial::kinds(), &design, &mut rng);
+    let usual = if args.stress { STRESSED_TRIALS } else { Trial::kinds() };
+    for kind in first..first + args.trials.unwrap_or(usual) {
+        let trial = match args.stress {
+            true => Trial::stressed(&design, &oracle, &mut rng),
+            false => Trial::new(kind % Trial::kinds(), &design, &mut rng),
+        };
         if let Err(disagreement) = trial.run(&design, &oracle, tally) {
             let (small, disagreement) = shrunk(&trial, &design, disagreement);
             let path = args.folder.join(format!("{number}.{}", small.extension()));

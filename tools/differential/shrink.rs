@@ -81,7 +81,7 @@ mod tests {
     #[test]
     fn a_design_that_fails_late_shrinks_to_a_few_nodes_that_still_do() {
         let fails_late = |design: &Design| Oracle::new(design).first_failure(0, 0) >= Some(2);
-        let designs = (0..).map(|seed| generate(&mut fastrand::Rng::with_seed(seed), false));
+        let designs = (0..).map(|seed| generate(&mut fastrand::Rng::with_seed(seed), false, false));
         for design in designs.filter(|d| d.nodes.len() > 30 && fails_late(d)).take(5) {
             let small = shrink(&design, fails_late);
             assert!(fails_late(&small));

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::ValueEnum;
 use fastrand::Rng;
 use proveprop::pqe::Plugs;
+use proveprop::stress::{Mechanism, Stress};
 use proveprop::{
     AigerStyle, Cancel, Diameter, Engine, Error, Evidence, Limits, Model, Options, Outcome,
     PropertyReport, Pushing, Verdict, Verification, WorkerName,
@@ -20,6 +21,9 @@ use crate::shrink::smaller;
 const PATIENCE: Duration = Duration::from_secs(30);
 /// The time for a search that need not end, or that is slow on purpose.
 const SHORT_PATIENCE: Duration = Duration::from_millis(100);
+
+/// No depth is chosen by a later failure than this.
+const DEEPEST: usize = 40;
 
 /// The workers before which others of their engine answer on designs so small.
 const ALONE: [WorkerName; 7] = [
@@ -46,17 +50,21 @@ const LIVE: [WorkerName; 5] = [
 pub struct Trial {
     asks_diameter: bool,
     is_live: bool,
+    /// The seed of the stress that it runs under.
+    stress: Option<u64>,
     options: Options,
 }
 
 /// How the trials went that found no disagreement.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tally {
     pub trials: u64,
     pub witnesses: u64,
     pub certificates: u64,
     pub diameters: u64,
     pub undecided: u64,
+    /// For each mechanism, the trials under stress that reached it.
+    pub reached: Vec<u64>,
 }
 
 /// Returns the formatted disagreement unless the condition holds.
@@ -107,8 +115,40 @@ impl Trial {
         Self {
             asks_diameter: engine.is_none() && !design.is_live(),
             is_live: design.is_live(),
+            stress: None,
             options,
         }
+    }
+
+    /// A trial under stress, of what SymbiYosys jobs run: mostly all engines with all reductions,
+    /// on several threads, and with a depth just short of a failure or just past it.
+    pub fn stressed(design: &Design, oracle: &Oracle, rng: &mut Rng) -> Self {
+        let mut options = Options::default();
+        options.seed = rng.u64(..100);
+        options.jobs = rng.choice([1, 2, 2, 2, 3, 4, 8, 32]).unwrap();
+        options.simplify = rng.u32(..8) != 0;
+        options.keep_going = rng.u32(..4) != 0;
+        options.certify = rng.u32(..3) == 0;
+        options.shortest = rng.u32(..8) == 0;
+        options.skip = if rng.u32(..10) == 0 { rng.usize(1..4) } else { 0 };
+        match rng.u32(..8) {
+            0 | 1 => options.engine = Engine::Kind,
+            2 | 3 => options.engine = Engine::Bmc,
+            _ => {}
+        }
+        let failures = (0..design.properties()).map(|own| oracle.first_failure(own, options.skip));
+        let failure = failures.flatten().max().filter(|&step| step < DEEPEST);
+        let depth = match failure {
+            Some(step) => (step + rng.usize(..4)).saturating_sub(rng.usize(..3)),
+            None => rng.usize(..12),
+        };
+        match rng.u32(..4) {
+            _ if options.engine == Engine::Bmc => options.depth = Some(depth),
+            0 => {}
+            1 => options.induction_depth = Some(depth),
+            _ => options.depth = Some(depth),
+        }
+        Self { asks_diameter: false, is_live: false, stress: Some(rng.u64(..)), options }
     }
 
     /// Only k-liveness and rlive give certificates, and only without a depth.
@@ -169,13 +209,18 @@ impl Trial {
             && design.dialect != Dialect::HugeMemories;
         let patience = if must_decide { PATIENCE } else { SHORT_PATIENCE };
         let judge = Judge { design, oracle, model: &model, options: &options };
-        let is_decided = within(patience, |cancel| {
-            if self.asks_diameter {
-                judge.diameter(cancel, tally)
-            } else {
-                judge.check(cancel, tally)
-            }
+        let stress = self.stress.map(Stress::new);
+        let is_decided = within(patience, |cancel| match &stress {
+            _ if self.asks_diameter => judge.diameter(cancel, tally),
+            None => judge.check(cancel, tally),
+            Some(stress) => stress.run(|| judge.check(cancel, tally)),
         })?;
+        if let Some(stress) = stress {
+            tally.reached.resize(Mechanism::value_variants().len(), 0);
+            for (count, &mechanism) in tally.reached.iter_mut().zip(Mechanism::value_variants()) {
+                *count += u64::from(stress.has_reached(mechanism));
+            }
+        }
         require!(is_decided || !must_decide, "it gave up");
         tally.undecided += u64::from(!is_decided);
         Ok(())
@@ -202,7 +247,9 @@ impl fmt::Display for Trial {
         options.properties.iter().try_for_each(|index| write!(f, " --property {index}"))?;
         options.workers.iter().try_for_each(|worker| write!(f, " --workers {worker}"))?;
         options.depth.iter().try_for_each(|depth| write!(f, " --depth {depth}"))?;
+        options.induction_depth.iter().try_for_each(|k| write!(f, " --induction-depth {k}"))?;
         let flags = [
+            (options.shortest, " --shortest"),
             (options.skip > 0, &*format!(" --skip {}", options.skip)),
             (self.is_live, " --live"),
             (options.still_inputs, " --still-inputs"),
@@ -311,11 +358,14 @@ impl Judge<'_> {
         let is_safe_for = |steps| first.is_none_or(|first| first >= steps);
         let is_right = match property.verdict {
             Verdict::Holds => first.is_none(),
+            Verdict::Fails if self.options.shortest => first == property.step,
             Verdict::Fails => first.is_some() && first <= property.step,
             Verdict::Bounded => self.options.depth.is_some_and(is_safe_for),
             Verdict::Unknown => true,
         };
         let is_right = is_right && is_safe_for(property.steps_checked);
+        let is_pass = matches!(property.verdict, Verdict::Holds | Verdict::Bounded);
+        let is_right = is_right && property.certified == (is_pass && self.options.certify);
         require!(is_right, "the first failure is at {first:?}, but it reports {property:?}");
         Ok(())
     }

@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 use self::solve::Solver;
 use self::terms::{Terms, TooLarge};
 use crate::format::btor2::{Btor2, Frame, Interpreter, NodeId, Op, Root, Sort};
+use crate::stress::{self, Mechanism};
 
 /// A model with the failures of another, and with more inputs, which choose among the cases.
 #[derive(Debug)]
@@ -82,6 +83,7 @@ impl Functional {
             }
             terms.model.constraints.iter_mut().for_each(|root| root.node = holds);
         }
+        stress::note(Mechanism::SolvedRelation);
         Ok(Some(Self { model: Arc::new(terms.finish()), inputs }))
     }
 

@@ -60,7 +60,7 @@ fn better(
     let is_stronger = match (stored.verdict, own.verdict) {
         (_, Verdict::Fails) => return None,
         (_, Verdict::Holds) => stored.certified && !own.certified,
-        (Verdict::Holds, _) => true,
+        (Verdict::Holds, _) => stored.certified || !stored.lacks_base_case(),
         // One within the depth was not taken over only because its witness does not replay.
         (Verdict::Fails, _) => depth.is_some_and(|depth| stored.step >= Some(depth)),
         _ => false,

@@ -61,7 +61,10 @@ pub(super) struct CheckArgs {
     cover: bool,
     #[command(flatten)]
     kind: KindArgs,
-    /// Say that a property holds only after its proof has been checked
+    /// Give each failure a shortest trace, however long that takes
+    #[arg(long)]
+    shortest: bool,
+    /// Say that a property holds, for ever or within the depth, only after that has been checked
     #[arg(long)]
     certify: bool,
     /// Check share I of N of the properties; `merge` joins the reports
@@ -93,6 +96,7 @@ pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
     (options.engine, options.depth, options.skip) = (args.engine, args.depth, args.skip);
     (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
     (options.certify, options.workers) = (args.certify, args.workers.clone());
+    options.shortest = args.shortest;
     options.induction_depth =
         args.induction_depth.or(args.why.wants_induction().then_some(USUAL_DEPTH));
     options.still_inputs = args.why.still_inputs || args.why.explain_on.is_some();

@@ -8,6 +8,7 @@ use super::{Frames, negated};
 use crate::circuit::Lit;
 use crate::sat::{Care, SatLit, Stopped};
 use crate::simplify::refute_by_fraiging;
+use crate::stress::{self, Mechanism, shrunk};
 
 /// The work of the first turns, about a tenth of a second. In tests nearly any query is hard.
 const FIRST_TURN: u64 = if cfg!(test) { 40 } else { 10_000_000 };
@@ -22,7 +23,7 @@ pub(super) struct Turns {
 
 impl Turns {
     pub(super) fn new() -> Self {
-        Self { solver: FIRST_TURN, fraiging: FIRST_TURN.max(LEAST_TURN_OF_FRAIGING) }
+        Self { solver: shrunk(FIRST_TURN), fraiging: FIRST_TURN.max(LEAST_TURN_OF_FRAIGING) }
     }
 
     /// Fraiging has refuted a query with this much work. The next hard one is likely its too.
@@ -78,6 +79,7 @@ impl Frames<'_> {
             let fraig = || self.refute_by_fraiging(level, goal);
             let answer = effort.within(self.turns.fraiging, fraig)?;
             if let Some(Some(core)) = answer {
+                stress::note(Mechanism::FraigingUnderClauses);
                 self.turns.after_success(effort.spent() - before);
                 self.fraiged_core = Some(core.into_iter().map(|at| assumptions[at]).collect());
                 return Ok(false);

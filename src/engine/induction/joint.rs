@@ -5,10 +5,11 @@
 //! induction (CTI) breaks (Flanagan and Leino's Houdini). What is proved is assumed from then on.
 //! Steps are unrolled forwards, so that a register of `$past` is the very gate that it copies.
 
-use crate::circuit::{Lit, PropertyId};
-use crate::engine::bounded;
+use crate::circuit::{Lit, PropertyId, Span};
+use crate::engine::{bounded, window};
 use crate::sat::{Cadical, Focused, Formula, Solver, Start, Stopped, Unrolling};
-use crate::worker::{Answer, Context, Outcome, Reason, Standing, Statistics};
+use crate::stress::shrunk;
+use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
 
 /// Each k up to this is tried, to the end: most real proofs close there.
 const SMALL_STEPS: usize = 4;
@@ -54,7 +55,9 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
         // Short of the hint, a hard query is most likely a long search for a CTI.
         let hint = context.settings.induction_depth.filter(|&hint| k < hint);
         let budget = match hint {
-            Some(_) if k > SMALL_STEPS => 10 * LEAST_BUDGET + context.effort.spent(),
+            Some(_) if k > shrunk(SMALL_STEPS) => {
+                10 * shrunk(LEAST_BUDGET) + context.effort.spent()
+            }
             _ => u64::MAX,
         };
         if context.effort.within(budget, || all.is_inductive(k))? == Some(true) {
@@ -63,20 +66,20 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
         }
         context.induction_fails(k);
         let before = context.effort.spent();
-        let budget = (LEAST_BUDGET + before / 4).saturating_sub(spent_on_some);
+        let budget = (shrunk(LEAST_BUDGET) + before / 4).saturating_sub(spent_on_some);
         if budget > spent_on_some / 4 {
             context.effort.within(budget, || some.prove_some(k))?;
             spent_on_some += context.effort.spent() - before;
         }
         k = match hint {
-            Some(hint) if k >= SMALL_STEPS => {
+            Some(hint) if k >= shrunk(SMALL_STEPS) => {
                 if 3 * k > hint {
                     hint
                 } else {
                     2 * k
                 }
             }
-            _ => k + 1 + k / SMALL_STEPS,
+            _ => k + 1 + k / shrunk(SMALL_STEPS),
         };
     }
     Err(Stopped)
@@ -109,22 +112,24 @@ impl<'a, S: Solver> StepCase<'a, S> {
     /// Checks the base case of a set that is inductive over k steps, and reports the result.
     fn conclude(&self, mut set: Vec<PropertyId>, k: usize) -> Result<(), Stopped> {
         let context = self.context;
-        while let Some(answer) = bounded::answer_before(context, k)? {
-            context.report(answer)?;
-        }
-        if !self.stands(&set) {
-            return Ok(());
-        }
+        let base = loop {
+            match bounded::base_case(context, k)? {
+                Ok(base) => break base,
+                Err(answer) => context.report(answer)?,
+            }
+        };
+        let Some(argument) = base.and_induction(k, &set) else { return Ok(()) };
         let own = set.iter().map(|&property| vec![!context.system.bad(property)]);
         let prove = || {
-            let clauses: Vec<_> = self.facts.iter().cloned().chain(own).collect();
-            Ok(Ok(super::proof(context.system, &clauses, k)))
+            let clauses = self.facts.iter().cloned().chain(own).collect();
+            Ok(Ok(window::proof(context, clauses, Span::Induction(k))))
         };
         let statistics = Statistics::from([("induction-steps", k as u64)]);
-        let answer = context.holds(Reason::Induction(k), statistics, prove)?;
+        let answer = context.holds(argument, statistics, prove)?;
         let standings = context.board.standings();
-        set.retain(|property| standings[property.0] == Standing::Open);
-        if set.is_empty() && !standings.contains(&Standing::Open) {
+        // One that has been closed since stays, because the others lean on it.
+        set.retain(|property| standings[property.0] != Standing::Proved);
+        if !standings.contains(&Standing::Open) {
             return Err(context.effort.stop());
         }
         context.report(Answer { properties: set, ..answer })

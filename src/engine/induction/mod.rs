@@ -7,24 +7,9 @@ mod simple_paths;
 pub(crate) use joint::jointly;
 pub(crate) use simple_paths::with_simple_paths;
 
-use super::window;
-use crate::circuit::{Lit, Proof, System};
-
 /// Few proofs need more steps than this, so beyond it a worker gets ever less of the time.
 const LIKELY_STEPS: usize = 14;
 
 fn promise(k: usize) -> f64 {
     LIKELY_STEPS as f64 / k.max(LIKELY_STEPS) as f64
-}
-
-/// The proof of some clauses that are inductive together over k steps.
-fn proof(system: &System, clauses: &[Vec<Lit>], k: usize) -> Proof {
-    if k <= 1 {
-        return Proof::of_clauses(system, clauses);
-    }
-    let mut system = system.clone();
-    let clauses: Vec<Lit> =
-        clauses.iter().map(|clause| system.aig.any(clause.iter().copied())).collect();
-    let good = system.aig.all(clauses);
-    window::proof(&system, good, k, window::Kind::Induction)
 }

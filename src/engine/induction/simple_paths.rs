@@ -4,10 +4,11 @@
 //! are required to differ only once a solution has shown them equal. Invariants that other engines
 //! have shared are assumed in every step.
 
-use crate::circuit::{Aig, Lit, Proof, Substitution, System};
-use crate::engine::{bounded, ic3, star};
+use crate::circuit::{Aig, Lit, Proof, Span, Substitution, System};
+use crate::engine::{bounded, ic3, star, window};
 use crate::sat::{Formula, Grain, Stopped, is_satisfiable_by_cases};
-use crate::worker::{Claim, Context, Outcome, Reason, Statistics};
+use crate::stress::shrunk;
+use crate::worker::{Claim, Context, Outcome, Statistics};
 
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
@@ -63,7 +64,7 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         }
         // What is inductive over k steps is so over more, and the long solutions on the way are the
         // costly part. So k runs on to where the base case is, and leaves a hard query behind.
-        let budget = LEAST_QUERY_BUDGET.max(context.effort.spent() / 2);
+        let budget = shrunk(LEAST_QUERY_BUDGET).max(context.effort.spent() / 2);
         let answer = context.effort.within(budget, || case.has_simple_path())?;
         if answer == Some(false) {
             break case.formula.needed(simple);
@@ -91,17 +92,22 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };
     context.set_promise(PROMISE_OF_THE_BASE_CASE);
-    let base = if needs_simple_paths { bounded::check_own_before } else { bounded::check_before };
-    if let Some(answer) = base(context, k)? {
-        return Ok(answer);
-    }
+    let base = match needs_simple_paths {
+        true => bounded::own_base_case(context, k)?,
+        false => bounded::base_case(context, k)?,
+    };
+    let argument = match base {
+        Err(answer) => return Ok(answer),
+        Ok(base) if needs_simple_paths => base.and_simple_paths(k, context.system, context.bad),
+        Ok(base) => base.and_induction(k, context.goal).ok_or(Stopped)?,
+    };
     let statistics =
         Statistics::from([("induction-steps", k as u64), ("distinct-pairs", case.distinctions)]);
-    context.holds(Reason::Induction(k), statistics, || match needs_simple_paths {
+    context.holds(argument, statistics, || match needs_simple_paths {
         true => second_proof(context),
         false => {
             case.invariants.push(vec![!context.bad]);
-            Ok(Ok(super::proof(context.system, &case.invariants, k)))
+            Ok(Ok(window::proof(context, case.invariants, Span::Induction(k))))
         }
     })
 }

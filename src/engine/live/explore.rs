@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 use crate::circuit::{Lit, System, Trace};
 use crate::engine::states::{StateSet, bit, pack};
 use crate::sat::{Focused, Formula, Stopped};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
 /// A state with more successors ends all hope of a proof.
 const MOST_SUCCESSORS: usize = 2048;
@@ -69,8 +69,8 @@ pub(crate) fn explore_loops(context: &Context) -> Outcome {
     if !explorer.is_complete || context.settings.wants_proofs() {
         return Err(Stopped);
     }
-    let reason = Reason::NoLoop(explorer.states.len());
-    context.holds(reason, explorer.statistics(), || unreachable!("no proof is wanted"))
+    let argument = Inductive::NoLoop(explorer.states.len());
+    context.holds(argument, explorer.statistics(), || unreachable!("no proof is wanted"))
 }
 
 impl Explorer<'_> {

@@ -5,7 +5,7 @@
 
 use crate::circuit::{Lit, Proof};
 use crate::engine::frames::Frames;
-use crate::worker::{Answer, Context, Outcome, Reason};
+use crate::worker::{Answer, Context, Inductive, Outcome};
 
 /// The first length of the counter. A longer one takes new frames, which inherit the lemmas.
 const FIRST_LENGTH: usize = 8;
@@ -38,7 +38,7 @@ pub(crate) fn k_liveness(context: &Context) -> Outcome {
             }
             frames.extend();
             if let Some(level) = frames.propagate()? {
-                return context.holds(Reason::Recurrences(k), frames.statistics(), || {
+                return context.holds(Inductive::Recurrences(k), frames.statistics(), || {
                     let mut proof = Proof::of_clauses(&system, &frames.clauses(level));
                     proof.latches.truncate(own);
                     proof.history = system.latches[own..].to_vec();

@@ -8,7 +8,7 @@
 use crate::circuit::{Lit, Proof, System, Trace};
 use crate::engine::frames::{Frames, Round};
 use crate::sat::{Effort, Stopped};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
 struct Search<'a> {
     original: &'a System,
@@ -43,7 +43,7 @@ pub(crate) fn rlive(context: &Context) -> Outcome {
     match end {
         End::Lasso(trace, start) => Ok(Answer::loops((trace, start), statistics)),
         End::Clauses(mut clauses) => {
-            context.holds(Reason::Shoals(search.ranks.len()), statistics, || {
+            context.holds(Inductive::Shoals(search.ranks.len()), statistics, || {
                 clauses.iter_mut().for_each(|clause| clause.push(search.in_a_shoal()));
                 Ok(Ok(Proof { ranks: search.ranks, ..Proof::of_clauses(&search.system, &clauses) }))
             })

@@ -12,7 +12,7 @@ use crate::engine::ic3;
 use crate::options::WorkerName;
 use crate::sat::Stopped;
 use crate::simplify::Simplified;
-use crate::worker::{Answer, Context, Outcome, Reason};
+use crate::worker::{Answer, Argument, Context, Outcome, Reach};
 
 /// Bounded checking runs this many steps ahead of twice the level. It is the cheaper search, and
 /// a failure makes the diameter moot.
@@ -33,11 +33,11 @@ pub(in crate::engine) fn push_on_abstractions(context: &Context) -> Outcome {
             Simplified::cone(&abstraction, &[PropertyId(0)], context.settings.wants_proofs());
         let steps = match decide(context, &cone.system, switched.bytes())? {
             Err(steps) => steps,
-            Ok(levels) => {
+            Ok((levels, argument)) => {
                 let mut statistics = levels.statistics();
                 let latches = cone.system.latches.len() as u64;
                 statistics.extend([("refinements", refinements), ("latches-kept", latches)]);
-                return context.holds(Reason::AbstractDiameter(levels.level()), statistics, || {
+                return context.holds(argument, statistics, || {
                     if levels.level() * levels.shortcuts.len() > MOST_FOR_A_HISTORY {
                         let budget = LEAST_INVARIANT_BUDGET + context.effort.spent();
                         let search = || ic3::proof_on(&abstraction, context);
@@ -64,21 +64,24 @@ fn decide<'a>(
     context: &Context,
     system: &'a System,
     other_bytes: u64,
-) -> Result<Result<Levels<'a>, usize>, Stopped> {
-    let (mut stepper, mut levels) = (Stepper::new(system, &context.effort), None);
+) -> Result<Result<(Levels<'a>, Argument), usize>, Stopped> {
+    let bad = system.bads[0];
+    let (mut stepper, mut levels) = (Stepper::new(system, bad, &context.effort), None);
     for level in 0.. {
-        if let Some(step) = stepper.first_failure_before(system.bads[0], 2 * level + LEAD)? {
-            context.safe_before(step)?;
-            return Ok(Err(step + 1));
+        let failure = stepper.failure_before(2 * level + LEAD)?;
+        context.safe_before(stepper.safe.count())?;
+        if let Some(trace) = failure {
+            return Ok(Err(trace.inputs.len()));
         }
-        context.safe_before(2 * level + LEAD)?;
         let start = || Levels::new(system, Lit::TRUE, context.settings, &context.effort);
         let mut open = levels.unwrap_or_else(start);
         let latches = system.latches.len();
         let doing = format!("diameter at least {level} with {latches} latches");
         context.progress(doing, open.bytes() + other_bytes)?;
         if open.push()?.is_none() {
-            return Ok(Ok(open));
+            let argument =
+                stepper.safe.and_diameter(open.level(), Reach::Abstraction, (system, bad));
+            return Ok(Ok((open, argument)));
         }
         levels = Some(open);
     }

@@ -7,7 +7,7 @@
 use crate::circuit::{LemmaKind, Lit, Proof, Simulation, System, Ternary, Trace};
 use crate::engine::states::{StateSet, bit, broadcast, gather, lanes_of, unpack, words_for};
 use crate::sat::Stopped;
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
 /// The most inputs of one step, or free latches, whose values are all tried. That is a million
 /// successors of one state.
@@ -84,7 +84,7 @@ pub(crate) fn explore(context: &Context) -> Outcome {
         let closed = explorer.seen.len() == level_end;
         if closed {
             return context
-                .holds(Reason::Diameter(level), explorer.statistics(), || Ok(explorer.proof()));
+                .holds(Inductive::States(level), explorer.statistics(), || Ok(explorer.proof()));
         }
         level += 1;
         if level > reported + reported / 64 || level >= context.depth() {

@@ -6,7 +6,7 @@ use crate::circuit::{Lit, System, Trace};
 use crate::engine::frames::{Frames, Generalisation, Signals, Style};
 use crate::pqe::{self, CopyPlugger, Side};
 use crate::sat::{Focused, Formula, Stopped};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Context, Outcome, Statistics};
 
 /// A clause of some H_i, over the system's signals.
 type Clause = Vec<Lit>;
@@ -78,9 +78,9 @@ pub(in crate::engine) fn push_literally(context: &Context) -> Outcome {
         diameter = 0;
     }
     // 21
-    context.holds(Reason::Diameter(diameter), figure.statistics(), || {
+    super::by_diameter(context, diameter, figure.statistics(), || {
         while levels.push()?.is_some() {}
-        levels.proof().map(Ok)
+        levels.proof()
     })
 }
 

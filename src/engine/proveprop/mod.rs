@@ -30,9 +30,10 @@ pub(crate) use self::explore::explore;
 pub(super) use self::levels::Levels;
 pub(super) use self::literal::push_literally;
 use super::bounded;
-use crate::circuit::Lit;
+use crate::circuit::{Lit, Proof};
 use crate::options::Pushing;
-use crate::worker::{Context, Outcome, Reason};
+use crate::sat::Stopped;
+use crate::worker::{Context, Outcome, Reach, Statistics};
 
 /// Proofs by diameter, with the kind of pushing that the options ask for.
 pub(crate) fn push(context: &Context) -> Outcome {
@@ -53,9 +54,19 @@ pub(super) fn push_lazily(context: &Context) -> Outcome {
         context.board.set_frontier(to_new_state);
         context.progress(format!("diameter at least {}", levels.level()), levels.bytes())?;
     }
-    let diameter = levels.level();
-    if let Some(answer) = bounded::check_own_before(context, diameter + 1)? {
-        return Ok(answer);
-    }
-    context.holds(Reason::Diameter(diameter), levels.statistics(), || levels.proof().map(Ok))
+    by_diameter(context, levels.level(), levels.statistics(), || levels.proof())
+}
+
+/// The answer for the context's own system, whose diameter has been found.
+fn by_diameter(
+    context: &Context,
+    diameter: usize,
+    statistics: Statistics,
+    prove: impl FnOnce() -> Result<Proof, Stopped>,
+) -> Outcome {
+    let argument = match bounded::own_base_case(context, diameter + 1)? {
+        Ok(base) => base.and_diameter(diameter, Reach::Own, (context.system, context.bad)),
+        Err(answer) => return Ok(answer),
+    };
+    context.holds(argument, statistics, || prove().map(Ok))
 }

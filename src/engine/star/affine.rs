@@ -17,7 +17,7 @@ use super::profile::Profile;
 use super::space::Space;
 use crate::circuit::{Latch, LemmaKind, Lit, Node, Proof, Shape, System};
 use crate::sat::Stopped;
-use crate::worker::{Context, Outcome, Reason, Statistics};
+use crate::worker::{Context, Inductive, Outcome, Statistics};
 
 /// The most cases of one step by its control inputs: two addresses of a register file, and a bit.
 const MOST_CASES: usize = 2_048;
@@ -104,7 +104,7 @@ fn analyse(mut analysis: Analysis) -> Outcome {
     let count = analysis.states.len();
     (0..count).try_for_each(|number| analysis.require_safe(number))?;
     let statistics = Statistics::from([("control-states", count as u64)]);
-    context.holds(Reason::Equations(count), statistics, || analysis.proof().map(Ok))
+    context.holds(Inductive::Equations(count), statistics, || analysis.proof().map(Ok))
 }
 
 fn constant(&(ref sum, negated): &Value) -> Option<bool> {

@@ -10,7 +10,7 @@ use super::statistics;
 use crate::circuit::Proof;
 use crate::engine::frames::{Round, Signals};
 use crate::engine::ic3::Search;
-use crate::worker::{Answer, Context, Outcome, Reason};
+use crate::worker::{Answer, Context, Inductive, Outcome};
 
 pub(crate) fn with_clauses(context: &Context) -> Outcome {
     let mut search = Search::new(context, Signals::Latches)?;
@@ -22,7 +22,7 @@ pub(crate) fn with_clauses(context: &Context) -> Outcome {
             Round::Fails(trace) => return Ok(Answer::fails(trace, statistics)),
             Round::Closed(clauses) => {
                 context.board.share_invariants(clauses);
-                return context.holds(Reason::ExpandedDiameter(0), statistics, || {
+                return context.holds(Inductive::Expansion, statistics, || {
                     Ok(Ok(Proof::beside(context.system)))
                 });
             }

@@ -8,7 +8,7 @@ use crate::engine::frames::Frames;
 use crate::engine::proveprop::Levels;
 use crate::options::WorkerName;
 use crate::sat::{Focused, Formula, Start, Stopped, Unrolling};
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics};
+use crate::worker::{Answer, Argument, Context, Outcome, Reach, SafeSteps, Statistics};
 
 /// ProveProp gets one part in this many of the work; the rest goes to the frames. They get most,
 /// since ProveProp starts anew from each frame, and they keep what they learn.
@@ -32,14 +32,14 @@ pub(super) struct Expanded<'a> {
 /// No failure follows from a frame within its diameter.
 pub(super) struct Closed {
     diameter: usize,
+    argument: Argument,
     /// About the system of the frames, if proofs are wanted.
     proof: Proof,
 }
 
 impl Closed {
     pub(super) fn answer(self, context: &Context, statistics: Statistics) -> Outcome {
-        let reason = Reason::ExpandedDiameter(self.diameter);
-        let answer = context.holds(reason, statistics, || Ok(Ok(self.proof)))?;
+        let answer = context.holds(self.argument, statistics, || Ok(Ok(self.proof)))?;
         // At diameter 0 the frame is an inductive invariant, which needs no pushing.
         Ok(Answer { finder: (self.diameter > 0).then_some(WorkerName::Pushing), ..answer })
     }
@@ -94,23 +94,26 @@ impl<'a> Expanded<'a> {
             let lits = unrolling.all_at(formula, clause.iter().copied(), 0);
             assumptions.push(formula.aig.any(lits));
         }
-        let (mut levels, mut step) = (None, 0);
+        let (mut levels, mut safe) = (None, SafeSteps::none(&expanded, *bad));
         loop {
+            let step = safe.count();
             assumptions.extend(unrolling.all_at(formula, system.constraints.iter().copied(), step));
-            let bad = unrolling.at(formula, *bad, step);
-            if formula.solve(&[&assumptions[..], &[bad]].concat())? {
+            let fails = unrolling.at(formula, *bad, step);
+            if formula.solve(&[&assumptions[..], &[fails]].concat())? {
                 return Ok(Err(unrolling.trace(formula, step)));
             }
+            safe.add(step);
             if step >= LEAD {
                 let start = || Levels::new(&expanded, initial, context.settings, &context.effort);
                 let levels = levels.get_or_insert_with(start);
                 if levels.push()?.is_none() {
                     let proof = context.settings.wants_proofs().then(|| levels.proof());
                     let proof = proof.transpose()?.unwrap_or_default();
-                    return Ok(Ok(Closed { diameter: levels.level(), proof }));
+                    let diameter = levels.level();
+                    let argument = safe.and_diameter(diameter, Reach::Expansion, (&expanded, *bad));
+                    return Ok(Ok(Closed { diameter, argument, proof }));
                 }
             }
-            step += 1;
         }
     }
 }

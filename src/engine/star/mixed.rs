@@ -16,7 +16,7 @@ use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Proof, Trace};
 use crate::engine::frames::{Frames, Generalisation, Round, Signals, Style};
 use crate::sat::{Cadical, Formula, Start, Stopped, Unrolling};
-use crate::worker::{Answer, Context, Reason};
+use crate::worker::{Answer, Context, Inductive};
 
 /// The work spent on finding other inputs, when those of the view's counterexample do not fail. The
 /// counterexample may be spurious, and deep refutations are for bounded checking.
@@ -125,7 +125,7 @@ fn holds(
         clauses.iter().flatten().filter(|lit| is_check(lit)).map(|lit| lit.node()).collect();
     let with_control = clauses.iter().filter(|clause| !clause.iter().all(is_check)).count();
     let statistics = statistics(frames.top(), with_control as u64, used.len());
-    context.holds(Reason::ExpandedDiameter(0), statistics, || {
+    context.holds(Inductive::Expansion, statistics, || {
         let aig = checks.normaliser.formula.aig.clone();
         let mut proof = Proof { aig, ..Proof::over(context.system) };
         for clause in &clauses {

@@ -14,7 +14,7 @@ use super::cases::{MOST_BYTES, Normaliser};
 use super::statistics;
 use crate::circuit::{LemmaKind, Lit, Node, Proof, Trace};
 use crate::sat::{Formula, Solver, Stopped};
-use crate::worker::{Answer, Context, Reason};
+use crate::worker::{Answer, Context, Inductive};
 
 /// How many inputs may be let go of zero, one by one, for one step of a sequence. Each takes a
 /// query, and quiet inputs only make the exclusion smaller.
@@ -88,9 +88,7 @@ impl<'a> Sequences<'a> {
             }
         }
         let statistics = statistics(self.exclusions.len() + 1, 0, self.exclusions.len());
-        self.context
-            .holds(Reason::ExpandedDiameter(0), statistics, || Ok(Ok(self.proof())))
-            .map(Some)
+        self.context.holds(Inductive::Expansion, statistics, || Ok(Ok(self.proof()))).map(Some)
     }
 
     /// Rules the first open threat out, or excludes one state in which it happens.

@@ -8,7 +8,7 @@ use crate::WorkerName as Name;
 use crate::circuit::{Proof, Trace};
 use crate::engine::Bmc;
 use crate::sat::OUT_OF_MEMORY;
-use crate::worker::{Answer, Context, Outcome, Reason, Statistics, Worker};
+use crate::worker::{Answer, Context, Inductive, Outcome, Statistics, Worker};
 use crate::{Cancel, Diameter, Engine, Error, Limits, Model, Options, Progress, Report, Verdict};
 
 type Run = fn(&Context) -> Outcome;
@@ -79,7 +79,7 @@ fn trace(context: &Context, start: bool, steps: usize) -> Outcome {
 
 fn empty_proof(context: &Context) -> Outcome {
     let prove = || Ok(Ok(Proof::beside(context.system)));
-    context.holds(Reason::Diameter(1), Statistics::new(), prove)
+    context.holds(Inductive::States(1), Statistics::new(), prove)
 }
 
 fn endless(context: &Context) -> Outcome {
@@ -264,7 +264,7 @@ fn a_proof_of_a_stored_failure_is_an_error() {
 #[test]
 fn a_proof_that_does_not_check_is_an_error() {
     let options = Options { certify: true, ..racing(&[empty_proof]) };
-    assert!(fault(&options).starts_with("a proof by bmc is wrong"));
+    assert!(fault(&options).starts_with("certify finds that a proof by bmc is wrong"));
     let options = Options { keep_proofs: true, ..racing(&[empty_proof]) };
     let outcome = crate::check(&model(SHIFTS), &options, &Cancel::new(), |_| {}).unwrap();
     assert!(cause(outcome.certificate(&Cancel::new())).starts_with("the certificate is wrong"));
