@@ -113,7 +113,7 @@ pub(crate) fn shaken(budget: u64) -> u64 {
 /// A place where the thread may be held up, as the system may hold it up anywhere.
 pub(crate) fn dawdle() {
     let delay = |stress: &Stress, rng: &mut Rng| {
- let odds = DELAY_ODDS[stress.seed as usize % DELAY_ODDS.len()];
+        let odds = DELAY_ODDS[stress.seed as usize % DELAY_ODDS.len()];
         (rng.u32(..odds) == 0).then(|| rng.u64(..LONGEST_DELAY_MICROSECONDS) >> rng.u32(..4))
     };
     if let Some(microseconds) = under_stress(delay).flatten() {

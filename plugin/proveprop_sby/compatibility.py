@@ -34,7 +34,7 @@ NEEDS = {
         "def make_model(self, model_name):",
         "def setup_procs(self, setupmode",
         "def update_status(self, new_status, step",
-        "def update_unknown_props(self, data):",
+        "def summarize(self, short):",
         "def print_junit_result(self, f, junit_ts_name, junit_tc_name",
         'if engine[0] not in ["smtbmc", "btor"',
         'self.handle_bool_option("append_assume"',

@@ -16,6 +16,7 @@ from . import census, messages, model, settings, smtbmc, threads, why
 from .beyond import all_assertions, full_proof, look_beyond_depth, tell_enough_depth, unreachable
 from .events import (
     ANSWERS,
+    Asked,
     Conflict,
     End,
     EventFile,
@@ -25,7 +26,7 @@ from .events import (
     Unneeded,
     Verdict,
 )
-from .ledger import Ledger
+from .ledger import Ledger, Property
 from .line import EngineLine
 from .model import Model
 from .process import Process
@@ -40,7 +41,7 @@ _NOT_NEEDED = {
 # Lines of the binary that are logged from its events instead, in the design's own terms.
 _SAID_ALREADY = re.compile(
     r"(property|goal) [bj]\d+ |and \d+ more$|unneeded "
-    r"|warning: (the constraints|the fairness|the depth|property b)"
+    r"|warning: (the constraints|the fairness|the depth|the model has no|property [bj])"
 )
 
 
@@ -53,7 +54,12 @@ def tell_of_stopped(task: SbyTask | None = None) -> None:
     for engine in [one for one in _running if task in (None, one.task)]:
         _running.remove(engine)
         if engine.task.status in ("UNKNOWN", "TIMEOUT", "CANCELLED"):
-            why.tell_what_is_open(engine.ledger, engine.model, engine.verdicts, engine.steps)
+            why.tell_what_is_open(engine.ledger, engine.asked, engine.verdicts, engine.steps)
+            if len(engine.asked) < len(engine.properties):
+                left_out = len(engine.properties) - len(engine.asked)
+                engine.ledger.announce(f"left out by the engine line, and not checked: {left_out}")
+        if engine.task.status != "ERROR":
+            why.tell_what_is_trusted(engine.ledger, engine.model, engine.verdicts)
 
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
@@ -63,10 +69,11 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
     task.makedirs(f"{task.workdir}/{ledger.label}")
     try:
         written = EngineLine(smtbmc.options(words, task.opt_mode), task.opt_skip)
+        flags = smtbmc.flags_of_the_model(words)
         _check_task(ledger)
         # The script may still make a settings file.
         line = functools.cache(lambda: settings.apply(ledger, written))
-        model.make(ledger, line, lambda made: Engine(ledger, line(), made).start())
+        model.make(ledger, line, flags, lambda made: Engine(ledger, line(), made).start())
     except (OSError, ValueError) as error:
         task.error(f"{ledger.label}: {error}")
 
@@ -101,7 +108,12 @@ class Engine:
         self.replayer = Replayer(ledger, made, line)
         self.stock = Stock(ledger, line, made.is_btor)
         self.properties = made.properties
+        self.asked: dict[int, Property] = dict(enumerate(made.properties))
         self.verdicts: dict[int, Verdict] = {}
+        # `smtbmc` looks at the assumptions alone in no `cover` task.
+        self.is_presat = line.has("--presat") and not self.cover
+        # With `--presat`, the passes that wait until the assumptions are known to allow a trace.
+        self.held_back: list[Verdict] = []
         self.never_enabled: list[NeverEnabled] = []
         self.steps = 0
         self.end: End | None = None
@@ -143,7 +155,7 @@ class Engine:
     def _arguments(self) -> list[str]:
         names = [name for names in self.line.values("--property") for name in names.split(",")]
         chosen = [index for name in names for index in self._find(name)]
-        if not self.properties:
+        if not self.properties and not (self.is_presat and self.model.assumptions):
             return ["--version"]
         arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
         if not hasattr(self.task, "autotune"):
@@ -158,7 +170,14 @@ class Engine:
             arguments.append(f"--{self.task.opt_mode}")
         arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
         arguments += threads.options(self.task, self.line)
-        return arguments + self.line.without("--events", "--property", "--skip", "--look-beyond")
+        # As for `smtbmc`, assertions are checked on a trace that meets its goal as early as can be.
+        has_assertions = (
+            self.cover and self.task.opt_cover_assert and census.listed(self.task, "$assert")
+        )
+        if has_assertions and not self.line.has("--shortest"):
+            arguments.append("--shortest")
+        own = self.line.without("--events", "--property", "--skip", "--look-beyond")
+        return arguments + [word for word in own if word != "--presat" or self.is_presat]
 
     def _find(self, name: str) -> list[int]:
         """The positions in the model of the properties that `--property NAME` means."""
@@ -175,7 +194,13 @@ class Engine:
         progress = None
         for event in self.events.read():
             if isinstance(event, Verdict):
-                self._take_verdict(event)
+                self.verdicts[event.index] = event
+                if self.is_presat and event.verdict in ("holds", "bounded"):
+                    self.held_back.append(event)
+                else:
+                    self._take_verdict(event)
+            elif isinstance(event, Asked):
+                self.asked = {index: self.properties[index] for index in event.properties}
             elif isinstance(event, Progress):
                 progress, self.steps = event, event.steps
             elif isinstance(event, Induction):
@@ -189,10 +214,9 @@ class Engine:
             else:
                 self.end = event
         if progress is not None and self.end is None:
-            self.ledger.set_progress(progress.steps)
+            self.ledger.set_progress(self.asked.values(), progress.steps)
 
     def _take_verdict(self, verdict: Verdict) -> None:
-        self.verdicts[verdict.index] = verdict
         subject = self.properties[verdict.index]
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
@@ -232,7 +256,9 @@ class Engine:
         return verdict.verdict in ("holds", "fails")
 
     def _on_exit(self, _status: int) -> None:
-        if not self.properties:
+        if not self.properties and self.end is not None and self.end.stopped:
+            self._judge()
+        elif not self.properties:
             kind = "cover statement" if self.cover else "liveness " * self.live + "assertion"
             self.ledger.warn(f"nothing to check: the design has no {kind}, so PASS says nothing.")
             self._conclude("PASS")
@@ -245,6 +271,9 @@ class Engine:
             self._judge()
 
     def _judge(self) -> None:
+        if self.end is not None and not self.end.stopped:
+            for verdict in self.held_back:
+                self._take_verdict(verdict)
         settled = [verdict for verdict in self.verdicts.values() if self._is_settled(verdict)]
         failed = any((verdict.verdict == "fails") != self.cover for verdict in settled)
         self._warn_of_dead_end()
@@ -254,7 +283,7 @@ class Engine:
         elif self.replayer.in_doubt:
             self.ledger.announce("assertions and appended steps cannot be checked on every trace.")
             self._conclude("UNKNOWN")
-        elif self.end is not None and self.end.stopped and self.line.has("--presat"):
+        elif self.end is not None and self.end.stopped and self.is_presat:
             self.ledger.announce(
                 f"gave up ({self.end.stopped}) before the assumptions were checked."
             )

@@ -24,6 +24,15 @@ class Verdict:
     reason: str
     witness: str
     inputs_that_matter: list[int]
+    is_certified: bool
+    is_resumed: bool
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The properties that the engine line leaves in."""
+
+    properties: list[int]
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,7 @@ class End:
     is_unfair: bool
 
 
-Event = Union[Verdict, Induction, Conflict, NeverEnabled, Unneeded, Progress, End]
+Event = Union[Asked, Verdict, Induction, Conflict, NeverEnabled, Unneeded, Progress, End]
 
 
 class EventFile:
@@ -113,7 +122,11 @@ def _parse(line: bytes) -> Event | None:
             reason=fields.get("reason") or "",
             witness=fields.get("witness") or "",
             inputs_that_matter=fields.get("inputs_that_matter") or [],
+            is_certified=bool(fields.get("certified")),
+            is_resumed=bool(fields.get("resumed")),
         )
+    if fields["event"] == "asked":
+        return Asked(fields["properties"])
     if fields["event"] == "induction":
         return Induction(fields["index"], fields["step"], fields["witness"])
     if fields["event"] == "conflict":

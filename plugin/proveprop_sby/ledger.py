@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sby_core import SbyTask
@@ -37,8 +37,11 @@ class Property:
 
     def is_called(self, name: str) -> bool:
         """Whether this is its name, with or without the top module, or its `file:line`."""
-        if name in (self.statement.hdlname, pretty_path(self.statement.path[1:]).rstrip()):
-            return True
+        for path in (self.statement.path, self.statement.path[1:]):
+            # `read_slang` leaves one escaped name with dots in it.
+            plain = ".".join(part.removeprefix("\\") for part in path)
+            if name in (plain, pretty_path(path).rstrip()):
+                return True
         return name in re.findall(r"([^|]*:\d+)\.\d+-", self.statement.location)
 
 
@@ -79,11 +82,17 @@ class Ledger:
             data["step"] = step
         self.task.status_db.set_task_property_status(subject.statement, data=data)
 
-    def set_progress(self, steps: int) -> None:
-        """Records that the open properties have been checked for this many steps."""
-        if steps > 0:
-            data = {"source": "proveprop", "engine": self.label, "step": steps - 1}
-            self.task.update_unknown_props(data)
+    def set_progress(self, subjects: Iterable[Property], steps: int) -> None:
+        """Records that the open ones among these have been checked for so many steps."""
+        for subject in subjects:
+            if steps > 0 and subject.statement.status == "UNKNOWN":
+                self.set_status(subject, "UNKNOWN", steps - 1)
+
+    def note_trace_of_induction(self) -> None:
+        """Keeps the summary from saying that there is no trace. This one is no counterexample."""
+        summary, denial = self.task.summary, f"{self.label} did not produce any traces"
+        lines = summary.summarize
+        vars(summary)["summarize"] = lambda short: (one for one in lines(short) if one != denial)
 
     def add_trace(self, name: str, files: Sequence[str], hits: dict[Property, int]) -> None:
         """Records a trace, its files with the waveform last, and where it meets each property."""

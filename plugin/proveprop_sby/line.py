@@ -82,7 +82,7 @@ class EngineLine:
     def search_options(self) -> list[str]:
         """The words that say how to search, but not for what, how long, or where to write."""
         goals = ("--property", "--depth", "--skip", "--timeout", "--shard", "--resume")
-        flags = ("--keep-going", "--cover", "--live", "--quiet", "--verbose", *_WHY)
+        flags = ("--keep-going", "--cover", "--live", "--shortest", "--quiet", "--verbose", *_WHY)
         return [
             word
             for word in self.without(*_OUTPUTS, *goals, "--look-beyond", "--induction-trace")

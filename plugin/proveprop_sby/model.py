@@ -1,6 +1,7 @@
 """The model of one engine line, which the binary writes from the design that SymbiYosys prepared.
 
-Yosys runs again only for a design with cells that `smtbmc` lacks too, such as `$pow`.
+Yosys runs again only for a design with cells that `smtbmc` lacks too, such as `$alu`, and for the
+flags of an `smtbmc` line that change the model.
 """
 
 from __future__ import annotations
@@ -21,6 +22,11 @@ from .process import Process, yosys
 _PREPARED = "model/design_prep.il"
 # A `$macc` becomes an `$alu`, that an `$lcu`, and that gates.
 _LEVELS_OF_MAPPING = 3
+# What SymbiYosys does to the model of `smtbmc` for a flag, as far as that can change a verdict.
+_FOR_FLAGS = {
+    "nomem": ["memory_map -formal", "formalff -setundef -clk2ff -ff2anyinit"],
+    "syn": ["techmap", "opt -fast"],
+}
 
 # These options name files whose format is the model's, and so AIGER for a plain line. That holds
 # while the memories have no more bits than this: as many as AIGER can take, or as cost nothing.
@@ -59,7 +65,10 @@ class Model:
 
 
 def make(
-    ledger: Ledger, read_line: Callable[[], EngineLine], then: Callable[[Model], None]
+    ledger: Ledger,
+    read_line: Callable[[], EngineLine],
+    flags: set[str],
+    then: Callable[[Model], None],
 ) -> None:
     """Makes the model once the design is prepared, and passes it on."""
     task, stem = ledger.task, f"{ledger.label}/model"
@@ -73,13 +82,13 @@ def make(
         def on_exit(_status: int) -> None:
             found = json.loads(Path(task.workdir, f"{stem}.json").read_bytes())
             if "unmapped" in found:
-                mapped = f"{ledger.label}/design.il"
                 cells = " ".join(f"t:{kind}" for kind in found["unmapped"])
-                maps = [f"techmap {cells}"] * _LEVELS_OF_MAPPING
-                script = [f"read_rtlil {design}", *maps, f"write_rtlil {mapped}"]
-                mapping = yosys(task, f"{ledger.label}.techmap", f"{ledger.label}/design", script)
-                mapping.checkretcode = True
-                return write(mapped, [mapping])
+                return rewrite(design, "design", [f"techmap {cells}"] * _LEVELS_OF_MAPPING, [])
+            if "stbv" in flags and found["has_hidden_words"]:
+                raise ValueError(
+                    "--stbv changes what an address past a memory's last word means, and this "
+                    "design has such addresses. Leave the flag out"
+                )
             for warning in found["warnings"]:
                 ledger.warn(warning)
             statements = census.take(task, found["statements"])
@@ -90,10 +99,20 @@ def make(
                 Model(design, stem, is_btor, statements, properties, assumptions, found["outside"])
             )
 
-        is_mapped = design != _PREPARED
+        is_mapped = design == f"{ledger.label}/design.il"
         Process(task, f"{ledger.label}.model", after, arguments, on_exit)
 
-    write(_PREPARED, task.model("prep"))
+    def rewrite(design: str, name: str, commands: list[str], after: list[SbyProc]) -> None:
+        result = f"{ledger.label}/{name}"
+        script = [f"read_rtlil {design}", *commands, f"write_rtlil {result}.il"]
+        run = yosys(task, f"{ledger.label}.{name}", result, script, after)
+        run.checkretcode = True
+        write(f"{result}.il", [run])
+
+    if commands := [one for flag, own in _FOR_FLAGS.items() if flag in flags for one in own]:
+        rewrite(_PREPARED, "flagged", commands, task.model("prep"))
+    else:
+        write(_PREPARED, task.model("prep"))
 
 
 def _form(line: EngineLine) -> list[str]:

@@ -68,12 +68,14 @@ class Process(SbyProc):
         self.on_poll()
 
 
-def yosys(task: SbyTask, label: str, stem: str, script: Sequence[str]) -> SbyProc:
+def yosys(
+    task: SbyTask, label: str, stem: str, script: Sequence[str], after: Sequence[SbyProc] = ()
+) -> SbyProc:
     """A run of Yosys in the task's folder, whose script and log start with `stem`."""
     Path(task.workdir, f"{stem}.ys").write_text("\n".join([*script, ""]), encoding="utf-8")
     command = f"cd {_folder(task)} && {task.exe_paths['yosys']} -ql {stem}.log {stem}.ys"
     task.taskloop.poll_now = True
-    return SbyProc(task, label, [], command)
+    return SbyProc(task, label, list(after), command)
 
 
 def _folder(task: SbyTask) -> str:

@@ -21,7 +21,7 @@ from .model import Model
 from .process import Process
 from .stock import Stock
 
-# The exit status of `plugin trace` for a witness that does not replay, or a bad option.
+# The exit status of `plugin trace` for a witness that does not replay.
 _FATAL = 1
 
 
@@ -100,6 +100,7 @@ class Replayer:
                 file = Path(self._task.workdir, findings.written[-1])
                 line = f"{subject} breaks induction over {trace.step} steps: see {file}"
                 self._ledger.announce(line, topic="induction")
+                self._ledger.note_trace_of_induction()
 
         plan = {"form": "btor", "starts_anywhere": True}
         self._replay("trace_induct", subject, trace, plan, on_end)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from .events import Conflict, NeverEnabled, Unneeded, Verdict
@@ -50,14 +51,26 @@ def tell_unneeded(ledger: Ledger, model: Model, unneeded: Unneeded) -> None:
 
 
 def tell_what_is_open(
-    ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict], steps: int
+    ledger: Ledger, asked: Mapping[int, Property], verdicts: Mapping[int, Verdict], steps: int
 ) -> None:
     """For an engine that was stopped. No open property fails in the first `steps` steps."""
     known = {index: verdict.verdict for index, verdict in verdicts.items()}
-    proved = [one for index, one in enumerate(model.properties) if known.get(index) == "holds"]
-    left = [one for at, one in enumerate(model.properties) if known.get(at, "unknown") == "unknown"]
+    proved = [one for index, one in asked.items() if known.get(index) == "holds"]
+    left = [one for index, one in asked.items() if known.get(index, "unknown") == "unknown"]
     is_cover = ledger.task.opt_mode == "cover"
     if proved:
         ledger.announce(f"{'unreachable' if is_cover else 'proved'}: {_names(proved)}")
     if left:
         ledger.announce(f"still open after {steps} steps: {_names(left)}")
+
+
+def tell_what_is_trusted(ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict]) -> None:
+    """Says which verdicts were checked, and which were taken from an earlier report."""
+    passes = [one for one in verdicts.values() if one.verdict in ("holds", "bounded")]
+    certified = Counter(one.verdict for one in passes if one.is_certified)
+    if certified:
+        kinds = {"holds": "at any depth", "bounded": "within the depth"}
+        counts = ", ".join(f"{count} {kinds[kind]}" for kind, count in certified.items())
+        ledger.announce(f"certified: {counts}.")
+    if resumed := [model.properties[one.index] for one in verdicts.values() if one.is_resumed]:
+        ledger.announce(f"resumed from the earlier report, and not found again: {_names(resumed)}")

@@ -141,7 +141,7 @@ impl<'a> Ledger<'a> {
             }
             let entry = PropertyReport { resumed: true, ..known.clone() };
             let proof_is_enough = !options.keep_proofs
-                && (known.certified || !options.certify && !known.lacks_base_case());
+                && (known.certified || !options.certify && !earlier.lacks_base_case(known));
             let depth = options.depth.filter(|&depth| depth <= known.steps_checked);
             let is_checked = known.certified && earlier.depth >= depth;
             let mut witness = replay_stored(earlier, known, model);

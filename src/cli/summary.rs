@@ -65,8 +65,8 @@ pub(super) fn verdict_line(property: &PropertyReport, report: &Report) -> String
         (Verdict::Holds, true) => {
             format!("is unreachable at any depth, proved by {engine}{certified}{reason}")
         }
-        (Verdict::Bounded, false) => format!("does not fail within {checked}"),
-        (Verdict::Bounded, true) => format!("is not reached within {checked}"),
+        (Verdict::Bounded, false) => format!("does not fail within {checked}{certified}"),
+        (Verdict::Bounded, true) => format!("is not reached within {checked}{certified}"),
         (Verdict::Unknown, _) => format!("is undecided after {checked}{reason}"),
     };
     let kind = if cover { "goal" } else { "property" };
@@ -100,12 +100,17 @@ pub(super) fn conflict_line(conflict: &Conflict) -> String {
     )
 }
 
-pub(super) fn never_enabled_line(property: &PropertyReport) -> String {
+pub(super) fn never_enabled_line(property: &PropertyReport, is_live: bool) -> String {
     let name =
         property.name.as_ref().map(|name| format!(" ({})", name.replace(char::is_control, "?")));
     let reach =
         if property.never_enabled == Some(Verdict::Holds) { "" } else { " within the depth" };
-    format!("property b{}{} is never enabled{reach}", property.index, name.unwrap_or_default())
+    let letter = if is_live { 'j' } else { 'b' };
+    format!(
+        "property {letter}{}{} is never enabled{reach}",
+        property.index,
+        name.unwrap_or_default()
+    )
 }
 
 pub(super) fn unneeded_lines(unneeded: &Unneeded) -> [String; 2] {
@@ -144,6 +149,12 @@ pub(super) fn closing_line(report: &Report) -> String {
     let counts = kinds.map(|kind| with_verdict(report, kind).count());
     let tally = counts.iter().zip(words).filter(|&(&count, _)| count > 0);
     let mut parts: Vec<String> = tally.map(|(count, word)| format!("{count} {word}")).collect();
+    let marks: [(_, fn(&PropertyReport) -> bool); 2] =
+        [("certified", |own| own.certified), ("from the earlier report", |own| own.resumed)];
+    for (word, has_it) in marks {
+        let count = report.properties.iter().filter(|own| has_it(own)).count();
+        parts.extend((count > 0).then(|| format!("{count} {word}")));
+    }
     if let Some(stop) = report.stopped {
         parts.push(why_stopped(stop).to_owned());
     }

@@ -146,16 +146,6 @@ pub struct PropertyReport {
     pub statistics: BTreeMap<String, u64>,
 }
 
-impl PropertyReport {
-    /// Whether it is proved by induction over more steps than it has checked. Earlier releases could
-    /// prove a property that fails in that way, so such a proof is not resumed unless it is certified.
-    pub fn lacks_base_case(&self) -> bool {
-        let is_short = |&steps: &u64| steps > self.steps_checked as u64;
-        self.verdict == Verdict::Holds
-            && self.statistics.get("induction-steps").is_some_and(is_short)
-    }
-}
-
 /// The verdicts of one check, or of several that were merged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -235,6 +225,14 @@ impl Default for Report {
 }
 
 impl Report {
+    /// Whether an entry of this report claims a proof by induction over more steps than the depth,
+    /// and is not certified. Earlier releases could prove a false property in that way.
+    pub fn lacks_base_case(&self, entry: &PropertyReport) -> bool {
+        let steps = entry.statistics.get("induction-steps");
+        let is_beyond = steps.zip(self.depth).is_some_and(|(&steps, depth)| steps > depth as u64);
+        entry.verdict == Verdict::Holds && !entry.certified && is_beyond
+    }
+
     /// Reads a report in YAML or JSON, of this release or an earlier one.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         #[derive(Deserialize)]

@@ -8,7 +8,7 @@ use super::{Design, Model};
 use crate::circuit::Lit;
 use crate::format::Part;
 use crate::format::aiger::Aiger;
-use crate::format::btor2::{Binary, Btor2, Op, Root, Sort, Unary};
+use crate::format::btor2::{Binary, Btor2, NodeId, Op, Root, Sort, Unary};
 
 impl Model {
     /// The constraints, in the file's order.
@@ -36,21 +36,30 @@ impl Model {
     }
 
     /// The model in which an assertion fails as soon as it is enabled, and the properties that have
-    /// an enable. Those are BTOR2's of the form `and ENABLE (not CONDITION)`, as Yosys writes them.
+    /// an enable. Those are BTOR2's of the form `and ENABLE (not CONDITION)`, as Yosys writes them,
+    /// and justice properties whose one signal is a state with a next value `and (or STATE ENABLE) _`.
+    /// An assertion of a constant 0 has none: that it is never enabled is what it asserts.
     pub fn enables(&self) -> (Self, Vec<usize>) {
         let Design::Words(btor2) = &self.design else { return (self.clone(), Vec::new()) };
-        let enable = |bad: &Root| match btor2[bad.node].op {
-            Op::Binary(Binary::And, enable, broken) if !self.is_live => {
-                matches!(btor2[broken].op, Op::Unary(Unary::Not, _) | Op::Constant(_))
-                    .then_some(enable)
-            }
-            _ => None,
+        let enables: Vec<Option<NodeId>> = match self.is_live {
+            true => btor2.liveness.justice.iter().map(|own| request(btor2, own)).collect(),
+            false => btor2.bads.iter().map(|bad| enable(btor2, bad.node)).collect(),
         };
-        let enabled = (0..btor2.bads.len()).filter(|&at| enable(&btor2.bads[at]).is_some());
         let edit = |words: &mut Btor2| {
-            words.bads.iter_mut().for_each(|bad| bad.node = enable(bad).unwrap_or(bad.node));
+            if self.is_live {
+                let node = words.push(Op::Constant(0u8.into()), Sort::Bits(1), 0);
+                words.bads = words
+                    .justice_symbols
+                    .iter()
+                    .map(|own| Root { node, symbol: own.clone() })
+                    .collect();
+            }
+            for (bad, enable) in words.bads.iter_mut().zip(&enables) {
+                bad.node = enable.unwrap_or(bad.node);
+            }
         };
-        (self.edited(|_| {}, edit), enabled.collect())
+        let enabled = (0..enables.len()).filter(|&at| enables[at].is_some()).collect();
+        (Self { is_live: false, ..self.edited(|_| {}, edit) }, enabled)
     }
 
     /// The model without these constraints, in which these registers take any value in each step.
@@ -103,6 +112,29 @@ impl Model {
         };
         Self { design, ..self.clone() }
     }
+}
+
+fn enable(model: &Btor2, bad: NodeId) -> Option<NodeId> {
+    let Op::Binary(Binary::And, enable, broken) = model[bad].op else { return None };
+    let has_condition = match &model[broken].op {
+        &Op::Unary(Unary::Not, condition) => {
+            // A clocked assertion has its condition behind a register or two.
+            let sampled = std::iter::successors(Some(condition), |&id| model.state(id)?.next);
+            !sampled.take(3).any(|id| model[id].op == Op::Constant(0u8.into()))
+        }
+        constant => *constant == Op::Constant(0u8.into()),
+    };
+    has_condition.then_some(enable)
+}
+
+/// What makes a liveness assertion begin to wait.
+fn request(model: &Btor2, signals: &[NodeId]) -> Option<NodeId> {
+    let &[waits] = signals else { return None };
+    let Op::Binary(Binary::And, is_due, _) = model[model.state(waits)?.next?].op else {
+        return None;
+    };
+    let Op::Binary(Binary::Or, before, request) = model[is_due].op else { return None };
+    (before == waits).then_some(request)
 }
 
 fn parts(count: usize, name: impl Fn(usize) -> Option<String>) -> Vec<Part> {

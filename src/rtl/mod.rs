@@ -9,6 +9,7 @@
 pub(crate) mod design;
 pub(crate) mod model;
 mod rtlil;
+pub(crate) mod text;
 pub(crate) mod trace;
 
 /// Why a design has no model, or a witness no trace.

@@ -127,3 +127,11 @@ fn completions_and_manual_pages_know_the_options() {
     folder.run("man pages").ends(0);
     assert!(folder.read("pages/proveprop-check.1").contains(r"\-\-keep\-going"));
 }
+
+#[test]
+fn on_request_every_trace_is_a_shortest_one() {
+    let folder = Folder::with_counter(&[5, 3]);
+    folder.run("check m.aag -k -e sim --shortest --report r.json").ends(10);
+    let steps = Vec::from_iter(folder.report("r.json").properties.iter().map(|own| own.step));
+    assert_eq!(steps, [Some(5), Some(3)]);
+}

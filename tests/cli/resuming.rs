@@ -122,3 +122,25 @@ fn no_other_file_may_replace_the_report() {
     }
     assert_eq!(folder.read("r.json"), text);
 }
+
+#[test]
+fn a_proof_without_its_base_case_is_not_believed() {
+    let folder = checked(&[4], "-e bmc --no-simplify --depth 2");
+    edit(&folder, |report| {
+        let claim = &mut report["properties"][0];
+        (claim["verdict"], claim["statistics"]) = (json!("holds"), json!({"induction-steps": 8}));
+    });
+    resume(&folder, "").ends(10);
+    assert_eq!(folder.verdicts("r.json"), [Fails]);
+}
+
+#[test]
+fn under_certify_only_a_certified_bounded_pass_is_resumed() {
+    let bounded = "-e bmc --no-simplify --depth 3";
+    let folder = checked(&[4], bounded);
+    for is_resumed in [false, true] {
+        resume(&folder, &format!("{bounded} --certify")).ends(0);
+        let own = &folder.report("r.json").properties[0];
+        assert_eq!((own.verdict, own.certified, own.resumed), (Bounded, true, is_resumed));
+    }
+}

@@ -70,6 +70,14 @@ CASES = {
       always @(posedge beat) count <= count + up;
       always @* assert (count != 2);
     endmodule"""),
+    "inputs alone": (0, """module top(input [3:0] a, b);
+      always @* assert (a + b != 4'd5);
+    endmodule"""),
+    "an initial value alone": (0, """module top(input clk);
+      reg [1:0] count = 2;
+      always @(posedge clk) count <= count + 1;
+      always @* assert (count != 2);
+    endmodule"""),
     "a module called testbench": (1, """module testbench(input clk, a, output reg q = 0);
       always @(posedge clk) q <= a;
     endmodule
@@ -144,3 +152,79 @@ def test_two_clocks_and_a_memory(either, engine):
       always @* assert (seen != 5);
     endmodule"""
     expect_the_same_failure(either, design, 2, "multiclock on", engines=engine)
+
+
+@pytest.mark.parametrize("value", ["32'h80000000", "5", "4'b1111"])
+def test_a_parameter_keeps_its_sign(either, engine, value):
+    design = """module top #(parameter BASE = 0) (input [63:0] address);
+      wire [63:0] base = BASE;
+      always @* assert (address != base);
+    endmodule"""
+    script = f"read -formal top.sv\nchparam -set BASE {value} top\nprep -top top"
+    expect_the_same_failure(either, design, 0, engines=engine, script=script)
+
+
+def test_the_constraints_file_fixes_names_with_brackets(native, engine):
+    design = r"""module top(input clk, input \in[1] );
+      for (genvar i = 0; i < 2; i++) begin : lane
+        reg [2:0] held;
+        always @(posedge clk) held <= 0;
+      end
+      always @* assert (!\in[1] || lane[1].held != 5);
+    endmodule"""
+    result = expect_the_same_failure(native, design, 0, engines=engine)
+    follow = ("--smtc", result.file("trace.smtc"), "-t", "1", "--check-witness")
+    said = native.replay_in_smtbmc(result, *follow)
+    assert "Checking witness constraints" in said and "Status: PASSED" in said
+    assert "[lane[1].held] #b101" in result.file("trace.smtc").read_text()
+
+
+# The options of `read_slang`, the step, and the design.
+SLANG = {
+    "parameters": ("-G LAST=3 -GSTEP=2'd1", 3, """module top #(int LAST = 9, STEP = 0) (input clk);
+      logic [7:0] n = 0;
+      always @(posedge clk) n <= n + STEP;
+      always @* assert (n != LAST);
+    endmodule"""),
+    "enums": ("", 0, """package kinds; typedef enum logic [1:0] {IDLE, RUN, DONE} state; endpackage
+    module top(input clk, go);
+      import kinds::*;
+      state now, before_that;
+      always @(posedge clk) if (go) begin now <= RUN; before_that <= now; end
+      always @* assert (now != DONE || before_that != RUN);
+    endmodule"""),
+    "array ports": ("-G N=3", 0, """module top #(N = 2, W = 4) (
+      input [W-1:0] rising [N], input [1:0] falling [2:1]);
+      wire [W-1:0] first = rising[0], last = rising[2];
+      wire [1:0] two = falling[2], one = falling[1];
+      always @* assert (first != 9 || last != 3 || two != 1 || one != 2);
+    endmodule"""),
+    "two dimensions": ("", 0, """module store #(N = 2) (input clk, input [1:0] at, output [2:0] q);
+      logic [2:0] grid [2:1][N];
+      always @(posedge clk) grid[at][at[0]] <= 0;
+      assign q = grid[at][2];
+    endmodule
+    module top(input clk, input [1:0] at);
+      logic [3:0] grid [0:1][2:0];
+      wire [2:0] q;
+      store #(3) bank(clk, at, q);
+      always @(posedge clk) grid[at[0]][at] <= 0;
+      wire [3:0] word = grid[at[1]][at];
+      always @* assert (at != 2 || word != 6 || q != 5);
+    endmodule"""),
+    "an array of registers": ("", 0, """module top(input clk, clear, input [2:0] data);
+      logic [2:0] stages [3];
+      always @(posedge clk or posedge clear)
+        if (clear) for (int i = 0; i < 3; i++) stages[i] <= 0;
+        else begin stages[0] <= data; stages[1] <= stages[0]; stages[2] <= stages[1]; end
+      wire [2:0] first = stages[0], last = stages[2];
+      always @* assert (first != 1 || last != 6);
+    endmodule"""),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("case", SLANG)
+def test_bench_after_read_slang(native, engine, case):
+    options, step, design = SLANG[case]
+    script = f"read_slang top.sv --top top {options}\nprep -top top"
+    expect_the_same_failure(native, design, step, engines=engine, script=script)

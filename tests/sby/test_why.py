@@ -76,6 +76,7 @@ def test_a_proof_that_does_not_end_leaves_the_trace_of_induction(bench, engine):
     assert waveform["top.z"] == [0] * 5
     assert waveform["top.n"][-1] == 2**64 - 1
     assert result.file("trace_induct.yw").exists()
+    assert "did not produce any traces" not in result.summary
 
 
 @pytest.mark.parametrize("end", [signal.SIGINT, signal.SIGTERM])
@@ -125,3 +126,109 @@ def test_an_assertions_own_message_is_printed(bench):
     result = bench.run(FAILS_AT_5, "mode bmc", script=script).expect("FAIL")
     assert "top.not_five says: five!" in result.summary
     assert "says" not in bench.run(FAILS_AT_5, "mode bmc").expect("FAIL").summary
+
+
+def test_a_conflict_under_presat_passes_no_assertion(bench):
+    result = bench.run(CONFLICT, "mode bmc", engines="proveprop --presat --report r.json")
+    assert "Proved" not in result.expect("ERROR").log
+    assert "PASS" not in bench.statuses().values()
+    assert "<skipped" in (result.folder / "job.xml").read_text()
+    assert '"holds"' not in (result.folder / "r.json").read_text()
+
+
+def test_presat_needs_no_assertion_and_leaves_cover_alone(bench):
+    line = "proveprop --presat"
+    bench.run(CONFLICT.replace("assert (n != 9);", ""), "mode bmc", engines=line).expect("ERROR")
+    bench.run(counter("assume (up)"), "mode bmc", engines=line).expect("PASS")
+    goal = CONFLICT.replace("assert (n != 9)", "cover (n == 1)")
+    bench.run(goal, "mode cover", engines=line).expect("PASS")
+
+
+def test_options_of_smtbmc_itself_are_dropped_or_refused(bench):
+    line = "smtbmc proveprop -- --track-assumes --logic QF_BV --presat --jobs 1"
+    assert "conflict in step 3" in bench.run(CONFLICT, "mode bmc", engines=line).expect("ERROR").log
+    bench.run(SAFE, "mode bmc", engines=line).expect("PASS")
+    line = "smtbmc proveprop -- --noinit"
+    assert "--noinit changes" in bench.run(SAFE, "mode bmc", engines=line).expect("ERROR").log
+
+
+@pytest.mark.parametrize("trigger", ["*", "(posedge clk)"])
+def test_only_an_assertion_with_a_condition_that_never_comes_is_idle(bench, trigger):
+    design = counter(
+        "if (count == 12) idle: assert (up)",
+        "if (count == 9) late: assert (twice == 2)",
+        "if (count > 9) unreachable: assert (0)",
+    ).replace("always @*", f"always @{trigger}")
+    result = bench.run(design, "mode prove", "depth 2", engines="proveprop --never-enabled")
+    assert re.findall(r"top\.(\w+) at \S+ is never enabled", result.expect("PASS").summary) == [
+        "idle"
+    ]
+
+
+@both_formats
+def test_a_liveness_assertion_that_is_never_enabled_is_named(bench, engine):
+    design = """module top(input clk, stop, go);
+      reg done = 0;
+      always @(posedge clk) done <= go;
+      always @* begin
+        assume (!stop);
+        if (stop) idle: assert property (s_eventually done);
+        if (go) busy: assert property (s_eventually done);
+      end
+    endmodule"""
+    result = bench.run(design, "mode live", engines=f"{engine} --never-enabled").expect("PASS")
+    assert re.findall(r"top\.(\w+) at \S+ is never enabled", result.summary) == ["idle"]
+
+
+def test_no_bound_is_claimed_for_an_assertion_that_is_left_out(bench):
+    design = STUCK.replace("easy: assert (!z)", "broken: assert (n != 1)")
+    line = "proveprop --property far --timeout 1"
+    result = bench.run(design, "mode prove", engines=line).expect("UNKNOWN")
+    assert re.search(r"still open after \d+ steps: top\.far\n", result.summary)
+    rows = bench.call(*bench.command, "--statusfmt", "csv", "job.sby").stdout.splitlines()
+    assert not any("top.broken" in row and "proveprop" in row for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("options", "line", "said"),
+    [
+        ("mode prove", "proveprop", "certified: 1 at any depth"),
+        ("mode bmc", "proveprop bmc --no-simplify", "certified: 1 within the depth"),
+    ],
+)
+def test_the_summary_says_what_is_certified_and_what_is_resumed(bench, options, line, said):
+    first = bench.run(SAFE, options, engines=f"{line} --certify --report ../r.json").expect("PASS")
+    assert said in first.summary and "resumed" not in first.summary
+    again = bench.run(SAFE, options, engines=f"{line} --certify --resume ../r.json").expect("PASS")
+    assert said in again.summary
+    assert re.search(r"resumed .*: top\.at_most_nine", again.summary)
+    assert "certified" not in bench.run(SAFE, options, engines=line).expect("PASS").summary
+
+
+@pytest.mark.parametrize("line", ["proveprop", "proveprop sim"])
+def test_cover_assert_looks_at_the_earliest_trace(bench, line):
+    design = """module top(input clk, input [1:0] key);
+      reg [5:0] age = 0, streak = 0;
+      always @(posedge clk) begin age <= age + 1; streak <= streak + (key == 3); end
+      always @* begin cover (streak == 9); assert (age <= 9); end
+    endmodule"""
+    result = bench.run(design, "mode cover", "depth 40", "cover_assert on", engines=line)
+    assert result.expect("PASS").waveform("trace0")["top.age"][-1] == 9
+
+
+@pytest.mark.parametrize("name", ["top.k.kept", "k.kept", "top.\\k.kept"])
+def test_a_property_is_called_by_its_plain_name_after_read_slang(native, name):
+    design = """module kid(input [3:0] d); always_comb kept: assert (d != 3); endmodule
+    module top(input [3:0] d); kid k(d); always_comb other: assert (d != 4); endmodule"""
+    script, line = "read_slang top.sv --top top\nprep -top top", f"proveprop --property {name}"
+    result = native.run(design, "mode bmc", engines=line, script=script).expect("FAIL")
+    assert result.waveform()["top.d"] == [3]
+
+
+@pytest.mark.parametrize(("name", "module"), [("top.u", "inner"), ("u", "inner"), ("v", "top")])
+def test_tbtop_is_no_reason_for_an_error(bench, name, module):
+    design = f"module inner(input a); always @* assume (a); endmodule\n{FAILS_AT_5}"
+    design = design.replace("  reg [3:0]", "  inner u(up);\n  reg [3:0]")
+    result = bench.run(design, "mode bmc", f"tbtop {name}").expect("FAIL")
+    assert f"{module} UUT" in result.file("trace_tb.v").read_text()
+    assert ("tbtop" in result.summary) == (name == "v")

@@ -86,7 +86,7 @@ class Design:
         sections = {
             "options": options + ["multiclock on"] * self.is_multiclock,
             "engines": engines,
-            "script": [f"read -formal {SOURCE_FILE}", *self.script],
+            "script": self.script,
             f"file {SOURCE_FILE}": self.source().splitlines(),
         }
         return "\n".join("\n".join([f"[{title}]", *lines, ""]) for title, lines in sections.items())

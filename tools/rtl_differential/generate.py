@@ -7,7 +7,7 @@ from collections.abc import Callable
 from random import Random
 
 from . import logic, statements, storage
-from .design import TOP, Design, Item, Module, Part, term
+from .design import SOURCE_FILE, TOP, Design, Item, Module, Part, term
 from .scope import Scope, Shape, Signal, Style
 
 _CLOCKS = ("clk", "other_clk")
@@ -28,8 +28,7 @@ def generate(seed: int, index: int) -> Design:
     top = Scope(random, style, itertools.count(1), is_top=True)
     _fill(top, modules, levels=2)
     modules.append(Module(TOP, tuple(top.items), parameters=_parameters(top)))
-    script = [f"chparam -set {_PARAMETER} {random.randrange(8)} {TOP}"] * top.chance(0.3)
-    script += random.choice(_SCRIPTS)
+    script = _reading(top) + list(random.choice(_SCRIPTS))
     return Design(
         tuple(modules),
         tuple(script),
@@ -38,6 +37,16 @@ def generate(seed: int, index: int) -> Design:
         style.is_multiclock,
         style.is_simulable,
     )
+
+
+def _reading(top: Scope) -> list[str]:
+    """The commands that read the source through either front end, and perhaps set the parameter."""
+    values = [top.random.randrange(8)] * top.chance(0.3)
+    if top.style.is_slang:
+        given = "".join(f" -G {_PARAMETER}={value}" for value in values)
+        return [f"read_slang -j 1 {SOURCE_FILE} --top {TOP}{given}"]
+    given_later = [f"chparam -set {_PARAMETER} {value} {TOP}" for value in values]
+    return [f"read -formal {SOURCE_FILE}", *given_later]
 
 
 def _style(random: Random) -> Style:
@@ -51,7 +60,8 @@ def _style(random: Random) -> Style:
     if is_multiclock and random.random() < 0.3:
         clocks.append(f"negedge {_CLOCKS[0]}")
     depth = 8 if mode == "prove" else random.randint(2, 4) + 2 * is_multiclock
-    return Style(mode, depth, tuple(clocks), is_multiclock, is_simulable, random.random() < 0.2)
+    is_odd, is_slang = random.random() < 0.2, random.random() < 0.3
+    return Style(mode, depth, tuple(clocks), is_multiclock, is_simulable, is_odd, is_slang)
 
 
 def _parameters(scope: Scope) -> str:

@@ -55,6 +55,7 @@ class Style:
     is_multiclock: bool
     is_simulable: bool
     has_odd_names: bool
+    is_slang: bool
 
 
 @dataclass

@@ -14,6 +14,10 @@ use crate::cli::stream::Stream;
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "kebab-case")]
 pub(super) enum Event<'a> {
+    /// The first line, for the plugin alone.
+    Asked {
+        properties: Vec<usize>,
+    },
     /// Comes once for each property that was asked about.
     Verdict {
         #[serde(flatten)]

@@ -23,7 +23,8 @@ impl Kept {
             entry.resumed = stored.verdict != Verdict::Unknown;
             (entry, earlier.witnesses.get(&stored.index).cloned())
         };
-        Self(earlier.properties.iter().filter(adds).map(keep).collect())
+        let believed = earlier.properties.iter().filter(|own| !earlier.lacks_base_case(own));
+        Self(believed.filter(adds).map(keep).collect())
     }
 
     /// The report to save in place of the earlier one.
@@ -60,7 +61,7 @@ fn better(
     let is_stronger = match (stored.verdict, own.verdict) {
         (_, Verdict::Fails) => return None,
         (_, Verdict::Holds) => stored.certified && !own.certified,
-        (Verdict::Holds, _) => stored.certified || !stored.lacks_base_case(),
+        (Verdict::Holds, _) => true,
         // One within the depth was not taken over only because its witness does not replay.
         (Verdict::Fails, _) => depth.is_some_and(|depth| stored.step >= Some(depth)),
         _ => false,

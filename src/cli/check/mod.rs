@@ -194,6 +194,7 @@ impl Check {
             let step = conflict.step;
             self.session().conflict(conflict)?;
             if why.presat && step < presat_depth(options) {
+                self.session().withdraw_passes();
                 let cause = format!("the constraints allow no trace that includes step {step}");
                 return Err(Failure::Message(format!("{}: {cause}", model.name())));
             }

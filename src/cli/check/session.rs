@@ -82,6 +82,10 @@ impl Session {
                 self.report = report.clone();
                 self.report.warnings.clear();
                 self.save_within(Duration::ZERO);
+                if self.args.why.explain_on.is_some() {
+                    let properties = report.properties.iter().map(|own| own.index).collect();
+                    self.events.send([Event::Asked { properties }])?;
+                }
             }
             Progress::Decided { property, witness, .. } => self.decided(property, witness)?,
             Progress::SafeSteps { property, steps, .. } => {
@@ -167,9 +171,10 @@ impl Session {
     }
 
     pub(super) fn never_enabled(&mut self, index: usize, verdict: Verdict) -> Result<(), Failure> {
+        let is_live = self.report.live;
         if let Some(entry) = self.report.property_mut(index) {
             entry.never_enabled = Some(verdict);
-            self.display.warn(&summary::never_enabled_line(entry));
+            self.display.warn(&summary::never_enabled_line(entry, is_live));
         }
         self.events.send([Event::NeverEnabled { index, verdict }])
     }
@@ -182,7 +187,7 @@ impl Session {
     /// Forgets the passes, because it is not known that some trace backs them.
     pub(super) fn withdraw_passes(&mut self) {
         for entry in self.report.properties.iter_mut().filter(|p| p.verdict != Verdict::Fails) {
-            entry.verdict = Verdict::Unknown;
+            (entry.verdict, entry.certified) = (Verdict::Unknown, false);
         }
     }
 

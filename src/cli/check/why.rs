@@ -95,12 +95,10 @@ impl WhyArgs {
         let found = within(time, cancel, move |cancel| {
             proveprop::check(&enables, &search, cancel, |_| {}).ok()
         });
-        let depth = options.depth.or(options.induction_depth).unwrap_or(usize::MAX);
         let entries = found.flatten().into_iter().flat_map(|outcome| outcome.report.properties);
         let idle = entries.filter_map(|entry| match entry.verdict {
-            Verdict::Holds => Some((entry.index, Verdict::Holds)),
-            Verdict::Fails => None,
-            _ => (entry.steps_checked >= depth).then_some((entry.index, Verdict::Bounded)),
+            Verdict::Holds | Verdict::Bounded => Some((entry.index, entry.verdict)),
+            _ => None,
         });
         idle.collect()
     }
@@ -141,6 +139,7 @@ fn plain(options: &Options, properties: Vec<usize>) -> Options {
     (plain.engine, plain.workers) = (Engine::Auto, Vec::new());
     (plain.certify, plain.keep_proofs) = (false, false);
     (plain.keep_going, plain.cover, plain.still_inputs) = (false, false, false);
+    plain.shortest = false;
     plain
 }
 

@@ -46,6 +46,7 @@ pub(super) fn run(args: &ModelArgs) -> Result<Status, Failure> {
             "properties": model.properties,
             "assumptions": Vec::from_iter(design.all(Kind::Assume).map(|(position, _)| position)),
             "outside": model.outside,
+            "has_hidden_words": design.memories.iter().any(|own| own.is_read && own.size < own.cells()),
             "warnings": design.warnings,
         })
     } else {

@@ -12,8 +12,9 @@ use super::model;
 use crate::cli::output;
 use crate::cli::status::{Failure, Status};
 use crate::rtl::Error;
-use crate::rtl::design::{Design, Kind, dotted};
+use crate::rtl::design::{Design, Kind};
 use crate::rtl::model::{Form, Model};
+use crate::rtl::text;
 use crate::rtl::trace::{Append, Run, Setting, Trace};
 
 /// A witness is not written again for AIGER if the memories have more bits than this. Each bit
@@ -70,7 +71,7 @@ pub(super) fn run(file: &Path) -> Result<Status, Failure> {
     let mut findings = Findings::default();
     match plan.carry_out(&mut findings) {
         Ok(()) => {}
-        Err(fatal @ (Failure::Rtl(Error::DoesNotReplay(_)) | Failure::Usage(_))) => {
+        Err(fatal @ Failure::Rtl(Error::DoesNotReplay(_))) => {
             return Err(Failure::Message(fatal.to_string()));
         }
         Err(cause) => findings.warnings.push(format!("cannot be replayed: {cause}")),
@@ -83,11 +84,13 @@ impl Plan {
     fn carry_out(&self, findings: &mut Findings) -> Result<(), Failure> {
         let mut design = Design::read(&self.design)?;
         let tbtop = self.tbtop.as_deref().unwrap_or_default();
-        let instance = design.instances.iter().position(|one| dotted(&one.path) == tbtop);
-        let top = &design.instances[0].module;
-        let instance = instance.ok_or_else(|| {
-            Failure::Usage(format!("option tbtop: {top} has no instance {tbtop}"))
-        })?;
+        let instance = design.instance_called(tbtop).unwrap_or_else(|| {
+            let top = &design.instances[0].module;
+            let cause =
+                format!("has a bench for {top}, which has no instance {tbtop} (option tbtop)");
+            findings.warnings.extend((!self.starts_anywhere).then_some(cause));
+            0
+        });
 
         let model = Model::new(&design, self.kind, self.form)?;
         let model = if self.starts_anywhere { model.started_anywhere() } else { model };
@@ -108,7 +111,7 @@ impl Plan {
                 Err(cause) => findings.warnings.push(format!("has no file {file}: {cause}")),
             }
         };
-        write(".yw", &|path| output::save(path, trace.yosys_witness()));
+        write(".yw", &|path| output::save(path, text::to_bytes(&trace.yosys_witness())));
         let sheet = trace.sheet(self.period, &model.inputs_at(&design, &self.inputs_that_matter));
         if self.vcd {
             write(".vcd", &|path| output::save_with(path, |out| sheet.write_vcd(out)));
@@ -119,8 +122,8 @@ impl Plan {
         if self.starts_anywhere {
             return Ok(());
         }
-        write(".smtc", &|path| output::save(path, trace.constraints()));
-        write("_tb.v", &|path| output::save(path, test_bench(&trace, instance)?));
+        write(".smtc", &|path| output::save(path, text::to_bytes(&trace.constraints())));
+        write("_tb.v", &|path| output::save(path, text::to_bytes(&test_bench(&trace, instance)?)));
         if self.aiw && model.memory_bits <= MOST_BITS_FOR_AIGER {
             write(".aiw", &|path| self.save_for_aiger(&design, &run, path));
         }
@@ -150,7 +153,6 @@ impl Plan {
 /// Reads the files that SymbiYosys keeps in a job's folder.
 fn test_bench(trace: &Trace, instance: usize) -> Result<String, Failure> {
     let original = &Design::read("model/design.il".as_ref())?;
-    let script =
-        &String::from_utf8_lossy(&fs::read("model/design.ys").unwrap_or_default()).into_owned();
+    let script = &text::from_bytes(&fs::read("model/design.ys").unwrap_or_default());
     Ok(trace.test_bench(&Setting { original, instance, script, folder: "src".as_ref() }))
 }

@@ -5,29 +5,60 @@ use super::logic::{self, Ports};
 use super::netlist::{Bit, Op, Word, resize};
 use super::{Edge, Label};
 use crate::rtl::rtlil::Cell;
+use crate::rtl::{Error, Result};
 
 /// The cells that `smtbmc` lacks too, and that Yosys's `techmap` turns into others.
-pub(crate) const MAPPED: [&str; 8] =
-    ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$pow", "$sop"];
-/// The names that Yosys gives the outputs of its cells.
-const OUTPUTS: [&str; 6] = ["Y", "Q", "X", "CO", "DATA", "RD_DATA"];
+pub(crate) const MAPPED: [&str; 7] = ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$sop"];
+/// The cells that have no model, here or in `smtbmc`. A statement that depends on one is an error.
+const REFUSED: [&str; 13] = [
+    "$_MUX4_",
+    "$_MUX8_",
+    "$_MUX16_",
+    "$_TBUF_",
+    "$allconst",
+    "$allseq",
+    "$fsm",
+    "$future_ff",
+    "$get_tag",
+    "$original_tag",
+    "$overwrite_tag",
+    "$set_tag",
+    "$tribuf",
+];
+/// The cells that give no signal a value.
+const IDLE: [&str; 6] =
+    ["$input_port", "$print", "$scopeinfo", "$specify2", "$specify3", "$specrule"];
+/// The ports of memories, which are read with their declarations.
+const MEMORY_PORTS: [&str; 6] =
+    ["$meminit", "$meminit_v2", "$memrd", "$memrd_v2", "$memwr", "$memwr_v2"];
 
 impl Flattener<'_> {
-    pub(super) fn cell(&mut self, scope: &Scope, cell: &Cell) {
+    pub(super) fn cell(&mut self, scope: &Scope, cell: &Cell) -> Result<()> {
         let width = scope.port(cell, "Y").len();
         let output = match cell.kind {
             "$assert" | "$assume" | "$cover" | "$live" | "$fair" | "$check" => {
-                return self.statement(scope, cell);
+                self.statement(scope, cell);
+                return Ok(());
             }
-            "$mem" | "$mem_v2" => return self.whole_memory(scope, cell),
-            kind if kind.starts_with("$mem") => return,
+            "$mem" | "$mem_v2" => {
+                self.whole_memory(scope, cell);
+                return Ok(());
+            }
+            kind if MEMORY_PORTS.contains(&kind) || IDLE.contains(&kind) => return Ok(()),
+            "$connect" => {
+                self.join(&scope.port(cell, "A"), &scope.port(cell, "B"));
+                return Ok(());
+            }
             "$anyseq" | "$anyconst" => self.free_value(scope, cell, width),
             "$initstate" => vec![self.design.netlist.first_step()],
             "$slice" => {
                 let offset = cell.parameters.get("OFFSET").map_or(0, |offset| offset.number());
                 scope.port(cell, "A").into_iter().skip(offset as usize).collect()
             }
-            _ if cell.port("Q").is_some() => return self.register(scope, cell),
+            kind if kind.starts_with('$') && cell.port("Q").is_some() => {
+                self.register(scope, cell);
+                return Ok(());
+            }
             kind => {
                 let ports = Ports {
                     input: &|name| scope.port(cell, name),
@@ -41,12 +72,13 @@ impl Flattener<'_> {
                     self.design.warnings.push(self.about(cell, cause));
                 }
                 let Some(output) = logic::output(&mut self.design.netlist, kind, &ports) else {
-                    return self.unknown(scope, cell);
+                    return self.unmodelled(scope, cell);
                 };
                 output
             }
         };
         self.join(&scope.port(cell, "Y"), &resize(&output, width, false));
+        Ok(())
     }
 
     fn free_value(&mut self, scope: &Scope, cell: &Cell, width: usize) -> Word {
@@ -81,22 +113,30 @@ impl Flattener<'_> {
         self.design.netlist.add(op, width, Vec::new())
     }
 
-    /// A cell with no output, such as `$print`, is left out by this.
-    fn unknown(&mut self, scope: &Scope, cell: &Cell) {
+    /// A kind that is not known at all may constrain the design, so it is an error at once.
+    fn unmodelled(&mut self, scope: &Scope, cell: &Cell) -> Result<()> {
+        let is_mapped = MAPPED.contains(&cell.kind);
         let cause = match cell.kind {
             "$allconst" | "$allseq" => {
                 "$allconst and $allseq fit neither AIGER nor BTOR2: they need smtbmc".to_owned()
             }
-            kind => format!("a cell of kind {kind} cannot be checked"),
-        };
-        self.design.needs_techmap |= MAPPED.contains(&cell.kind);
-        let is_instance = cell.kind.starts_with('\\');
-        for (port, signal) in &cell.connections {
-            if is_instance || OUTPUTS.contains(&&port[1..]) {
-                let bits = scope.word(signal);
-                let output = self.opaque(cell, &cause, bits.len());
-                self.join(&bits, &output);
+            "$fsm" => {
+                "a cell of kind $fsm cannot be checked: add `fsm_map` to the script".to_owned()
             }
+            kind if is_mapped || REFUSED.contains(&kind) || kind.starts_with('\\') => {
+                format!("a cell of kind {kind} cannot be checked")
+            }
+            kind => {
+                let cause = format!("this version of proveprop does not know cells of kind {kind}");
+                return Err(Error::Design(self.about(cell, &cause)));
+            }
+        };
+        self.design.needs_techmap |= is_mapped;
+        for (_, signal) in &cell.connections {
+            let bits = scope.word(signal);
+            let output = self.opaque(cell, &cause, bits.len());
+            self.nets.drive_if_undriven(&bits, &output);
         }
+        Ok(())
     }
 }

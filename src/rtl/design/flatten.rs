@@ -17,7 +17,7 @@ const MOST_NETS: usize = 1 << 30;
 pub(super) struct Flattener<'a> {
     file: &'a str,
     pub(super) design: Design,
-    nets: Nets,
+    pub(super) nets: Nets,
     /// The bits that some wire's `init` attribute gives a value.
     first_values: Vec<(Bit, bool)>,
 }
@@ -53,7 +53,7 @@ pub(super) fn flatten(file: &str, modules: &[Module]) -> Result<Design> {
         flattener.declared_memories(&scope)?;
         for cell in &scope.module.cells {
             match by_name.get(cell.kind) {
-                None => flattener.cell(&scope, cell),
+                None => flattener.cell(&scope, cell)?,
                 Some(_) if scope.depth >= modules.len() => {
                     return Err(fault(&format!("module {} contains itself", cell.kind)));
                 }
@@ -128,6 +128,10 @@ impl<'a> Flattener<'a> {
 
     /// Makes the wires of a new instance.
     fn enter(&mut self, module: &'a Module<'a>, path: NamePath) -> Result<Scope<'a>> {
+        if let Some(line) = module.process.filter(|_| !module.attributes.is_set("blackbox")) {
+            let cause = "the design has processes: add `prep` to the script";
+            return Err(Error::Design(format!("{}:{line}: {cause}", self.file)));
+        }
         if self.nets.count() + module.bits > MOST_NETS {
             let cause = format!("the design's wires have more than {MOST_NETS} bits");
             return Err(Error::Design(format!("{}: {cause}", self.file)));
@@ -182,7 +186,7 @@ impl<'a> Flattener<'a> {
                 return Err(Error::Design(self.about(cell, &cause)));
             };
             let bits = inner.whole(wire);
-            self.join(&outer.word(signal), &bits);
+            self.nets.join_at_port(&outer.word(signal), &bits);
             if is_blackbox && module.wires[wire].direction == Some(rtlil::Direction::Output) {
                 let cause = format!("module {} is a black box: it needs smtbmc", module.name);
                 let opaque = Op::Opaque(self.about(cell, &cause));
@@ -211,8 +215,10 @@ impl<'a> Flattener<'a> {
         let Self { file, mut design, nets, first_values } = self;
         let (ports, others): (Vec<&Wire>, Vec<&Wire>) =
             design.wires.iter().partition(|wire| wire.instance == 0 && wire.direction.is_some());
+        let entering = ports.iter().filter(|wire| wire.direction != Some(rtlil::Direction::Output));
+        let entering = Vec::from_iter(entering.flat_map(|wire| &wire.bits).copied());
         let words = ports.into_iter().chain(others).map(|wire| wire.bits.as_slice());
-        if let Some(driver) = nets.close(words, &mut design.netlist) {
+        if let Some(driver) = nets.close(words, &entering, &mut design.netlist) {
             let wire = design.wire_with(|bit| bit == driver).unwrap_or_else(|| "a wire".into());
             return Err(Error::Design(format!("{file}: {wire} has two drivers")));
         }
@@ -241,8 +247,6 @@ fn named_wire(scope: &Scope, position: usize, wire: &rtlil::Wire) -> Wire {
 fn verilog(value: Constant) -> String {
     match value.spelling().split_once('\'').filter(|_| !value.is_text()) {
         None => value.spelling().to_owned(),
-        // RTLIL writes a negative integer as 32 bits.
-        Some(("32", digits)) if !digits.contains(['x', 'z']) => value.number().to_string(),
         Some((width, digits)) => match digits.strip_prefix('s') {
             Some(digits) => format!("{width}'sb{digits}"),
             None => format!("{width}'b{digits}"),

@@ -20,6 +20,7 @@ pub(super) fn output(netlist: &mut Netlist, kind: &str, ports: &Ports) -> Option
     let (a, b) = ((ports.input)("A"), (ports.input)("B"));
     let kind = kind.strip_prefix('$')?;
     let result = arithmetic(netlist, kind, ports, &a, &b)
+        .or_else(|| (kind == "pow").then(|| power(netlist, ports, &a, &b)))
         .or_else(|| shift(netlist, kind, ports, &a, &b))
         .or_else(|| condition(netlist, kind, ports.a_is_signed, &a, &b).map(|bit| vec![bit]))
         .or_else(|| selection(netlist, kind, ports, &a, &b))
@@ -41,7 +42,7 @@ fn arithmetic(n: &mut Netlist, kind: &str, ports: &Ports, a: &[Bit], b: &[Bit]) 
     let width = if divides { ports.width.max(a.len()).max(b.len()).max(1) } else { ports.width };
     let (a, b) = (resize(a, width, is_signed), resize(b, width, is_signed));
     let operator = match (kind, is_signed) {
-        ("pos" | "buf", _) => return Some(a),
+        ("pos" | "buf" | "barrier" | "equiv", _) => return Some(a),
         ("not", _) => return Some(n.apply("not", &[&a])),
         ("neg", _) => return Some(n.apply("neg", &[&a])),
         ("divfloor", true) => return Some(divide_downwards(n, &a, &b)),
@@ -69,6 +70,35 @@ fn divide_downwards(n: &mut Netlist, a: &[Bit], b: &[Bit]) -> Word {
     let is_inexact = n.reduce("redor", &remainder);
     let excess = n.gate("and", is_negative, is_inexact);
     n.apply("sub", &[&quotient, &resize(&[excess], a.len(), false)])
+}
+
+/// By squaring. A negative power is 0, unless the base is 1 or -1.
+fn power(n: &mut Netlist, ports: &Ports, a: &[Bit], b: &[Bit]) -> Word {
+    let width = ports.width.max(a.len()).max(2);
+    let (base, one) = (resize(a, width, ports.a_is_signed), resize(&[ONE], width, false));
+    let digits = b.iter().rposition(|&bit| bit != ZERO).map_or(0, |last| last + 1);
+    let (mut product, mut square) = (None::<Word>, base.clone());
+    for (place, &bit) in b[..digits].iter().enumerate() {
+        if place > 0 {
+            square = n.apply("mul", &[&square, &square]);
+        }
+        let factor = match bit {
+            ZERO => continue,
+            ONE => square.clone(),
+            _ => n.choose(bit, &square, &one),
+        };
+        product =
+            Some(product.map_or(factor.clone(), |so_far| n.apply("mul", &[&so_far, &factor])));
+    }
+    let product = product.unwrap_or_else(|| one.clone());
+    let Some(&is_negative) = b.last().filter(|&&sign| ports.b_is_signed && sign != ZERO) else {
+        return product;
+    };
+    let is_one = n.test("eq", &[&base, &one]);
+    let is_minus_one = if ports.a_is_signed { n.reduce("redand", &base) } else { ZERO };
+    let is_unit = n.gate("or", is_one, is_minus_one);
+    let is_kept = n.gate("implies", is_negative, is_unit);
+    n.choose(is_kept, &product, &vec![ZERO; width])
 }
 
 fn shift(n: &mut Netlist, kind: &str, ports: &Ports, a: &[Bit], b: &[Bit]) -> Option<Word> {

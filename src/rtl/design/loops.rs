@@ -1,8 +1,9 @@
 //! Opens combinational loops, so that every value of a step can be computed from earlier ones.
 //!
 //! A loop through words is often none through bits, as in a carry chain. Its operators are split
-//! into bits. A loop that remains is an error within a module. Across modules `smtbmc` assumes that
-//! it settles, so there its values become inputs that are assumed to equal their drivers.
+//! into bits. A loop that remains is an error within a module. If it crosses a port, or passes a
+//! memory that is written within the step, `smtbmc` assumes that it settles. There its values become
+//! inputs that are assumed to equal their drivers.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -11,42 +12,42 @@ use super::Design;
 use super::netlist::{Netlist, Node, NodeId, Op, Word};
 
 pub(super) fn open(design: &mut Design) {
-    let through_words = loops(&design.netlist);
+    let through_words = loops(&design.netlist, Netlist::fanin);
     if through_words.is_empty() {
         return;
     }
     through_words.into_iter().flatten().for_each(|id| split(&mut design.netlist, id));
-    for nodes in loops(&design.netlist) {
-        let netlist = &design.netlist;
-        let is_inside =
-            |bit| netlist.node_of(bit).is_some_and(|id| nodes.binary_search(&id).is_ok());
-        let wire = design.wire_with(is_inside);
-        let through = wire.map(|name| format!(" through {name}")).unwrap_or_default();
-        let instance = netlist[nodes[0]].instance;
-        if nodes.iter().all(|&id| netlist[id].instance == instance) {
-            let module = &design.instances[instance].module;
-            let cause = format!("module {module} has a combinational loop{through}");
-            for id in nodes {
-                let node = &mut design.netlist[id];
-                (node.op, node.operands) = (Op::Opaque(cause.clone()), Vec::new());
-            }
-        } else {
-            design.warnings.push(format!(
-                "there is a combinational loop{through}. As smtbmc does, the check assumes that \
-                 it settles."
-            ));
-            nodes.into_iter().for_each(|id| cut(design, id));
+    for nodes in loops(&design.netlist, Netlist::fanin_within) {
+        let module = &design.instances[design.netlist[nodes[0]].instance].module;
+        let cause = format!("module {module} has a combinational loop{}", through(design, &nodes));
+        for id in nodes {
+            let node = &mut design.netlist[id];
+            (node.op, node.operands) = (Op::Opaque(cause.clone()), Vec::new());
         }
+    }
+    for nodes in loops(&design.netlist, Netlist::fanin) {
+        design.warnings.push(format!(
+            "there is a combinational loop{}. As smtbmc does, the check assumes that it settles.",
+            through(design, &nodes)
+        ));
+        nodes.into_iter().for_each(|id| cut(design, id));
     }
 }
 
+/// Names a wire on a loop, if one has a name.
+fn through(design: &Design, nodes: &[NodeId]) -> String {
+    let is_inside =
+        |bit| design.netlist.node_of(bit).is_some_and(|id| nodes.binary_search(&id).is_ok());
+    design.wire_with(is_inside).map(|name| format!(" through {name}")).unwrap_or_default()
+}
+
 /// The sets of nodes that depend on each other within a step, each in rising order.
-fn loops(netlist: &Netlist) -> Vec<Vec<NodeId>> {
+fn loops(netlist: &Netlist, fanin: fn(&Netlist, NodeId) -> Vec<NodeId>) -> Vec<Vec<NodeId>> {
     let mut graph = DiGraph::<NodeId, ()>::new();
     netlist.ids().for_each(|id| _ = graph.add_node(id));
     let place = |id: NodeId| NodeIndex::new(id.index());
     for id in netlist.ids().filter(|&id| !netlist[id].is_state() && netlist[id].op != Op::Alias) {
-        for from in netlist.fanin(id) {
+        for from in fanin(netlist, id) {
             graph.add_edge(place(id), place(from), ());
         }
     }

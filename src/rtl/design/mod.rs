@@ -23,7 +23,7 @@ use serde_json::{Value, json};
 pub(crate) use self::cells::MAPPED;
 use self::netlist::{Bit, Netlist, NodeId, Op, Word};
 pub(crate) use super::rtlil::Direction;
-use super::{Error, Result, rtlil};
+use super::{Error, Result, rtlil, text};
 
 /// Instances and then a name, each with RTLIL's first character, as Yosys's witnesses have them.
 pub(crate) type NamePath = Vec<String>;
@@ -170,7 +170,7 @@ impl Design {
         let file = path.display().to_string();
         let bytes = std::fs::read(path)
             .map_err(|cause| Error::Design(format!("{file}: cannot read: {cause}")))?;
-        Self::parse(&file, &String::from_utf8_lossy(&bytes))
+        Self::parse(&file, &text::from_bytes(&bytes))
     }
 
     pub(crate) fn parse(file: &str, text: &str) -> Result<Self> {
@@ -178,6 +178,13 @@ impl Design {
         loops::open(&mut design);
         design.find_clocks();
         Ok(design)
+    }
+
+    /// The instance with this name, with or without the top module's name before it.
+    pub(crate) fn instance_called(&self, name: &str) -> Option<usize> {
+        let find = |name: &str| self.instances.iter().position(|one| dotted(&one.path) == name);
+        let (top, inner) = name.split_once('.').unwrap_or((name, ""));
+        find(name).or_else(|| find(inner).filter(|_| top == self.instances[0].module))
     }
 
     /// Takes away the first values of a register or a memory.
@@ -236,7 +243,7 @@ impl Design {
     fn wire_with(&self, is_it: impl Fn(Bit) -> bool) -> Option<String> {
         let has_it = |wire: &&Wire| wire.bits.iter().any(|&bit| is_it(self.netlist.resolve(bit)));
         let wire = self.wires.iter().filter(|wire| wire.is_in_source()).find(has_it)?;
-        Some(dotted(&wire.path))
+        Some(text::legible(&dotted(&wire.path)))
     }
 
     /// Adds the clocks that SymbiYosys has not marked, such as one of memories alone. A signal

@@ -57,6 +57,8 @@ pub(crate) struct Netlist {
     pub(super) nodes: Vec<Node>,
     /// The driver of each net, once all are known.
     pub(super) drivers: Vec<Bit>,
+    /// For each net, whether its driver is in another instance, or reaches it through one.
+    pub(super) is_through_port: Vec<bool>,
     /// The instance that new nodes are made for.
     pub(super) instance: usize,
 }
@@ -124,6 +126,20 @@ impl Netlist {
         let mut nodes: Vec<NodeId> = bits.filter_map(|&bit| self.node_of(bit)).collect();
         nodes.dedup();
         nodes
+    }
+
+    /// The same, but for those that come through a port, and for the array that a read is from.
+    pub(super) fn fanin_within(&self, id: NodeId) -> Vec<NodeId> {
+        let within = |mut bit: Bit| loop {
+            bit = match bit {
+                Bit::Net(net) if !self.is_through_port[net as usize] => self.drivers[net as usize],
+                Bit::Of(id, at) if self[id].op == Op::Alias => self[id].operands[0][at as usize],
+                Bit::Of(id, _) => return Some(id),
+                _ => return None,
+            };
+        };
+        let operands = self[id].operands.iter().skip(usize::from(self[id].op == Op::Read));
+        operands.flatten().copied().filter_map(within).collect()
     }
 
     pub(crate) fn result(&self, id: NodeId) -> Word {

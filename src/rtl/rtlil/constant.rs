@@ -1,5 +1,7 @@
 //! RTLIL's constants: integers, vectors of bits and strings.
 
+use crate::rtl::text;
+
 /// No wire or constant is wider. Yosys has the same limit.
 pub(super) const MOST_BITS: usize = 1 << 30;
 
@@ -54,11 +56,12 @@ impl<'a> Constant<'a> {
 
     /// The content of a string.
     pub(super) fn text(self) -> Option<String> {
-        self.is_text().then(|| String::from_utf8_lossy(&self.bytes()).into_owned())
+        self.is_text().then(|| text::from_bytes(&self.bytes()))
     }
 
     fn bytes(self) -> Vec<u8> {
-        let (mut rest, mut bytes) = (&self.0.as_bytes()[1..self.0.len() - 1], Vec::new());
+        let inside = text::to_bytes(&self.0[1..self.0.len() - 1]);
+        let (mut rest, mut bytes) = (&inside[..], Vec::new());
         loop {
             let (byte, length) = match *rest {
                 [] => return bytes,

@@ -73,6 +73,8 @@ pub(super) struct Module<'a> {
     pub(super) memories: Vec<Wire<'a>>,
     pub(super) cells: Vec<Cell<'a>>,
     pub(super) connections: Vec<[Signal<'a>; 2]>,
+    /// The line of its first process, which is not read. A library's unused white boxes have some.
+    pub(super) process: Option<usize>,
 }
 
 impl<'a> Table<'a> {

@@ -42,6 +42,8 @@ struct Reader<'a> {
     attributes: Table<'a>,
     /// Whether the lines are those of `metadata`, which comes before the modules.
     in_metadata: bool,
+    /// How many processes and switches in them have not ended.
+    in_process: usize,
 }
 
 fn is_name(word: &str) -> bool {
@@ -66,6 +68,11 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let keyword = rest.take()?;
+        if self.in_process > 0 {
+            self.in_process += usize::from(keyword == "switch");
+            self.in_process -= usize::from(keyword == "end");
+            return Ok(());
+        }
         if keyword == "attribute" {
             return entry(rest, &mut self.attributes);
         }
@@ -102,8 +109,9 @@ impl<'a> Reader<'a> {
             }
             ("end", Some(module), Some(_)) => module.cells.extend(self.cell.take()),
             ("end", Some(_), None) => self.modules.extend(self.module.take()),
-            ("process", Some(_), None) => {
-                return Err("the design has processes: add `prep` to the script".into());
+            ("process", Some(module), None) => {
+                module.process.get_or_insert(line);
+                self.in_process = 1;
             }
             _ if self.in_metadata => {}
             _ => return Err(format!("unexpected `{keyword:.40}`")),
@@ -199,7 +207,7 @@ mod tests {
             ("connect \\a { 1'0\nend", "d.il:3: the line ends too early"),
             ("connect \\a $pub@3\nend", "d.il:3: the table of names has no `$pub@3`"),
             ("connect \\a 2'02\nend", "d.il:3: `2'02` is no constant"),
-            ("process $p\nend\nend", "d.il:3: the design has processes: add `prep` to the script"),
+            ("process $p\nswitch \\a\nend\nend", "d.il:6: module \\m has no end"),
             ("cell $not $n\nend", "d.il:4: module \\m has no end"),
         ] {
             let text = format!("module \\m\nwire width 2 \\a\n{body}\n");

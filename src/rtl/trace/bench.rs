@@ -4,16 +4,15 @@
 //! would. What the source leaves `x` is set before time passes, so that no assertion sees it.
 
 use std::fmt::Write;
-use std::ops::Range;
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Trace;
-use super::replay::part_of;
-use super::run::{binary, digit};
+use super::first_values::{Assignment, Targets, literal, stored_bits};
+use super::packed::Packed;
+use super::script::Script;
 use super::source::Source;
-use super::witness::runs;
 use crate::rtl::design::netlist::{Bit, Netlist, NodeId, Op};
 use crate::rtl::design::{Design, Direction, Edge, NamePath, Wire, dotted};
 
@@ -42,19 +41,14 @@ struct Driver {
     is_clock: bool,
 }
 
-/// A first value. An enum takes none by plain assignment.
-#[derive(Clone)]
-struct Assignment {
-    target: String,
-    value: String,
-    is_enum: bool,
-}
-
 struct Bench<'a> {
     trace: &'a Trace<'a>,
     design: &'a Design,
     setting: &'a Setting<'a>,
     source: Source,
+    script: Script<'a>,
+    /// Whether some declaration may name a parameter of the module.
+    names_parameters: bool,
     /// The path of the instance.
     root: &'a [String],
     drivers: Vec<Driver>,
@@ -65,24 +59,24 @@ struct Bench<'a> {
 impl Trace<'_> {
     pub(crate) fn test_bench(&self, setting: &Setting) -> String {
         let design = self.replay.design;
-        let source = Source::read(setting.folder, &setting.original.sources);
+        let source =
+            Source::read(setting.folder, &setting.original.sources, &design.instances[0].module);
+        let (script, names_parameters) = (Script::new(setting.script), false);
         let root = &design.instances[setting.instance].path;
         let (drivers, declarations, forces) = Default::default();
-        Bench { trace: self, design, setting, source, root, drivers, declarations, forces }.text()
-    }
-}
-
-fn literal(bits: &str) -> String {
-    format!("{}'b{bits}", bits.len())
-}
-
-/// The select of some bits of a wire, in the source's own numbering.
-fn select(wire: &Wire, bits: &Range<usize>) -> String {
-    let width = wire.bits.len();
-    let index = |at: usize| wire.offset + if wire.ascends { width - 1 - at } else { at } as i64;
-    match bits.len() == width {
-        true => String::new(),
-        false => format!("[{}:{}]", index(bits.end - 1), index(bits.start)),
+        Bench {
+            trace: self,
+            design,
+            setting,
+            source,
+            script,
+            names_parameters,
+            root,
+            drivers,
+            declarations,
+            forces,
+        }
+        .text()
     }
 }
 
@@ -91,7 +85,7 @@ impl Bench<'_> {
         let connections = self.drive_ports().join(",\n");
         self.force_free_values();
         self.force_global_clocks();
-        let first_values = [self.registers(), self.memory_words()].concat();
+        let first_values = self.first_values();
         let is_taken = self.source.has_module("testbench")
             || self.design.instances.iter().any(|instance| instance.module == "testbench");
         let name = if is_taken { "proveprop_testbench" } else { "testbench" };
@@ -99,31 +93,26 @@ impl Bench<'_> {
 
         let mut text =
             "// A trace found by proveprop. Run with +vcd=FILE for a waveform.\n".to_owned();
-        let _ = writeln!(text, "module {name};\n  reg [4095:0] vcdfile;");
+        let _ = writeln!(text, "module {name}{};\n  reg [4095:0] vcdfile;", self.own_parameters());
         text += "  reg clock = 0;\n  integer step;\n";
-        for Driver { name, values, .. } in &self.drivers {
-            let _ = writeln!(
-                text,
-                "  reg [{}:0] {name} = {};",
-                values[0].len() - 1,
-                literal(&values[0])
-            );
+        // A clock must have no edge at time 0. Other inputs must change, to wake each `always @*`.
+        for Driver { name, values, is_clock } in &self.drivers {
+            let value =
+                if *is_clock { format!(" = {}", literal(&values[0])) } else { String::new() };
+            let _ = writeln!(text, "  reg [{}:0] {name}{value};", values[0].len() - 1);
         }
         text.extend(self.declarations.iter().map(|line| format!("  {line}\n")));
         let _ = writeln!(text, "  {module}{} UUT (\n{connections}\n  );", self.parameters());
         text += "  initial begin\n";
         text += &DUMP.replace("testbench", name);
+        for Driver { name, values, .. } in self.drivers.iter().filter(|own| !own.is_clock) {
+            let _ = writeln!(text, "    {name} = {};", literal(&values[0]));
+        }
         text.extend(self.forces.iter().map(|line| format!("    {line}\n")));
         // Once at the start of time, and once after any `initial` block or reset of the design.
-        for operator in ["=", "<="] {
-            for Assignment { target, value, is_enum } in &first_values {
-                let _ = match is_enum {
-                    true if operator == "=" => writeln!(text, "    $deposit({target}, {value});"),
-                    true => Ok(()),
-                    false => writeln!(text, "    {target} {operator} {value};"),
-                };
-            }
-        }
+        let statements = first_values.iter().flat_map(Assignment::at_once);
+        let statements = statements.chain(first_values.iter().filter_map(Assignment::again));
+        text.extend(statements.map(|line| format!("    {line}\n")));
         for step in 0..self.trace.steps() {
             text += if step > 0 { "    #5 clock = 0;\n    #5 clock = 1;\n" } else { "" };
             let _ = writeln!(text, "    step <= {step};");
@@ -137,7 +126,8 @@ impl Bench<'_> {
 
     /// The name of something within the instance, as the bench sees it.
     fn reference(&self, path: &[String]) -> Option<String> {
-        Some(format!("UUT.{}", self.source.reference(path.strip_prefix(self.root)?)?))
+        path.starts_with(self.root).then_some(())?;
+        Some(format!("UUT.{}", self.source.reference(path, self.root.len())?))
     }
 
     fn drive(&mut self, name: String, wire: &Wire, is_clock: bool) -> Option<String> {
@@ -148,20 +138,36 @@ impl Bench<'_> {
     }
 
     /// The overrides of the instance's parameters. The top module needs those that the script names.
-    fn parameters(&self) -> String {
-        let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
-        let words: FxHashSet<&str> = self.setting.script.split(is_separator).collect();
-        let is_set = |name: &str| {
-            self.setting.instance != 0
-                || words.contains(name)
-                || words.contains(&*format!("G{name}"))
-        };
+    fn overrides(&self) -> Vec<(&str, &str)> {
+        let (words, is_top) = (self.script.words(), self.setting.instance == 0);
         let all = self.design.instances[self.setting.instance].parameters.iter();
-        let set = all.filter(|(name, _)| is_set(name));
-        let set = Vec::from_iter(
-            set.map(|(n, value)| format!(".{}({value})", self.source.identifier(n))),
-        );
+        let set = all.filter(|(name, _)| !is_top || words.contains(&name[..]));
+        let of_slang = self.script.slang_parameters().into_iter().filter(|_| is_top);
+        set.map(|(name, value)| (&name[..], &value[..])).chain(of_slang).collect()
+    }
+
+    fn parameters(&self) -> String {
+        let set = |(name, value)| format!(".{}({value})", self.source.identifier(name));
+        let set = Vec::from_iter(self.overrides().into_iter().map(set));
         if set.is_empty() { String::new() } else { format!(" #({})", set.join(", ")) }
+    }
+
+    /// The module's parameters as the bench's own, for the ranges of ports that name them.
+    fn own_parameters(&self) -> String {
+        let module =
+            self.source.declarations.module(&self.design.instances[self.setting.instance].module);
+        let overrides = self.overrides();
+        let declare = |(head, default): &(String, String)| {
+            let name = head.rsplit(|c: char| c.is_whitespace() || c == ']').next();
+            match overrides.iter().rfind(|(own, _)| Some(*own) == name) {
+                Some((_, value)) => format!("{head} = {value}"),
+                None => format!("{head} {default}"),
+            }
+        };
+        let all =
+            module.filter(|_| self.names_parameters).into_iter().flat_map(|own| &own.parameters);
+        let all = Vec::from_iter(all.map(declare));
+        if all.is_empty() { String::new() } else { format!(" #({})", all.join(", ")) }
     }
 
     fn drive_ports(&mut self) -> Vec<String> {
@@ -196,6 +202,14 @@ impl Bench<'_> {
                 self.declarations.push(format!("wire [{}:0] {net} = {signal};", edges.len() - 1));
                 signal = net;
             }
+            let declared = self.source.declaration(&wire.path).filter(|_| self.script.uses_slang());
+            if let Some((array, false)) = declared.filter(|(own, _)| !own.ranges.is_empty()) {
+                let net = self.source.identifier(&format!("PA_{port}"));
+                let packed = Packed { ranges: &array.ranges, width: edges.len() };
+                self.names_parameters |= packed.elements().is_none();
+                self.declarations.extend(packed.net(&net, &signal));
+                signal = net;
+            }
             connections.push(format!("    .{}({signal})", self.source.identifier(&port)));
         }
         connections
@@ -218,6 +232,7 @@ impl Bench<'_> {
             };
             if wire.bits.iter().enumerate().any(is_free)
                 && let Some(target) = self.reference(&wire.path).filter(|name| !name.ends_with(']'))
+                && self.source.declaration(&wire.path).is_none_or(|(own, _)| own.ranges.is_empty())
                 && let Some(name) = self.drive(format!("free_{}", self.forces.len()), wire, false)
             {
                 self.forces.push(format!("force {target} = {name};"));
@@ -234,52 +249,14 @@ impl Bench<'_> {
         }
     }
 
-    /// The registers that would not have their value of step 0: those with no initial value, and
-    /// those under an asynchronous reset, for which a simulator needs an edge.
-    fn registers(&self) -> Vec<Assignment> {
-        let (original, mut found) = (self.setting.original, Vec::new());
-        let stored = stored_bits(original);
-        for wire in &self.design.wires {
-            let Some(bits) = stored.get(&wire.path).filter(|bits| bits.len() == wire.bits.len())
-            else {
-                continue;
-            };
-            let (Some(target), Some(signal)) =
-                (self.reference(&wire.path), self.trace.replay.signal(&wire.bits))
-            else {
-                continue;
-            };
-            for ((), part) in runs(&Vec::from_iter(bits.iter().map(|bit| bit.map(drop)))) {
-                let value = part_of(signal.value(0), &part);
-                let initial = bits[part.clone()].iter().rev().flatten();
-                let initial = initial.map(|bit| original.initial.get(bit).copied().map(digit));
-                if initial.ne(value.chars().map(Some)) {
-                    let (target, value) = (target.clone() + &select(wire, &part), literal(value));
-                    found.push(Assignment { target, value, is_enum: wire.is_enum });
-                }
-            }
-        }
-        found
-    }
-
-    fn memory_words(&self) -> Vec<Assignment> {
-        let (replay, mut found) = (&self.trace.replay, Vec::new());
-        for memory in &self.design.memories {
-            let Some(target) = self.reference(&memory.path) else { continue };
-            let name = dotted(&memory.path[memory.path.len() - 1..]);
-            for cell in replay.cells(memory).into_keys() {
-                let (first, free) =
-                    (memory.first_values(cell), replay.run.first(self.design, memory.node, cell));
-                let indices = memory.address_of(cell).and_then(|at| self.source.select(&name, at));
-                if let Some(indices) = indices.filter(|_| first.contains(&None)) {
-                    let word = Vec::from_iter(
-                        first.iter().zip(free).map(|(bit, free)| bit.unwrap_or(free)),
-                    );
-                    let (target, value) = (target.clone() + &indices, literal(&binary(&word)));
-                    found.push(Assignment { target, value, is_enum: false });
-                }
-            }
-        }
+    fn first_values(&self) -> Vec<Assignment> {
+        let (trace, original, source) = (self.trace, self.setting.original, &self.source);
+        let (is_packed, reference) =
+            (self.script.uses_slang(), &|path: &[String]| self.reference(path));
+        let targets = Targets { trace, original, source, is_packed, reference };
+        let (fails_at_once, clocks) = (!trace.failures(0..1).is_empty(), clock_wires(original));
+        let mut found = targets.registers(|wire| fails_at_once && !clocks.contains(&wire.path));
+        found.extend(targets.memory_words());
         found
     }
 }
@@ -293,19 +270,6 @@ fn is_chosen(netlist: &Netlist, id: NodeId) -> bool {
         }
         op => *op == Op::Input,
     }
-}
-
-/// For each wire that is a register of the source, those of its bits that are, resolved.
-fn stored_bits(original: &Design) -> FxHashMap<&NamePath, Vec<Option<Bit>>> {
-    let mut stored: FxHashMap<&NamePath, Vec<Option<Bit>>> = FxHashMap::default();
-    for part in &original.registers {
-        let wire = &original.wires[part.wire];
-        let bits = stored.entry(&wire.path).or_insert_with(|| vec![None; wire.bits.len()]);
-        for at in part.bits.clone() {
-            bits[at] = Some(original.netlist.resolve(wire.bits[at]));
-        }
-    }
-    stored
 }
 
 /// The wires from which a clock pin is reached within a step.

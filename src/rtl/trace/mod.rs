@@ -4,8 +4,12 @@
 //! A solver runs again only if appended steps, which repeat the last inputs, break an assumption.
 
 mod bench;
+mod declarations;
+mod first_values;
+mod packed;
 mod replay;
 mod run;
+mod script;
 mod source;
 mod waveform;
 mod witness;

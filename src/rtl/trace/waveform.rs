@@ -14,6 +14,7 @@ use proveprop::Signal;
 use super::Trace;
 use crate::rtl::design::netlist::NodeId;
 use crate::rtl::design::{Edge, dotted, is_public};
+use crate::rtl::text;
 
 /// The variables that number the steps come first: `smt_step`, as `smtbmc` calls it, and ours.
 const STEP_COUNTERS: usize = 2;
@@ -102,7 +103,7 @@ fn display(top: &str, path: &[String]) -> Vec<String> {
     }
     let escaped = |part: String| {
         let escape = if part.starts_with('$') || part.contains(':') { "\\" } else { "" };
-        format!("{escape}{}", part.replace('[', "<").replace(']', ">"))
+        format!("{escape}{}", text::legible(&part).replace('[', "<").replace(']', ">"))
     };
     parts.into_iter().map(escaped).collect()
 }

@@ -13,7 +13,7 @@ use super::Trace;
 use super::replay::part_of;
 use super::run::binary;
 use crate::rtl::design::netlist::{Bit, Op};
-use crate::rtl::design::{Design, Memory, NamePath, Wire, dotted};
+use crate::rtl::design::{Design, Memory, NamePath, Wire, dotted, is_public};
 
 /// Some bits of a wire or of a memory's cell, with their value in step 0 or in each step.
 struct Free<'a> {
@@ -129,8 +129,8 @@ impl Trace<'_> {
             Place::Wire(wire) => (&wire.path, self.replay.signal(&wire.bits)?),
             Place::Cell(memory, _, signal) => (&memory.path, signal),
         };
-        // The format ends a name at the first bracket, and has no way to escape one.
-        let name = Some(dotted(path)).filter(|name| !name.contains(['[', ']', '$']))?;
+        // In this format a name ends at a bracket that a parenthesis follows.
+        let name = Some(dotted(path)).filter(|name| is_public(path) && !name.contains("])"))?;
         let mut value = format!("#b{}", part_of(signal.value(step), &free.bits));
         let mut term = format!("[{name}]");
         if let Place::Cell(memory, cell, _) = free.place {

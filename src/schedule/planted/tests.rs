@@ -289,3 +289,35 @@ fn a_diameter_that_cannot_be_is_an_error() {
     let found = cause(diameter(&racing(&[|context| trace(context, false, 3)])));
     assert_eq!(found, "bmc gives a trace that does not fail");
 }
+
+#[test]
+fn a_bounded_pass_that_does_not_check_is_an_error() {
+    let rash = racing(&[|context| context.safe_before(3).and_then(|()| endless(context))]);
+    let unchecked = Options { depth: Some(3), ..rash };
+    assert_eq!(follow(SHIFTS, &unchecked).0.unwrap().verdict, Verdict::Bounded);
+    let found = fault(&Options { certify: true, ..unchecked });
+    assert!(found.starts_with("certify finds that the bounded pass is wrong"), "{found}");
+}
+
+#[test]
+fn a_proof_that_cannot_be_checked_spoils_no_other() {
+    // The first latch of each register stays 0.
+    let both_hold = SHIFTS.replace("2 1\n4 2\n6 1", "2 2\n4 2\n6 6");
+    fn with_gap(context: &Context) -> Outcome {
+        let lacking = || Ok(Err("planted".to_owned()));
+        context.holds(Inductive::States(1), Statistics::new(), lacking)
+    }
+    fn second_only(context: &Context) -> Outcome {
+        let all_low = context.system.state().map(|latch| vec![!latch]).collect::<Vec<_>>();
+        let prove = || Ok(Ok(Proof::of_clauses(context.system, &all_low)));
+        let mut answer = context.holds(Inductive::Lemmas(2), Statistics::new(), prove)?;
+        answer.properties.retain(|property| property.0 == 1);
+        Ok(answer)
+    }
+    let options = Options { certify: true, ..racing(&[with_gap, second_only]) };
+    let report = follow(&both_hold, &options).0.unwrap();
+    let found = report.properties.iter().map(|own| (own.verdict, own.certified));
+    assert_eq!(Vec::from_iter(found), [(Verdict::Unknown, false), (Verdict::Holds, true)]);
+    let reason = report.properties[0].reason.as_deref();
+    assert_eq!(reason, Some("bmc's proof is not certified: planted"));
+}

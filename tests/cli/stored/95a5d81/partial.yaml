@@ -1,0 +1,9 @@
+engine: bmc
+depth: 5
+skip: 3
+cover: yes
+shard: 2/2
+keep_going: true
+simplify: false
+quiet: true
+report: out.json

@@ -1,0 +1,69 @@
+version: 1
+tool: proveprop 0.1.0
+model:
+  path: model.btor2
+  format: btor2
+  sha256: c7348b9ab38ee8f4de80da73fc496cfec40b006ddc33a1b28793f152f09951e5
+  properties: 4
+cover: false
+depth: null
+skip: 0
+shard: "2/2"
+verdict: fails
+seconds: 0.001
+stopped: null
+warnings: []
+dead_end: null
+properties:
+- index: 1
+  name: "no"
+  verdict: fails
+  step: 2
+  engine: bmc
+  worker: bmc
+  steps_checked: 2
+  certified: false
+  seconds: 0.001
+  statistics:
+    steps-unrolled: 3
+- index: 3
+  name: first_cell_is_not_three
+  verdict: fails
+  step: 1
+  engine: bmc
+  worker: bmc
+  steps_checked: 1
+  certified: false
+  seconds: 0.001
+  statistics:
+    steps-unrolled: 2
+witnesses:
+  1: |
+    sat
+    b1
+    #0
+    2 [*] 00 cells#0
+    @0
+    0 1 step@0
+    1 01 data@0
+    @1
+    0 1 step@1
+    1 01 data@1
+    @2
+    0 0 step@2
+    1 01 data@2
+    .
+  3: |
+    sat
+    b3
+    #0
+    2 [*] 00 cells#0
+    2 [0] 11 cells#0
+    @0
+    0 1 step@0
+    1 01 data@0
+    @1
+    0 0 step@1
+    1 01 data@1
+    .
+finished: true
