@@ -15,6 +15,8 @@ mod live;
 mod model;
 mod options;
 pub mod pqe;
+#[doc(hidden)]
+pub mod rtl;
 mod sat;
 mod schedule;
 mod simplify;
@@ -22,6 +24,7 @@ mod simplify;
 pub mod stress;
 mod verify;
 mod why;
+mod word;
 mod worker;
 
 pub use builder::{Bit, Builder};

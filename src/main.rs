@@ -1,7 +1,6 @@
-//! The `proveprop` command. It sees only the library's public interface.
+//! The `proveprop` command. It sees the library's public interface, and its hidden `rtl`.
 
 mod cli;
-mod rtl;
 
 fn main() {
     cli::main()

@@ -16,6 +16,10 @@ mod error;
 mod format;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/stress.rs"]
+mod stress;
+#[path = "../../src/word/mod.rs"]
+mod word;
 
 use circuit::{PropertyId, Simulation, System, Trace};
 use format::text::Input;

@@ -7,43 +7,25 @@ that is stopped or dies at any point can only leave UNKNOWN or ERROR.
 from __future__ import annotations
 
 import functools
-import re
+from collections.abc import Callable
 from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import census, messages, model, settings, smtbmc, threads, why
-from .beyond import all_assertions, full_proof, look_beyond_depth, tell_enough_depth, unreachable
-from .events import (
-    ANSWERS,
-    Asked,
-    Conflict,
-    End,
-    EventFile,
-    Induction,
-    NeverEnabled,
-    Progress,
-    Unneeded,
-    Verdict,
-)
+from . import beyond, census, events, messages, settings, smtbmc, why
+from .events import Verdict
+from .job import Job, is_presat
 from .ledger import Ledger, Property
 from .line import EngineLine
 from .model import Model
 from .process import Process
-from .replay import Replayer
 from .stock import Stock
+from .traces import Traces
 
 _NOT_NEEDED = {
     "aigsmt": "traces are replayed without an SMT solver",
     "aigfolds": "assumptions are not folded into the model",
 }
-
-# Lines of the binary that are logged from its events instead, in the design's own terms.
-_SAID_ALREADY = re.compile(
-    r"(property|goal) [bj]\d+ |and \d+ more$|unneeded "
-    r"|warning: (the constraints|the fairness|the depth|the model has no|property [bj])"
-)
-
 
 # The engines that have begun and not ended.
 _running: list[Engine] = []
@@ -73,7 +55,7 @@ def start(task: SbyTask, index: int, words: list[str]) -> None:
         _check_task(ledger)
         # The script may still make a settings file.
         line = functools.cache(lambda: settings.apply(ledger, written))
-        model.make(ledger, line, flags, lambda made: Engine(ledger, line(), made).start())
+        Run(Job.prepare(ledger, flags), line)
     except (OSError, ValueError) as error:
         task.error(f"{ledger.label}: {error}")
 
@@ -88,53 +70,85 @@ def _check_task(ledger: Ledger) -> None:
         ledger.log("Option depth does not limit this engine in mode prove: it is a hint.")
 
 
+class Run:
+    """One process of the binary. Its census makes the engine, which hears all that follows."""
+
+    def __init__(self, job: Job, line: Callable[[], EngineLine]) -> None:
+        self.job, self.line, self.ledger = job, line, job.ledger
+        folder = Path(self.ledger.task.workdir, self.ledger.label)
+        self.events = events.EventFile(folder / "news.jsonl")
+        self.engine: Engine | None = None
+        self.unmapped: events.Unmapped | None = None
+        self.process = Process(
+            self.ledger.task,
+            self.ledger.label,
+            job.after,
+            lambda: job.command(line()),
+            self._on_exit,
+            on_poll=self._take_events,
+            is_finishing=lambda: self.engine is not None and self.engine.give_way(),
+            logfile=(folder / "logfile.txt").open("w", encoding="utf-8"),
+        )
+
+    def _take_events(self) -> None:
+        task = self.ledger.task
+        for event in self.events.read():
+            if self.process.terminated:
+                break
+            if isinstance(event, events.Unmapped):
+                self.unmapped = event
+            elif isinstance(event, events.Census):
+                for warning in event.warnings:
+                    self.ledger.warn(warning)
+                self.engine = Engine(self.ledger, self.line(), Model.of(task, event))
+            elif self.engine is not None:
+                if isinstance(event, events.Checked):
+                    # What is left cannot change the status, nor may the task's timeout.
+                    self.process.wait, self.process.checkretcode = True, False
+                    if task.opt_timeout is not None and not self.engine.traces.awaited:
+                        self.process.deadline = task.start_clock_time + task.opt_timeout - 1
+                self.engine.hear(event)
+
+    def _on_exit(self, status: int) -> None:
+        if self.unmapped is not None:
+            Run(self.job.mapped(self.unmapped.kinds), self.line)
+        elif self.engine is not None and self.engine.is_checked:
+            self.engine.traces.give_up(f"its process ended with status {status}")
+            self.engine.judge_when_ready()
+        else:
+            raise ValueError("proveprop ended without an answer")
+
+
 class Engine:
-    """One run of `proveprop check`, from the model to the status."""
+    """One check, from the model to the status."""
 
     def __init__(self, ledger: Ledger, line: EngineLine, made: Model) -> None:
         self.ledger, self.line, self.task, self.model = ledger, line, ledger.task, made
         self.cover = self.task.opt_mode == "cover"
         self.live = self.task.opt_mode == "live"
-        for mode in ("cover", "live"):
-            if line.has(f"--{mode}") and self.task.opt_mode != mode:
-                raise ValueError(f"--{mode} needs `mode {mode}` under [options]")
         self.depth = settings.depth(self.task)
-        self.events_file = (line.values("--events") or [f"{ledger.label}/events.jsonl"])[-1]
-        if self.events_file == "-":
-            raise ValueError(
-                "--events needs a file here, since SymbiYosys shows no standard output"
-            )
-        self.events = EventFile(Path(self.task.workdir, self.events_file))
-        self.replayer = Replayer(ledger, made, line)
+        self.traces = Traces(ledger, made, line)
         self.stock = Stock(ledger, line, made.is_btor)
         self.properties = made.properties
         self.asked: dict[int, Property] = dict(enumerate(made.properties))
         self.verdicts: dict[int, Verdict] = {}
-        # `smtbmc` looks at the assumptions alone in no `cover` task.
-        self.is_presat = line.has("--presat") and not self.cover
+        self.is_presat = is_presat(self.task, line)
         # With `--presat`, the passes that wait until the assumptions are known to allow a trace.
         self.held_back: list[Verdict] = []
-        self.never_enabled: list[NeverEnabled] = []
+        self.never_enabled: list[events.NeverEnabled] = []
         self.steps = 0
-        self.end: End | None = None
-
-    def start(self) -> None:
+        self.end: events.End | None = None
+        self.has_induction = self.is_checked = False
+        # Whether it has given its status, or another engine has ended the task first.
+        self.is_over = False
         self._tell_what_is_left_out()
-        self.stock.put(self.model.stem)
-        arguments = self._arguments()
-        logfile = Path(self.task.workdir, self.ledger.label, "logfile.txt")
-        process = Process(
-            self.task,
-            self.ledger.label,
-            [],
-            lambda: arguments,
-            self._on_exit,
-            statuses=ANSWERS,
-            on_poll=self._take_events,
-            logfile=logfile.open("w", encoding="utf-8"),
-        )
+        self.stock.put()
         _running.append(self)
-        process.output_callback = lambda line: None if _SAID_ALREADY.match(line) else line
+
+    def give_way(self) -> bool:
+        """Hears that the task has ended, and says whether a trace is still being written."""
+        self.is_over = True
+        return bool(self.traces.awaited)
 
     def _tell_what_is_left_out(self) -> None:
         if self.depth == 0:
@@ -152,93 +166,70 @@ class Engine:
                 "that needs mode live."
             )
 
-    def _arguments(self) -> list[str]:
-        names = [name for names in self.line.values("--property") for name in names.split(",")]
-        chosen = [index for name in names for index in self._find(name)]
-        if not self.properties and not (self.is_presat and self.model.assumptions):
-            return ["--version"]
-        arguments = ["plugin", "check", self.model.file, "--events", self.events_file]
-        if not hasattr(self.task, "autotune"):
-            arguments += ["--explain-on", self.model.words]
-        if self.depth is not None and not self.line.has("--depth"):
-            arguments += ["--depth", str(self.depth)]
-        if self.task.opt_mode == "prove" and not self.line.has("--induction-depth"):
-            arguments += ["--induction-depth", str(self.task.opt_depth)]
-        if self.line.skip:
-            arguments += ["--skip", str(self.line.skip)]
-        if (self.cover or self.live) and not self.line.has(f"--{self.task.opt_mode}"):
-            arguments.append(f"--{self.task.opt_mode}")
-        arguments += [f"--property={index}" for index in dict.fromkeys(chosen)]
-        arguments += threads.options(self.task, self.line)
-        # As for `smtbmc`, assertions are checked on a trace that meets its goal as early as can be.
-        has_assertions = (
-            self.cover and self.task.opt_cover_assert and census.listed(self.task, "$assert")
-        )
-        if has_assertions and not self.line.has("--shortest"):
-            arguments.append("--shortest")
-        own = self.line.without("--events", "--property", "--skip", "--look-beyond")
-        return arguments + [word for word in own if word != "--presat" or self.is_presat]
+    def hear(self, event: object) -> None:
+        ledger, model = self.ledger, self.model
+        if isinstance(event, events.FalseTrace):
+            raise ValueError(event.cause)
+        if isinstance(event, events.Trace) and not event.is_of_induction:
+            self.traces.add(event)
+        elif isinstance(event, events.Trace) and self.task.status not in ("PASS", "FAIL"):
+            self.traces.add_induction(event)
+        elif isinstance(event, events.Checked):
+            self.is_checked = True
+        elif isinstance(event, events.Beyond):
+            proved = sum(one.verdict == "holds" for one in self.verdicts.values())
+            beyond.tell(ledger, model, self.line, event, proved)
+        elif isinstance(event, events.EnoughDepth):
+            beyond.tell_enough_depth(ledger, event)
+        elif not self.is_over:
+            self._hear_of_check(event)
+        self.judge_when_ready()
 
-    def _find(self, name: str) -> list[int]:
-        """The positions in the model of the properties that `--property NAME` means."""
-        found = [index for index, one in enumerate(self.properties) if one.is_called(name)]
-        numbered = range(len(self.properties))
-        letter = "j" if self.live else "b"
-        found = found or [index for index in numbered if name in (str(index), f"{letter}{index}")]
-        if not found:
-            some = ", ".join(subject.statement.hdlname for subject in self.properties[:10])
-            raise ValueError(f"--property {name}: no such property. The design has: {some}")
-        return found
-
-    def _take_events(self) -> None:
-        progress = None
-        for event in self.events.read():
-            if isinstance(event, Verdict):
-                self.verdicts[event.index] = event
-                if self.is_presat and event.verdict in ("holds", "bounded"):
-                    self.held_back.append(event)
-                else:
-                    self._take_verdict(event)
-            elif isinstance(event, Asked):
-                self.asked = {index: self.properties[index] for index in event.properties}
-            elif isinstance(event, Progress):
-                progress, self.steps = event, event.steps
-            elif isinstance(event, Induction):
-                self.replayer.add_induction(self.properties[event.index], event)
-            elif isinstance(event, Conflict):
-                why.tell_conflict(self.ledger, self.model, event)
-            elif isinstance(event, NeverEnabled):
-                self.never_enabled.append(event)
-            elif isinstance(event, Unneeded):
-                why.tell_unneeded(self.ledger, self.model, event)
+    def _hear_of_check(self, event: object) -> None:
+        if isinstance(event, Verdict):
+            self.verdicts[event.index] = event
+            if self.is_presat and event.verdict in ("holds", "bounded"):
+                self.held_back.append(event)
             else:
-                self.end = event
-        if progress is not None and self.end is None:
-            self.ledger.set_progress(self.asked.values(), progress.steps)
+                self._take_verdict(event)
+        elif isinstance(event, events.Asked):
+            self.asked = {index: self.properties[index] for index in event.properties}
+        elif isinstance(event, events.Steps):
+            self.steps = event.steps
+            self.ledger.set_progress(self.asked.values(), event.steps)
+        elif isinstance(event, events.Induction):
+            self.has_induction = True
+        elif isinstance(event, events.Conflict):
+            why.tell_conflict(self.ledger, self.model, event)
+        elif isinstance(event, events.NeverEnabled):
+            self.never_enabled.append(event)
+        elif isinstance(event, events.Unneeded):
+            why.tell_unneeded(self.ledger, self.model, event)
+        elif isinstance(event, events.End):
+            self.end = event
 
     def _take_verdict(self, verdict: Verdict) -> None:
         subject = self.properties[verdict.index]
+        finder = verdict.worker or verdict.engine
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
             met = "Reached" if self.cover else "Failed"
             if verdict.loop_start is None:
-                self.ledger.log(
-                    f"{met} {subject} in step {verdict.step} (found by {verdict.worker})."
-                )
+                self.ledger.log(f"{met} {subject} in step {verdict.step} (found by {finder}).")
             else:
                 self.ledger.announce(
                     f"{subject} fails: the loop starts in step {verdict.loop_start} and ends in "
-                    f"step {verdict.step} (found by {verdict.worker})."
+                    f"step {verdict.step} (found by {finder})."
                 )
             self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
             if not self.cover and (message := messages.of(self.task.workdir, subject)):
                 self.ledger.announce(f"{subject.statement.hdlname} says: {message}")
-            self.replayer.add(subject, verdict)
+            self.traces.awaited[verdict.index] = verdict
         elif verdict.verdict == "holds":
             if self.cover:
-                self.ledger.announce(unreachable(subject, self.line))
+                self.ledger.announce(beyond.unreachable(subject, self.line))
             else:
-                how = ": ".join(filter(None, (verdict.worker, verdict.reason)))
+                how = ": ".join(filter(None, (finder, verdict.reason)))
                 reach = f" {self.line.reach}" if self.line.skip else ""
                 self.ledger.log(f"Proved {subject}{reach} (by {how}).")
             self.ledger.set_status(subject, unmet)
@@ -255,20 +246,17 @@ class Engine:
             return self.depth is not None and verdict.steps_checked >= self.depth
         return verdict.verdict in ("holds", "fails")
 
-    def _on_exit(self, _status: int) -> None:
-        if not self.properties and self.end is not None and self.end.stopped:
+    def judge_when_ready(self) -> None:
+        # An assertion may yet fail on a cover trace.
+        if self.is_over or not self.is_checked or (self.cover and self.traces.awaited):
+            return
+        self.is_over = True
+        if self.properties or (self.end is not None and self.end.stopped):
             self._judge()
-        elif not self.properties:
+        else:
             kind = "cover statement" if self.cover else "liveness " * self.live + "assertion"
             self.ledger.warn(f"nothing to check: the design has no {kind}, so PASS says nothing.")
             self._conclude("PASS")
-        elif self.end is None:
-            raise ValueError("proveprop ended without an answer")
-        elif self.cover:
-            # An assertion may yet fail on a cover trace.
-            self.replayer.when_idle(self._judge)
-        else:
-            self._judge()
 
     def _judge(self) -> None:
         if self.end is not None and not self.end.stopped:
@@ -278,9 +266,9 @@ class Engine:
         failed = any((verdict.verdict == "fails") != self.cover for verdict in settled)
         self._warn_of_dead_end()
         why.tell_never_enabled(self.ledger, self.model, self.never_enabled)
-        if failed or self.replayer.spoiled:
+        if failed or self.traces.spoiled:
             self._conclude("FAIL")
-        elif self.replayer.in_doubt:
+        elif self.traces.in_doubt:
             self.ledger.announce("assertions and appended steps cannot be checked on every trace.")
             self._conclude("UNKNOWN")
         elif self.end is not None and self.end.stopped and self.is_presat:
@@ -290,7 +278,7 @@ class Engine:
             self._conclude("UNKNOWN")
         elif len(settled) == len(self.properties):
             self._conclude("PASS")
-        elif self.end is not None and (self.end.stopped or self.replayer.has_induction):
+        elif self.end is not None and (self.end.stopped or self.has_induction):
             cause = self.end.stopped or "induction fails"
             self.ledger.announce(f"gave up ({cause}) with properties still open.")
             self._conclude("UNKNOWN")
@@ -299,24 +287,21 @@ class Engine:
         if all(verdict.verdict == "holds" for verdict in self.verdicts.values()):
             for file in self.line.values("--certificate")[-1:]:
                 self.stock.find_certificate(file)
-        vacuous = self.end is not None and (self.end.dead_end is not None or self.end.is_unfair)
+        vacuous = self.end is not None and (self.end.dead_end is not None or self.end.no_fair_run)
         if not vacuous and (self.cover or not failed):
             self._tell_of_proofs(settled)
 
     def _tell_of_proofs(self, settled: list[Verdict]) -> None:
-        """Says what holds at any depth, after a look past the depth if some verdict is bounded."""
-        whole = len(settled) == len(self.properties)
-        bounded = {v.index: self.properties[v.index] for v in settled if v.verdict == "bounded"}
-        if whole and self.task.opt_mode == "bmc":
-            tell_enough_depth(self.ledger, self.model, self.line)
-        if bounded:
-            look_beyond_depth(self.ledger, self.model, self.line, bounded, whole)
-        elif whole and self.live:
+        """Says what holds at any depth, if no look past the depth is needed for that."""
+        if len(settled) < len(self.properties) or any(one.verdict == "bounded" for one in settled):
+            return
+        if self.live:
             self.ledger.announce("all liveness assertions are proved.")
-        elif whole and self.depth is None:
-            self.ledger.announce(f"{all_assertions(self.task)} are proved {self.line.reach}.")
-        elif whole and not self.cover:
-            self.ledger.announce(full_proof(self.task, self.line))
+        elif self.depth is None:
+            proved = beyond.all_assertions(self.task)
+            self.ledger.announce(f"{proved} are proved {self.line.reach}.")
+        elif not self.cover:
+            self.ledger.announce(beyond.full_proof(self.task, self.line))
 
     def _conclude_partly(self, settled: list[Verdict]) -> None:
         """Ends a run in which the engine line left out some properties or some steps."""
@@ -347,7 +332,7 @@ class Engine:
                 f"the assumptions leave no trace past step {step - 1}, "
                 f"so the result is vacuous from step {step} on."
             )
-        elif self.end is not None and self.end.is_unfair:
+        elif self.end is not None and self.end.no_fair_run:
             self.ledger.warn(
                 "the assumptions allow no infinite run that is fair, so the result is vacuous."
             )

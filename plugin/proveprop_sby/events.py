@@ -1,31 +1,31 @@
-"""Follows the file that `proveprop check --events` writes, one JSON object a line."""
+"""Follows the news that the binary's job writes to a file, one JSON object a line."""
 
 from __future__ import annotations
 
+import dataclasses
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Union
-
-# The exit statuses of `proveprop check` that come with an answer.
-ANSWERS = (0, 10, 20, 30)
+from typing import Any
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """What is known of one property: `holds`, `fails`, `bounded` or `unknown`."""
+class Unmapped:
+    """Yosys must first map the cells of these kinds."""
 
-    index: int
-    verdict: str
-    step: int
-    loop_start: int | None
-    steps_checked: int
-    worker: str
-    reason: str
-    witness: str
-    inputs_that_matter: list[int]
-    is_certified: bool
-    is_resumed: bool
+    kinds: list[str]
+
+
+@dataclass(frozen=True)
+class Census:
+    """The statements of the design, with the positions of the properties and the assumptions."""
+
+    form: str
+    statements: list[dict[str, Any]]
+    properties: list[int]
+    assumptions: list[int]
+    outside: list[str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -36,56 +36,117 @@ class Asked:
 
 
 @dataclass(frozen=True)
-class Induction:
-    """A run from any state, for the BTOR2 model, in which a property fails in its last step."""
+class Verdict:
+    """What is known of one property: `holds`, `fails`, `bounded` or `unknown`."""
 
     index: int
-    step: int
-    witness: str
+    verdict: str
+    step: int = 0
+    loop_start: int | None = None
+    steps_checked: int = 0
+    worker: str = ""
+    engine: str = "simplification"
+    reason: str = ""
+    certified: bool = False
+    resumed: bool = False
 
 
 @dataclass(frozen=True)
-class Conflict:
-    """The positions of the constraints that together leave no trace that includes this step."""
-
-    step: int
-    constraints: list[int]
-
-
-@dataclass(frozen=True)
-class NeverEnabled:
-    """That is proved of this property, or else it holds within the depth."""
-
-    index: int
-    is_proved: bool
-
-
-@dataclass(frozen=True)
-class Unneeded:
-    """What the proofs can do without: constraints by position, and registers by name."""
-
-    constraints: list[int]
-    registers: list[str]
-
-
-@dataclass(frozen=True)
-class Progress:
+class Steps:
     """No open property fails within this many steps."""
 
     steps: int
 
 
 @dataclass(frozen=True)
+class Induction:
+    """A trace that breaks induction has been found."""
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The constraints, each with its `index`, that leave no trace that includes this step."""
+
+    step: int
+    constraints: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class NeverEnabled:
+    """That `holds` of this property, or is `bounded` by the depth."""
+
+    index: int
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Unneeded:
+    """What the proofs can do without, each with its `index` and perhaps a `name`."""
+
+    constraints: list[dict[str, Any]]
+    registers: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
 class End:
-    """The last event. The assumptions allow no trace that includes step `dead_end`."""
+    """The check's last event. The assumptions allow no trace that includes step `dead_end`."""
 
-    stopped: str | None
-    dead_end: int | None
-    # Whether they allow no infinite one that is fair.
-    is_unfair: bool
+    stopped: str | None = None
+    dead_end: int | None = None
+    no_fair_run: bool = False
 
 
-Event = Union[Asked, Verdict, Induction, Conflict, NeverEnabled, Unneeded, Progress, End]
+@dataclass(frozen=True)
+class Checked:
+    """The check has ended with no error. Traces and the look past the depth may follow."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What became of the witness in which a property is met in this step."""
+
+    name: str
+    index: int
+    step: int
+    warnings: list[str]
+    is_of_induction: bool = False
+    is_replayed: bool = False
+    is_stuck: bool = False
+    first_broken_assumption: int | None = None
+    # The position of each assertion that fails on the trace, with the step.
+    failures: list[tuple[int, int]] = field(default_factory=list)
+    written: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class FalseTrace:
+    """A witness does not replay on the design."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Beyond:
+    """Of the bounded properties, those that hold at any depth, and those that fail in a step."""
+
+    proved: list[int]
+    failures: list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class EnoughDepth:
+    """This depth reaches every state that the properties depend on."""
+
+    depth: int
+
+
+_KINDS: dict[str, Any] = {
+    kind.__name__.lower(): kind
+    for kind in (
+        *(Unmapped, Census, Asked, Verdict, Steps, Induction, Conflict, NeverEnabled, Unneeded),
+        *(End, Checked, Trace, FalseTrace, Beyond, EnoughDepth),
+    )
+}
 
 
 class EventFile:
@@ -97,7 +158,7 @@ class EventFile:
         # The events of an earlier run must never be taken for those of this one.
         path.unlink(missing_ok=True)
 
-    def read(self) -> list[Event]:
+    def read(self) -> list[object]:
         """The events since the last call."""
         try:
             with self._path.open("rb") as file:
@@ -109,35 +170,10 @@ class EventFile:
         return [event for line in complete.splitlines() if (event := _parse(line))]
 
 
-def _parse(line: bytes) -> Event | None:
-    fields = json.loads(line)
-    if fields["event"] == "verdict":
-        return Verdict(
-            index=fields["index"],
-            verdict=fields["verdict"],
-            step=fields.get("step") or 0,
-            loop_start=fields.get("loop_start"),
-            steps_checked=fields.get("steps_checked") or 0,
-            worker=fields.get("worker") or fields.get("engine") or "simplification",
-            reason=fields.get("reason") or "",
-            witness=fields.get("witness") or "",
-            inputs_that_matter=fields.get("inputs_that_matter") or [],
-            is_certified=bool(fields.get("certified")),
-            is_resumed=bool(fields.get("resumed")),
-        )
-    if fields["event"] == "asked":
-        return Asked(fields["properties"])
-    if fields["event"] == "induction":
-        return Induction(fields["index"], fields["step"], fields["witness"])
-    if fields["event"] == "conflict":
-        return Conflict(fields["step"], [part["index"] for part in fields["constraints"]])
-    if fields["event"] == "never-enabled":
-        return NeverEnabled(fields["index"], fields["verdict"] == "holds")
-    if fields["event"] == "unneeded":
-        named = [part["name"] for part in fields["registers"] if "name" in part]
-        return Unneeded([part["index"] for part in fields["constraints"]], named)
-    if fields["event"] == "steps":
-        return Progress(fields["steps"])
-    if fields["event"] == "end":
-        return End(fields.get("stopped"), fields.get("dead_end"), bool(fields.get("no_fair_run")))
-    return None
+def _parse(line: bytes) -> object | None:
+    given = json.loads(line)
+    if (kind := _KINDS.get(given["event"].replace("-", ""))) is None:
+        return None
+    names = (one.name for one in dataclasses.fields(kind))
+    event: object = kind(**{name: given[name] for name in names if given.get(name) is not None})
+    return event

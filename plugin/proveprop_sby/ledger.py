@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -35,14 +36,15 @@ class Property:
         place = f" at {self.statement.location}" if self.statement.location else ""
         return f"{kind} {self.statement.hdlname}{place}"
 
-    def is_called(self, name: str) -> bool:
-        """Whether this is its name, with or without the top module, or its `file:line`."""
-        for path in (self.statement.path, self.statement.path[1:]):
-            # `read_slang` leaves one escaped name with dots in it.
-            plain = ".".join(part.removeprefix("\\") for part in path)
-            if name in (plain, pretty_path(path).rstrip()):
-                return True
-        return name in re.findall(r"([^|]*:\d+)\.\d+-", self.statement.location)
+
+def is_called(statement: SbyProperty, name: str) -> bool:
+    """Whether this is its name, with or without the top module, or its `file:line`."""
+    for path in (statement.path, statement.path[1:]):
+        # `read_slang` leaves one escaped name with dots in it.
+        plain = ".".join(part.removeprefix("\\") for part in path)
+        if name in (plain, pretty_path(path).rstrip()):
+            return True
+    return name in re.findall(r"([^|]*:\d+)\.\d+-", statement.location)
 
 
 class Ledger:
@@ -53,6 +55,7 @@ class Ledger:
         self.engine_index = engine_index
         self.label = f"engine_{engine_index}"
         self._topics: dict[str, str] = {}
+        self._next_progress = time.monotonic() + 1
         task.precise_prop_status = True
 
     def log(self, message: str) -> None:
@@ -83,7 +86,10 @@ class Ledger:
         self.task.status_db.set_task_property_status(subject.statement, data=data)
 
     def set_progress(self, subjects: Iterable[Property], steps: int) -> None:
-        """Records that the open ones among these have been checked for so many steps."""
+        """Records, about once a second, that the open ones have been checked for so many steps."""
+        if time.monotonic() < self._next_progress:
+            return
+        self._next_progress = time.monotonic() + 1
         for subject in subjects:
             if steps > 0 and subject.statement.status == "UNKNOWN":
                 self.set_status(subject, "UNKNOWN", steps - 1)

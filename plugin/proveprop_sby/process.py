@@ -22,7 +22,8 @@ class Process(SbyProc):
 
     The arguments are asked for only when all of `after` have finished, since they depend on what
     Yosys wrote. `on_poll` is called about once a second and before `on_exit`. An exit status
-    outside `statuses` makes the task an ERROR, and `on_exit` is not called.
+    outside `statuses` makes the task an ERROR, and `on_exit` is not called. If the task ends while
+    the process `is_finishing`, it only gets SIGINT, and is waited for.
     """
 
     # When the process is dropped, started or not, with no effect on the task.
@@ -38,10 +39,12 @@ class Process(SbyProc):
         *,
         statuses: Sequence[int] | None = (0,),
         on_poll: Callable[[], None] = lambda: None,
+        is_finishing: Callable[[], bool] = lambda: False,
         logfile: TextIO | None = None,
     ) -> None:
         self.arguments = arguments
         self.on_poll = on_poll
+        self.is_finishing = is_finishing
         super().__init__(task, label, list(after), "", logfile=logfile)
         self.checkretcode = statuses is not None
         self.retcodes = list(statuses or ())
@@ -58,10 +61,16 @@ class Process(SbyProc):
             if not self.cmdline and not self.terminated and all(dep.finished for dep in self.deps):
                 command = shlex.join([tools.binary(), *self.arguments()])
                 # Answers are read from files, and only the lines for people are logged.
-                self.cmdline = f"cd {_folder(self.task)} && {command} >/dev/null"
+                self.cmdline = f"cd {_folder(self.task)} && exec {command} >/dev/null"
             super().poll(True)
         except (OSError, ValueError) as error:
             self.task.error(f"{self.info}: {error}")
+
+    def terminate(self, force: bool = False) -> None:
+        if self.running and not (force or self.wait or self.task.opt_wait) and self.is_finishing():
+            self.wait = True
+            os.killpg(self.p.pid, signal.SIGINT)
+        super().terminate(force)
 
     def read_output(self) -> None:
         super().read_output()

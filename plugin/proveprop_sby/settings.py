@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import json
-import re
 import subprocess
-from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import stock, tools
+from . import tools
 from .ledger import Ledger
 from .line import EngineLine
-
-# The path of the model, which a report in YAML or JSON gives before any other.
-_MODEL_OF_A_REPORT = re.compile(rb"""\bpath"?: *["']?([^\s"']+)""")
 
 
 def depth(task: SbyTask) -> int | None:
@@ -23,16 +18,9 @@ def depth(task: SbyTask) -> int | None:
 
 
 def apply(ledger: Ledger, line: EngineLine) -> EngineLine:
-    """The line with all that its `--config` says, and less a report that cannot be resumed."""
+    """The line with all that its `--config` says."""
     if line.has("--config"):
-        line = line.changed(first=_read(ledger, line), less=["--config"])
-    for report in line.values("--resume")[-1:]:
-        if _is_about_a_model_of_yosys(Path(ledger.task.workdir, report)):
-            ledger.warn(
-                f"{report} is about a model that Yosys wrote, which may differ from the design. "
-                "Everything is checked again."
-            )
-            line = line.changed(less=["--resume"])
+        return line.changed(first=_read(ledger, line), less=["--config"])
     return line
 
 
@@ -49,8 +37,3 @@ def _read(ledger: Ledger, line: EngineLine) -> list[str]:
         raise ValueError(said.removeprefix("error: "))
     words: list[str] = json.loads(answer.stdout)
     return words
-
-
-def _is_about_a_model_of_yosys(report: Path) -> bool:
-    found = _MODEL_OF_A_REPORT.search(report.read_bytes()) if report.is_file() else None
-    return found is not None and stock.is_model(found[1].decode(errors="replace"))

@@ -22,11 +22,6 @@ from .process import Process
 _KINDS = {True: ("btor", "btor", ".btor", ".ywb"), False: ("aig", "aiger", ".aig", ".ywa")}
 
 
-def is_model(path: str) -> bool:
-    """Whether a report that names this model is about one that Yosys wrote."""
-    return path.startswith("model/design_")
-
-
 class Stock:
     """The usual place of the AIGER or of the BTOR2 model."""
 
@@ -38,10 +33,11 @@ class Stock:
         self._stem = f"model/design_{stem}"
         self._is_taken = self._name in self._task.models
 
-    def put(self, stem: str) -> None:
+    def put(self) -> None:
         """Puts our model and its map file there, if the place is free."""
         if self._is_taken or hasattr(self._task, "autotune"):
             return
+        stem = f"{self._ledger.label}/model"
         for ending in self._endings:
             ours, usual = (Path(self._task.workdir, name + ending) for name in (stem, self._stem))
             partial = Path(f"{ours}.copy")

@@ -25,14 +25,14 @@ def _names(subjects: Iterable[Property]) -> str:
 
 def tell_conflict(ledger: Ledger, model: Model, conflict: Conflict) -> None:
     """The model's constraints after the assumptions are those of clocks and the like."""
-    for index in conflict.constraints:
+    for index in (part["index"] for part in conflict.constraints):
         if index < len(model.assumptions):
             ledger.announce(f"conflict in step {conflict.step}: {model.assumptions[index]}")
 
 
 def tell_never_enabled(ledger: Ledger, model: Model, found: list[NeverEnabled]) -> None:
     for count, one in enumerate(found):
-        reach = "" if one.is_proved else f" within {ledger.task.opt_depth} steps"
+        reach = "" if one.verdict == "holds" else f" within {ledger.task.opt_depth} steps"
         line = f"Note: {model.properties[one.index]} is never enabled{reach}."
         (ledger.announce if count < _MOST else ledger.log)(line)
     if len(found) > _MOST:
@@ -40,12 +40,14 @@ def tell_never_enabled(ledger: Ledger, model: Model, found: list[NeverEnabled]) 
 
 
 def tell_unneeded(ledger: Ledger, model: Model, unneeded: Unneeded) -> None:
-    stated = [index for index in unneeded.constraints if index < len(model.assumptions)]
+    constraints = [part["index"] for part in unneeded.constraints]
+    stated = [index for index in constraints if index < len(model.assumptions)]
     for index in stated:
         ledger.announce(f"no proof needs the {model.assumptions[index]}")
     if not stated:
         ledger.announce("no assumption was found to be unneeded.")
-    named = {name for name in unneeded.registers if "_witness_" not in name and "$" not in name}
+    names = [part["name"] for part in unneeded.registers if "name" in part]
+    named = {name for name in names if "_witness_" not in name and "$" not in name}
     registers = ", ".join(sorted(named.union(model.outside))) or "none found"
     ledger.announce(f"registers that no proof needs: {registers}")
 
@@ -67,10 +69,10 @@ def tell_what_is_open(
 def tell_what_is_trusted(ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict]) -> None:
     """Says which verdicts were checked, and which were taken from an earlier report."""
     passes = [one for one in verdicts.values() if one.verdict in ("holds", "bounded")]
-    certified = Counter(one.verdict for one in passes if one.is_certified)
+    certified = Counter(one.verdict for one in passes if one.certified)
     if certified:
         kinds = {"holds": "at any depth", "bounded": "within the depth"}
         counts = ", ".join(f"{count} {kinds[kind]}" for kind, count in certified.items())
         ledger.announce(f"certified: {counts}.")
-    if resumed := [model.properties[one.index] for one in verdicts.values() if one.is_resumed]:
+    if resumed := [model.properties[one.index] for one in verdicts.values() if one.resumed]:
         ledger.announce(f"resumed from the earlier report, and not found again: {_names(resumed)}")

@@ -17,6 +17,7 @@ class SbyProc:
     deps: list[SbyProc]
     cmdline: str
     p: Popen[bytes]
+    running: bool
     finished: bool
     terminated: bool
     wait: bool

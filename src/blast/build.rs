@@ -11,14 +11,14 @@ use super::Scope;
 use super::arrays::{Memory, Probe, TermId};
 use super::circuit::{Circuit, Group, Register};
 use super::opaque::{self, OpaqueOperators};
-use super::patterns::blank_arrays;
 use super::plan::{Detail, Plan, Slot};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
 use crate::circuit::arithmetic::{resize, sign};
 use crate::circuit::{Lit, Liveness, System};
 use crate::error::Error;
-use crate::format::btor2::{Btor2, NodeId, Op, Sort, State};
 use crate::stress::{self, Mechanism};
+use crate::word::patterns::blank_arrays;
+use crate::word::{Graph, NodeId, Op, Sort, State};
 
 /// A system, and its way back to the model.
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ enum Encoded {
 }
 
 struct Builder<'a> {
-    model: &'a Btor2,
+    model: &'a Graph,
     plan: &'a Plan,
     circuit: Circuit<'a>,
     words: Words,
@@ -108,8 +108,9 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
         fairness: model.liveness.fairness.iter().map(signal).collect(),
         interventions: Vec::new(),
     };
-    let Builder { circuit, variables, guesses, memories, .. } = builder;
+    let Builder { circuit, variables, guesses, memories, words, .. } = builder;
     let Circuit { mut system, input_groups, latch_groups, .. } = circuit;
+    words.describe(&mut system.structure);
     memories.values().for_each(|memory| memory.export(&mut system.arrays));
     let system = System { constraints, liveness, ..system };
     Ok(Built { system, input_groups, latch_groups, variables, blanks, guesses })
@@ -202,6 +203,10 @@ impl<'a> Builder<'a> {
                 let (term, address) = (self.array(array), self.word(address));
                 let (memory, circuit) = self.memory(array);
                 let result = memory.read(circuit, term, &address)?;
+                let bits = memory.bits();
+                (1..).zip(address.iter()).for_each(|(level, &bit)| {
+                    self.words.note_select(bit, bits.checked_shr(level).unwrap_or(0));
+                });
                 self.note_access(id, array, Guess { result, probes: Vec::new() })
             }
             Op::SameArrays(a, b) => {
@@ -247,7 +252,7 @@ impl<'a> Builder<'a> {
             Some(&state) => {
                 let register = self.circuit.register(own, None)?;
                 let words = register.word.chunks(sort.width()).filter(|word| word.len() > 1);
-                self.circuit.system.words.extend(words.map(<[Lit]>::to_vec));
+                self.circuit.system.structure.registers.extend(words.map(<[Lit]>::to_vec));
                 self.registers.push((state, register.clone()));
                 register.word
             }
@@ -275,7 +280,7 @@ impl<'a> Builder<'a> {
             None => {
                 self.circuit.node = Some(slot.access);
                 let address = self.circuit.register(index, None)?.word;
-                self.circuit.system.words.push(address.to_vec());
+                self.circuit.system.structure.registers.push(address.to_vec());
                 Ok(address)
             }
         };

@@ -4,7 +4,7 @@ use super::words::Word;
 use crate::circuit::{Latch, Lit, System};
 use crate::error::{Error, Place};
 use crate::format::Limits;
-use crate::format::btor2::{Btor2, NodeId};
+use crate::word::{Graph, NodeId};
 
 /// Keeping this many bits of words takes about the memory of one gate.
 const BITS_FOR_A_GATE: u64 = 4;
@@ -25,7 +25,7 @@ pub(super) struct Circuit<'a> {
     /// The node being encoded, which is blamed if the limit is passed.
     pub(super) node: Option<NodeId>,
     kept_bits: u64,
-    model: &'a Btor2,
+    model: &'a Graph,
     file: &'a str,
     limits: &'a Limits,
 }
@@ -38,7 +38,7 @@ pub(super) struct Register {
 }
 
 impl<'a> Circuit<'a> {
-    pub(super) fn new(model: &'a Btor2, file: &'a str, limits: &'a Limits) -> Self {
+    pub(super) fn new(model: &'a Graph, file: &'a str, limits: &'a Limits) -> Self {
         let (system, input_groups, latch_groups) = Default::default();
         Self { system, input_groups, latch_groups, node: None, kept_bits: 0, model, file, limits }
     }
@@ -46,8 +46,11 @@ impl<'a> Circuit<'a> {
     /// Checks that there is room for this many more gates.
     pub(super) fn reserve(&self, gates: u64) -> Result<(), Error> {
         let size = self.system.aig.len() as u64 + self.kept_bits / BITS_FOR_A_GATE;
-        let place = self.node.map_or(Place::File, |node| Place::Line(self.model[node].line));
-        self.limits.check_gates(size.saturating_add(gates), self.file, place)
+        let line = self.node.map(|node| self.model[node].line).filter(|&line| line > 0);
+        let source = self.node.and_then(|node| self.model.sources.get(&node));
+        let (file, place) =
+            (source.map_or(self.file, |own| own), line.map_or(Place::File, Place::Line));
+        self.limits.check_gates(size.saturating_add(gates), file, place)
     }
 
     /// Checks that there is room to keep this many more bits, and counts them.

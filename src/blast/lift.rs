@@ -6,35 +6,13 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
+use super::lifted::{Guessed, Lifted};
 use super::{Blasted, Variable};
 use crate::circuit::{Lit, Simulation, Trace};
-use crate::format::btor2::{Btor2, Frame, Given, Interpreter, NodeId, Op};
-
-/// What the system guessed in one step.
-#[derive(Debug, Default)]
-pub(super) struct Guessed {
-    pub(super) results: BTreeMap<NodeId, BigUint>,
-    /// For each comparison of arrays: the addresses, and the two elements at each.
-    pub(super) probes: BTreeMap<NodeId, Vec<[BigUint; 3]>>,
-}
-
-/// A run of the model that follows a trace as far as the system's guesses were right.
-#[derive(Debug)]
-pub(crate) struct Lifted {
-    pub(crate) frames: Vec<Frame>,
-    pub(super) guessed: Vec<Guessed>,
-}
+use crate::word::{Frame, Given, Graph, Interpreter, NodeId, Op, Run};
 
 /// The input or state, and the step, from which an array has the cells that were never written.
 type Origin = (NodeId, usize);
-
-fn given<'a>(model: &Btor2, frames: &'a mut [Frame], (id, step): Origin) -> &'a mut Given {
-    match model[id].op {
-        Op::State(position) => frames[step].states.entry(position).or_default(),
-        Op::Input(position) => frames[step].inputs.entry(position).or_default(),
-        _ => unreachable!("only inputs and states are free"),
-    }
-}
 
 fn number(simulation: &Simulation, word: &[Lit]) -> BigUint {
     let byte =
@@ -66,20 +44,25 @@ impl Blasted {
 
     pub(crate) fn lift(&self, trace: &Trace) -> Lifted {
         let (model, system) = (&*self.scope.model, &self.built.system);
-        let mut frames = vec![Frame::default(); trace.inputs.len()];
-        let mut guessed = Vec::new();
+        let (mut run, mut guessed) = (Run::default(), Vec::new());
         let mut simulation = Simulation::new(&system.aig);
         simulation.set(system.state(), &trace.start);
         for (step, inputs) in trace.inputs.iter().enumerate() {
             simulation.set(system.inputs.iter().copied(), inputs);
             simulation.evaluate(&system.aig);
             let value = |word: &[Lit]| number(&simulation, word);
+            let mut frame = Frame::default();
             let blanks = self.built.blanks.iter().filter(|_| step == 0);
             for (id, bits) in self.built.variables.iter().chain(blanks) {
                 if model.state(*id).is_some_and(|state| !state.is_free_in(step)) {
                     continue;
                 }
-                let (sort, given) = (model[*id].sort, given(model, &mut frames, (*id, step)));
+                let sort = model[*id].sort;
+                let given = match model[*id].op {
+                    Op::State(position) => frame.states.entry(position).or_default(),
+                    Op::Input(position) => frame.inputs.entry(position).or_default(),
+                    _ => unreachable!("only inputs and states are free"),
+                };
                 if sort.is_array() {
                     let cells =
                         (0u32..).map(BigUint::from).zip(bits.chunks(sort.width()).map(value));
@@ -88,6 +71,7 @@ impl Blasted {
                     given.word = Some(value(bits));
                 }
             }
+            run.push(frame);
             let mut now = Guessed::default();
             for (&id, guess) in &self.built.guesses {
                 now.results.insert(id, value(&guess.result));
@@ -101,26 +85,26 @@ impl Blasted {
             simulation.advance(system);
         }
         if !self.plan.tracked.is_empty() {
-            fill_tracked_arrays(model, &mut frames, &guessed);
+            fill_tracked_arrays(model, &mut run, &guessed);
         }
         for given in
-            frames.iter_mut().flat_map(|f| f.states.values_mut().chain(f.inputs.values_mut()))
+            run.cells_mut().flat_map(|f| f.states.values_mut().chain(f.inputs.values_mut()))
         {
             let filler = given.word.clone().unwrap_or_default();
             given.cells.retain(|_, element| *element != filler);
         }
-        Lifted { frames, guessed }
+        Lifted { run, guessed }
     }
 }
 
 /// Gives each free cell of a tracked array the value that the system first read from it.
-fn fill_tracked_arrays(model: &Btor2, frames: &mut [Frame], guessed: &[Guessed]) {
+fn fill_tracked_arrays(model: &Graph, free: &mut Run, guessed: &[Guessed]) {
     let arrays: Vec<NodeId> =
         model.order.iter().copied().filter(|&id| model[id].sort.is_array()).collect();
     let mut run = Interpreter::new(model);
     let mut origins: BTreeMap<NodeId, Origin> = BTreeMap::new();
     for (step, guessed) in guessed.iter().enumerate() {
-        run.advance_forcing(&frames[step], &guessed.results);
+        run.advance_forcing(&free.frame(step), &guessed.results);
         let before = std::mem::take(&mut origins);
         for &id in &arrays {
             let origin = match (&model[id].op, model.state(id)) {
@@ -137,8 +121,8 @@ fn fill_tracked_arrays(model: &Btor2, frames: &mut [Frame], guessed: &[Guessed])
             origins.extend(origin.map(|origin| (id, origin)));
         }
         let mut observe = |array: NodeId, address: &BigUint, element: &BigUint| {
-            if let (Some(&origin), None) = (origins.get(&array), run[array].cell(address)) {
-                let cells = &mut given(model, frames, origin).cells;
+            if let (Some(&(id, step)), None) = (origins.get(&array), run[array].cell(address)) {
+                let cells = &mut free.given_mut(&model[id].op, step).cells;
                 cells.entry(address.clone()).or_insert_with(|| element.clone());
             }
         };
@@ -166,8 +150,8 @@ fn fill_tracked_arrays(model: &Btor2, frames: &mut [Frame], guessed: &[Guessed])
                 _ => {}
             }
         }
-        for (origin, filler) in fillers {
-            given(model, frames, origin).word.get_or_insert(filler);
+        for ((id, step), filler) in fillers {
+            free.given_mut(&model[id].op, step).word.get_or_insert(filler);
         }
     }
 }

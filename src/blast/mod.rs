@@ -9,12 +9,11 @@ mod arrays;
 mod build;
 mod circuit;
 mod lift;
-mod narrow;
+mod lifted;
 mod opaque;
-mod patterns;
 mod plan;
 mod refine;
-mod relation;
+mod scope;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -25,27 +24,15 @@ use std::sync::Arc;
 use self::build::{Built, build};
 use self::circuit::Group;
 use self::plan::Plan;
+use self::scope::Scope;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::error::Error;
 use crate::format::Limits;
 use crate::format::aiger::{Names, Symbols};
-use crate::format::btor2::{Btor2, NodeId, Op, Root};
+use crate::word::{Graph, NodeId, Op, Root, narrow};
 
-pub(crate) use lift::Lifted;
+pub(crate) use lifted::Lifted;
 pub(crate) use plan::Precision;
-pub(crate) use relation::Functional;
-
-/// What is to be encoded.
-#[derive(Clone, Debug)]
-struct Scope {
-    model: Arc<Btor2>,
-    file: Arc<str>,
-    limits: Limits,
-    /// For each property, whether it is wanted.
-    wanted: Vec<bool>,
-    /// For each node, whether it is needed.
-    cone: Vec<bool>,
-}
 
 /// Which bit of which input or state a leaf stands for. A helper leaf has no variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,7 +60,7 @@ impl Blasted {
     /// Encodes the cone of some properties and of the constraints, or with `None` the whole model.
     /// With `is_live` they are justice properties.
     pub(crate) fn new(
-        model: Arc<Btor2>,
+        model: Arc<Graph>,
         file: Arc<str>,
         limits: Limits,
         (properties, is_live): (Option<&[PropertyId]>, bool),
@@ -94,7 +81,7 @@ impl Blasted {
         if properties.is_none() {
             roots.extend(model.states.iter().map(|state| state.node));
         }
-        let cone = cone(&model, roots);
+        let cone = model.cone(roots);
         let mut plan = Plan::new(&model, &cone, precision);
         if may_narrow {
             plan.narrow = narrow::narrow_widths(&model, &cone);
@@ -104,7 +91,7 @@ impl Blasted {
     }
 
     /// The model that is encoded.
-    pub(crate) fn model(&self) -> &Btor2 {
+    pub(crate) fn model(&self) -> &Graph {
         &self.scope.model
     }
 
@@ -115,8 +102,8 @@ impl Blasted {
     /// Why the system has runs that the model has not; `None` if it is exact.
     pub(crate) fn inexact(&self) -> Option<String> {
         self.too_large(self.plan.tracked.keys()).or_else(|| {
-            let line = self.scope.model[*self.built.guesses.keys().next()?].line;
-            Some(format!("the operator on line {line} is left abstract"))
+            let place = self.scope.model.place(*self.built.guesses.keys().next()?);
+            Some(format!("the operator {place} is left abstract"))
         })
     }
 
@@ -126,10 +113,10 @@ impl Blasted {
     }
 
     fn too_large<'a>(&self, memories: impl Iterator<Item = &'a NodeId>) -> Option<String> {
-        let memories = memories.map(|&id| &self.scope.model[id]);
-        let memory = memories.max_by_key(|memory| memory.sort.index_width())?;
-        let (line, bits) = (memory.line, memory.sort.index_width()?);
-        Some(format!("the memory on line {line}, with {bits} address bits, is too large to expand"))
+        let model = &self.scope.model;
+        let &memory = memories.max_by_key(|&&id| model[id].sort.index_width())?;
+        let (place, bits) = (model.place(memory), model[memory].sort.index_width()?);
+        Some(format!("the memory {place}, with {bits} address bits, is too large to expand"))
     }
 
     pub(crate) fn has_narrowed_words(&self) -> bool {
@@ -237,18 +224,4 @@ impl Blasted {
             (first + bit, name)
         })
     }
-}
-
-/// For each node, whether some root depends on it in any step.
-fn cone(model: &Btor2, mut pending: Vec<NodeId>) -> Vec<bool> {
-    let mut inside = vec![false; model.nodes.len()];
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut inside[id.index()], true) {
-            pending.extend(model[id].op.operands());
-            pending.extend(
-                model.state(id).iter().flat_map(|state| [state.init, state.next]).flatten(),
-            );
-        }
-    }
-    inside
 }

@@ -13,8 +13,8 @@ use crate::circuit::arithmetic::{
     self as circuits, is_constant, resize, sign, signed_width, unsigned_width,
 };
 use crate::error::Error;
-use crate::format::btor2::Binary;
 use crate::stress::shrunk;
+use crate::word::Binary;
 
 /// An operator is wide if the product of its operands' widths is at least this. That is 16 by 16
 /// bits, where a multiplier is well beyond what SAT solvers reason through.

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigUint;
 
-use super::patterns::{pinned_inputs, rigid_nodes};
-use crate::format::btor2::{Btor2, NodeId, Op, Sort};
 use crate::stress::shrunk;
+use crate::word::patterns::{pinned_inputs, rigid_nodes};
+use crate::word::{Graph, NodeId, Op, Sort};
 
 /// A memory with at most this many bits is always expanded into latches. It is then cheap enough
 /// not to risk a refinement.
@@ -89,7 +89,7 @@ pub(super) fn expanded_bits(sort: Sort) -> Option<u64> {
 
 impl Plan {
     /// The first plan for the nodes in a cone.
-    pub(super) fn new(model: &Btor2, cone: &[bool], precision: Precision) -> Self {
+    pub(super) fn new(model: &Graph, cone: &[bool], precision: Precision) -> Self {
         let needed = || model.ids().filter(|id| cone[id.index()]);
         // The cells of a memory that is only read are mostly constants, and cost nothing.
         let written: BTreeSet<NodeId> = needed()
@@ -158,7 +158,7 @@ impl Plan {
     }
 
     /// The address of an access, if it is the same in every step.
-    pub(super) fn rigid_address(&self, model: &Btor2, access: NodeId) -> Option<NodeId> {
+    pub(super) fn rigid_address(&self, model: &Graph, access: NodeId) -> Option<NodeId> {
         match model[access].op {
             Op::Read(_, address) | Op::Write(_, address, _) if self.rigid[address.index()] => {
                 Some(address)
@@ -168,7 +168,7 @@ impl Plan {
     }
 
     /// Tracks one more address, or expands the memory. Returns whether the plan changed.
-    pub(super) fn track(&mut self, model: &Btor2, memory: NodeId, mut slot: Slot) -> bool {
+    pub(super) fn track(&mut self, model: &Graph, memory: NodeId, mut slot: Slot) -> bool {
         if self.rigid_address(model, slot.access).is_some() {
             slot.stages.clear();
         }
@@ -184,7 +184,7 @@ impl Plan {
     }
 
     /// Expands a memory if it is small enough. Returns whether the plan changed.
-    pub(super) fn expand(&mut self, model: &Btor2, memory: NodeId) -> bool {
+    pub(super) fn expand(&mut self, model: &Graph, memory: NodeId) -> bool {
         expanded_bits(model[memory].sort).is_some() && self.tracked.remove(&memory).is_some()
     }
 }

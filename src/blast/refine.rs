@@ -9,16 +9,16 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::Scope;
-use super::lift::Lifted;
+use super::lifted::Lifted;
 use super::plan::{Plan, Slot};
-use crate::format::btor2::{Binary, Btor2, Interpreter, NodeId, Op};
+use crate::word::{Binary, Graph, Interpreter, NodeId, Op};
 
 /// A node in a step.
 pub(super) type Event = (NodeId, usize);
 
 /// The run with the guesses forced.
 struct Forced<'a> {
-    model: &'a Btor2,
+    model: &'a Graph,
     /// For each step and node, whether it is not zero.
     truth: Vec<Vec<bool>>,
     /// The wrong guesses. A comparison of arrays has the accesses whose addresses would show it.
@@ -31,7 +31,7 @@ struct Forced<'a> {
 /// Returns whether it could.
 pub(super) fn refine(scope: &Scope, plan: &mut Plan, lifted: &Lifted, check: Event) -> bool {
     let (model, forced) = (&*scope.model, Forced::run(scope, lifted));
-    let last = lifted.frames.len() - 1;
+    let last = lifted.run.steps() - 1;
     let (culprits, users) = forced.search(check);
     let delayed = |(access, step): Event| Slot { access, stages: vec![Vec::new(); last - step] };
     let (mut seen, mut operators, mut changed) = (BTreeSet::new(), Vec::new(), false);
@@ -66,8 +66,8 @@ impl<'a> Forced<'a> {
         let mut forced = Self { model, truth, wrong, unsteady };
         let mut run = Interpreter::new(model);
         let accesses = accesses(scope, lifted);
-        for (step, (frame, guessed)) in lifted.frames.iter().zip(&lifted.guessed).enumerate() {
-            run.advance_forcing(frame, &guessed.results);
+        for (step, (frame, guessed)) in lifted.run.frames().zip(&lifted.guessed).enumerate() {
+            run.advance_forcing(&frame, &guessed.results);
             forced.truth.push(model.ids().map(|id| run[id].is_true()).collect());
             for (&id, result) in &guessed.results {
                 if run.changed(id) && model[id].op.operands().all(|operand| !run.changed(operand)) {
@@ -156,11 +156,11 @@ fn accesses(scope: &Scope, lifted: &Lifted) -> BTreeMap<NodeId, Vec<(Event, BigU
     let model = &*scope.model;
     let mut accesses: BTreeMap<NodeId, Vec<_>> = BTreeMap::new();
     let mut run = Interpreter::new(model);
-    for (step, (frame, guessed)) in lifted.frames.iter().zip(&lifted.guessed).enumerate() {
+    for (step, (frame, guessed)) in lifted.run.frames().zip(&lifted.guessed).enumerate() {
         if guessed.probes.is_empty() {
             break;
         }
-        run.advance_forcing(frame, &guessed.results);
+        run.advance_forcing(&frame, &guessed.results);
         for id in model.ids().filter(|id| scope.cone[id.index()]) {
             let (array, address) = match (&model[id].op, guessed.probes.get(&id)) {
                 (&(Op::Read(array, at) | Op::Write(array, at, _)), _) => (array, &run[at].word),

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::circuit::arithmetic::{self as circuits, is_constant, not, resize, sign};
-use crate::circuit::{Aig, Lit};
-use crate::format::btor2::{Binary, Unary};
+use crate::circuit::structure::{self, Operator};
+use crate::circuit::{Aig, Lit, Structure};
+use crate::word::{Binary, Unary};
 
 /// The bits of a value, least significant first.
 pub(super) type Word = Arc<[Lit]>;
@@ -17,13 +18,18 @@ pub(super) type Word = Arc<[Lit]>;
 /// An upper estimate of the gates for one bit of an adder, or of any other linear operator.
 pub(super) const GATES_FOR_A_BIT: u64 = 12;
 
-/// How the words so far were made, as far as rewriting needs to know.
+/// A comparison of fewer bits is plain control.
+const LEAST_COMPARED: usize = 3;
+
+/// How the words so far were made, as far as rewriting and the engines need to know.
 #[derive(Default)]
 pub(super) struct Words {
     /// Sums with a constant: the other term, and the constant.
     offsets: FxHashMap<Word, (Word, Word)>,
     /// Choices: the condition, the value if it holds, and the value otherwise.
     choices: FxHashMap<Word, (Lit, Word, Word)>,
+    /// All but the registers. A select may come more than once.
+    structure: Structure,
 }
 
 /// An upper estimate of the gates that an operator takes.
@@ -54,6 +60,24 @@ fn constant(width: usize, low: Lit, rest: Lit) -> Word {
 }
 
 impl Words {
+    /// Adds what it knows to a system's structure.
+    pub(super) fn describe(self, whole: &mut Structure) {
+        let Structure { selects, comparisons, operators, .. } = self.structure;
+        let registers = std::mem::take(&mut whole.registers);
+        *whole =
+            Structure { registers, selects: structure::summed(selects), comparisons, operators };
+    }
+
+    pub(super) fn note_select(&mut self, select: Lit, bits: usize) {
+        let bits = u32::try_from(bits).unwrap_or(u32::MAX);
+        self.structure.selects.extend((!select.is_constant()).then_some((select.node(), bits)));
+    }
+
+    fn comparison(&mut self, result: Lit, operand: &[Lit]) -> Word {
+        self.structure.comparisons.extend((operand.len() >= LEAST_COMPARED).then_some(result));
+        [result].into()
+    }
+
     /// An operator on one word, whose result has this width.
     pub(super) fn unary(&mut self, aig: &mut Aig, operator: Unary, a: &Word, width: usize) -> Word {
         match operator {
@@ -61,8 +85,8 @@ impl Words {
             Unary::Inc => self.add(aig, a, &constant(width, Lit::TRUE, Lit::FALSE)),
             Unary::Dec => self.add(aig, a, &constant(width, Lit::TRUE, Lit::TRUE)),
             Unary::Neg => circuits::negate_if(aig, Lit::TRUE, a).into(),
-            Unary::Redand => [aig.all(a.iter().copied())].into(),
-            Unary::Redor => [aig.any(a.iter().copied())].into(),
+            Unary::Redand => self.comparison(aig.all(a.iter().copied()), a),
+            Unary::Redor => self.comparison(aig.any(a.iter().copied()), a),
             Unary::Redxor => [circuits::parity(aig, a)].into(),
             Unary::Uext | Unary::Sext if width == a.len() => a.clone(),
             Unary::Uext => resize(a, width, Lit::FALSE).into(),
@@ -71,6 +95,27 @@ impl Words {
     }
 
     pub(super) fn binary(&mut self, aig: &mut Aig, operator: Binary, a: &Word, b: &Word) -> Word {
+        use Binary::*;
+        let result = self.circuit(aig, operator, a, b);
+        match operator {
+            // A mask is one signal many times over.
+            And | Nand | Or | Nor | Implies => [a, b].iter().for_each(|word| {
+                word.chunk_by(|a, b| a == b).for_each(|run| self.note_select(run[0], run.len()));
+            }),
+            Sll | Srl | Sra | Rol | Ror => {
+                let stages = a.len().next_power_of_two().ilog2() as usize;
+                b.iter().take(stages).for_each(|&bit| self.note_select(bit, a.len()));
+            }
+            _ if operator.is_costly() && !is_constant(a) && !is_constant(b) => {
+                let (operands, result) = ([a.to_vec(), b.to_vec()], result.to_vec());
+                self.structure.operators.push(Operator { operands, result });
+            }
+            _ => {}
+        }
+        result
+    }
+
+    fn circuit(&mut self, aig: &mut Aig, operator: Binary, a: &Word, b: &Word) -> Word {
         use Binary::*;
         let mut bitwise = |gate: fn(&mut Aig, Lit, Lit) -> Lit| -> Word {
             let negate = matches!(operator, Nand | Nor | Xnor);
@@ -117,7 +162,7 @@ impl Words {
             Sdivo => aig
                 .all(not(&a[..a.len() - 1]).into_iter().chain([sign(a)]).chain(b.iter().copied())),
         };
-        [bit].into()
+        self.comparison(bit, a)
     }
 
     /// `then` if the condition holds, else `otherwise`. Nested choices that share a condition or
@@ -149,10 +194,12 @@ impl Words {
             (condition, then, otherwise) = (!condition, otherwise, then);
         }
         let word: Word = circuits::mux(aig, condition, then, otherwise).into();
+        let steered = then.iter().zip(otherwise.iter()).filter(|(a, b)| a != b).count();
         if word.len() > 1 && word != *then && word != *otherwise {
             let choice = (condition, then.clone(), otherwise.clone());
             self.choices.entry(word.clone()).or_insert(choice);
         }
+        self.note_select(condition, steered);
         word
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Progress, property_ids};
+use super::Progress;
 use crate::circuit::PropertyId;
 use crate::model::Precision;
 use crate::schedule::{Encode, Question, Record, Schedule};
@@ -124,4 +124,8 @@ impl Record for Abstractions {
     fn safe_steps(&self, _: PropertyId) -> usize {
         0
     }
+}
+
+fn property_ids(indices: &[usize]) -> Vec<PropertyId> {
+    indices.iter().copied().map(PropertyId).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Progress;
-use super::audit::{Audit, Evidence, Search};
+use super::audit::{Audit, Evidence, Sequel};
 use super::encodings::{Encoded, Encodings};
 use super::ledger::{Credit, Ledger};
 use super::proofs::Proofs;
@@ -110,11 +110,11 @@ impl Judge<'_, '_> {
                     }
                     _ => self.audit.hear_overdue(docket),
                 };
-                if search == Search::BeginsAgain {
+                if search == Sequel::BeginsAgain {
                     self.search_again()?;
                 }
             }
-            Event::DiameterAtLeast(_) | Event::Promise(_) => {}
+            Event::DiameterAtLeast(_) | Event::Reached(_) => {}
         }
         Ok(())
     }
@@ -184,7 +184,7 @@ impl Judge<'_, '_> {
 
     fn fails(&mut self, witness: Witness, by: &Credit) -> Result<(), Error> {
         let is_claimed = self.audit.standing(PropertyId(witness.property())) == Standing::Proved;
-        self.ledger.fails(witness, by, is_claimed)
+        self.ledger.fails(self.model.for_file(witness)?, by, is_claimed)
     }
 
     fn replay(

@@ -12,90 +12,25 @@ mod judge;
 mod ledger;
 mod live;
 mod merge;
+mod outcome;
+mod progress;
 mod proofs;
 mod resume;
 mod skip;
 
-use std::sync::Arc;
-
-use crate::circuit::PropertyId;
-use crate::format::{PropertyReport, Report, Verdict};
-use crate::model::{Encoding, Invariants, Model, Witness};
+use crate::format::Verdict;
+use crate::model::{Encoding, Model};
 use crate::{Cancel, Error, Options, engine};
 use ledger::Ledger;
+pub use outcome::{Certificate, Outcome};
+pub use progress::Progress;
 use proofs::Proofs;
 
 pub use diameter::{Diameter, diameter};
 pub use merge::merge;
-pub use proofs::Certificate;
 
 /// Without a depth, a dead end is looked for in this many steps.
 const DEAD_END_HORIZON: usize = 4096;
-
-/// News from a running check.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Progress<'a> {
-    /// The check has begun. The report holds what is known so far, which is then told piece by
-    /// piece.
-    Started(&'a Report),
-    /// A property has its final verdict. Only a check that is about to end in
-    /// [`Error::Internal`] corrects one.
-    #[non_exhaustive]
-    Decided {
-        /// What is known about it.
-        property: &'a PropertyReport,
-        /// The failing run, if it fails.
-        witness: Option<&'a Witness>,
-    },
-    /// An open property is known not to fail in steps 0 to `steps - 1`.
-    #[non_exhaustive]
-    SafeSteps {
-        /// The property's index.
-        property: usize,
-        /// The number of steps.
-        steps: usize,
-    },
-    /// Some open properties are not inductive together over [`Options::induction_depth`] steps.
-    /// [`induction_trace`](crate::induction_trace) shows why.
-    InductionFails,
-    /// The diameter is at least this.
-    DiameterAtLeast(usize),
-    /// What an engine is doing. This comes often.
-    #[non_exhaustive]
-    Activity {
-        /// The engine's name, `simplify` or `certify`.
-        engine: &'a str,
-        /// The task's name for people, which no other running task has.
-        task: &'a str,
-        /// Whether this is the last that the task says.
-        has_ended: bool,
-        /// A few words for people.
-        doing: &'a str,
-    },
-    /// Something that the user should know.
-    Warning(&'a str),
-    /// The properties hold, since abstractions of their cones have at most this diameter, and no
-    /// failure within it. The diameter of the design itself may be larger.
-    AbstractDiameter(usize),
-    /// The engines have found further invariants, which
-    /// [`induction_trace_with`](crate::induction_trace_with) can respect. This comes only with
-    /// [`Options::induction_depth`].
-    Invariants(&'a Invariants),
-}
-
-/// What a check found.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The verdicts.
-    pub report: Report,
-    /// A replayed run for each property that fails, in the order in which they were found.
-    pub witnesses: Vec<Witness>,
-    model: Model,
-    encoding: Option<Arc<Encoding>>,
-    proofs: Proofs,
-}
 
 /// Checks the properties of a model.
 ///
@@ -114,7 +49,7 @@ pub fn check(
     if model.is_live() {
         live::refuse_misfits(options)?;
     }
-    let mut ledger = Ledger::open(model, options, &mut progress)?;
+    let mut ledger = Ledger::open(model.on_file(), options, &mut progress)?;
     let mut proofs = Proofs::default();
     let mut encoding = None;
     if options.keep_proofs || !ledger.is_settled() {
@@ -153,8 +88,4 @@ fn warn_of_dead_end(
         }
     }
     Ok(())
-}
-
-fn property_ids(indices: &[usize]) -> Vec<PropertyId> {
-    indices.iter().copied().map(PropertyId).collect()
 }

@@ -232,6 +232,31 @@ impl Aig {
         found
     }
 
+    /// For each node, whether it reads these leaves and nothing else.
+    pub(crate) fn reads_only(&self, leaves: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        let mut within = vec![false; self.len()];
+        leaves.into_iter().for_each(|leaf| within[leaf.index()] = true);
+        for (gate, [a, b]) in self.gates() {
+            within[gate.index()] = within[a.index()] && within[b.index()];
+        }
+        within
+    }
+
+    /// For each node, how many gates in the roots' cones it can shut off. A multiplexer counts as so many.
+    pub(crate) fn steering(&self, roots: &[Lit], multiplexer: u32) -> Vec<u32> {
+        let (mut is_read, mut steered) = (vec![false; self.len()], vec![0; self.len()]);
+        roots.iter().for_each(|root| is_read[root.index()] = true);
+        for (gate, _) in self.gates().rev() {
+            if is_read[gate.index()] {
+                let shape = self.shape(gate);
+                let gates = if matches!(shape, Shape::Mux(..)) { multiplexer } else { 1 };
+                shape.operands().for_each(|operand| is_read[operand.index()] = true);
+                shape.steering().for_each(|operand| steered[operand.index()] += gates);
+            }
+        }
+        steered
+    }
+
     /// For each node, whether some root depends on it through gates alone.
     pub(crate) fn cone(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let mut inside = vec![false; self.len()];

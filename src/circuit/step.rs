@@ -29,12 +29,7 @@ impl System {
 
     /// For each node, whether it reads latches and nothing else.
     pub(crate) fn reads_only_latches(&self) -> Vec<bool> {
-        let mut of_state = vec![false; self.aig.len()];
-        self.state().for_each(|latch| of_state[latch.index()] = true);
-        for (gate, [a, b]) in self.aig.gates() {
-            of_state[gate.index()] = of_state[a.index()] && of_state[b.index()];
-        }
-        of_state
+        self.aig.reads_only(self.state())
     }
 
     /// The same system with one more signal: whether the next state meets the constraints that read

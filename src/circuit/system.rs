@@ -3,11 +3,7 @@
 //! A failure at step k is a trace of k transitions from an initial state in which all constraints
 //! hold in steps 0 to k, and a bad signal is true in step k.
 
-use super::{Aig, Arrays, Lit, Liveness};
-
-/// The position of a property among a system's bad signals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct PropertyId(pub(crate) usize);
+use super::{Aig, Arrays, Lit, Liveness, PropertyId, Structure};
 
 /// A clause over latches: each by its position, with the value that meets the clause.
 pub(crate) type LatchClause = Vec<(usize, bool)>;
@@ -32,9 +28,7 @@ pub(crate) struct System {
     /// One signal for each property, true when it fails.
     pub(crate) bads: Vec<Lit>,
     pub(crate) constraints: Vec<Lit>,
-    /// The latches that form each word of a word-level model, least significant bit first.
-    /// Only a hint for the engines.
-    pub(crate) words: Vec<Vec<Lit>>,
+    pub(crate) structure: Structure,
     pub(crate) arrays: Arrays,
     /// A model's justice properties. No pass keeps them: see `live`.
     pub(crate) liveness: Liveness,
@@ -68,6 +62,25 @@ impl System {
     /// The latches' next-state functions, in order.
     pub(crate) fn next_state(&self) -> impl Iterator<Item = Lit> + '_ {
         self.latches.iter().map(|latch| latch.next)
+    }
+
+    /// The next-state functions, the bad signals and the constraints.
+    pub(crate) fn roots(&self) -> Vec<Lit> {
+        self.next_state().chain(self.bads.iter().chain(&self.constraints).copied()).collect()
+    }
+
+    /// Takes over from the system that a pass made it of all that is no gate, latch or property.
+    /// `image` gives the signals that are left, which those of the arrays must be.
+    pub(crate) fn in_place_of(self, old: &Self, image: impl Fn(Lit) -> Option<Lit>) -> Self {
+        let arrays = old.arrays.mapped(|lit| image(lit).expect("a pass keeps the arrays' signals"));
+        let structure = old.structure.mapped(image);
+        Self { arrays, structure, is_about_loops: old.is_about_loops, ..self }
+    }
+
+    /// Works out the structure of a system that was given as gates, and has these registers.
+    pub(crate) fn infer_structure(&mut self, registers: Vec<Vec<Lit>>) {
+        let found = Structure::inferred(&self.aig, &Vec::from_iter(self.state()), &self.roots());
+        self.structure = Structure { registers, ..found };
     }
 
     /// Whether some latch starts as something other than a constant or a free value.

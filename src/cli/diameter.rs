@@ -35,10 +35,10 @@ pub(super) fn run(args: DiameterArgs) -> Result<Status, Failure> {
     let options = args.search.options(budget);
     let state =
         Mutex::new(State { bound: 0, of_abstraction: None, display: Display::new(&args.general) });
-    supervise(Search { args, options, state }, budget)
+    supervise(DiameterJob { args, options, state }, budget)
 }
 
-struct Search {
+struct DiameterJob {
     args: DiameterArgs,
     options: Options,
     state: Mutex<State>,
@@ -50,7 +50,7 @@ struct State {
     display: Display,
 }
 
-impl Job for Search {
+impl Job for DiameterJob {
     fn work(&self, watch: &Watch) -> Result<Status, Failure> {
         let found = self.search(watch);
         self.state().display.close();
@@ -70,7 +70,7 @@ impl Job for Search {
     }
 }
 
-impl Search {
+impl DiameterJob {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }

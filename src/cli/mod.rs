@@ -7,6 +7,7 @@ mod check;
 mod config;
 mod diameter;
 mod display;
+mod draft;
 mod export;
 mod machine;
 mod manual;
@@ -73,6 +74,7 @@ pub(crate) fn main() -> ! {
     let result =
         config::parse(shorthand::with_command(std::env::args_os().collect())).and_then(run);
     let Status(code) = result.unwrap_or_else(|failure| failure.announce());
+    draft::remove_all();
     machine::release_jobs();
     // The engines may still be running. Ending at once spares the time to free their memory.
     signal_hook::low_level::exit(code)

@@ -4,13 +4,12 @@
 //! its place. No failure to write causes a panic.
 
 use std::fmt::Display;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use tempfile::NamedTempFile;
-
+use super::draft::Draft;
 use super::status::{Failure, Status};
 use super::stream::Stream;
 
@@ -49,7 +48,7 @@ pub(crate) fn is_standard_stream(path: &Path) -> bool {
 /// Finds out whether `path` could be written, leaving no trace.
 pub(crate) fn probe(path: &Path) -> Result<(), Failure> {
     let probed = match Destination::of(path) {
-        Ok(Destination::File(target)) => temporary_beside(&target).map(drop),
+        Ok(Destination::File(target)) => Draft::beside(&target).map(drop),
         other => other.map(drop),
     };
     probed.map_err(Failure::writing(path))
@@ -74,14 +73,9 @@ pub(crate) fn save_with(
         Destination::StandardOutput => write(&mut *lock(&STDOUT)),
         Destination::Stream => write(&mut Stream::open(path)?),
         Destination::File(target) => {
-            let temporary = temporary_beside(&target)?;
-            write(&mut Stream::new(temporary.as_file()))?;
-            // Network file systems report a full disk only now.
-            temporary.as_file().sync_data()?;
-            if let Ok(earlier) = fs::metadata(&target) {
-                temporary.as_file().set_permissions(earlier.permissions())?;
-            }
-            temporary.persist(&target).map(drop).map_err(|error| error.error)
+            let draft = Draft::beside(&target)?;
+            write(&mut Stream::new(draft.file()))?;
+            draft.finish(&target)
         }
     });
     saved.map_err(Failure::writing(path))
@@ -129,10 +123,4 @@ impl Destination {
             Err(error) => Err(error),
         }
     }
-}
-
-fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let folder = target.parent().unwrap_or(Path::new("/"));
-    tempfile::Builder::new().prefix(".proveprop-").make_in(folder, open)
 }

@@ -43,10 +43,10 @@ fn range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 
 pub(super) fn run(args: PqeArgs) -> Result<Status, Failure> {
     let budget = args.budget.budget();
-    supervise(Search { args, printed: Mutex::default() }, budget)
+    supervise(PqeJob { args, printed: Mutex::default() }, budget)
 }
 
-struct Search {
+struct PqeJob {
     args: PqeArgs,
     printed: Mutex<Printed>,
 }
@@ -75,7 +75,7 @@ impl PqeArgs {
     }
 }
 
-impl Search {
+impl PqeJob {
     fn printed(&self) -> MutexGuard<'_, Printed> {
         self.printed.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -100,7 +100,7 @@ impl Search {
     }
 }
 
-impl Job for Search {
+impl Job for PqeJob {
     fn work(&self, watch: &Watch) -> Result<Status, Failure> {
         let PqeArgs { file, plugs, partial, .. } = &self.args;
         let ((problem, variables), mut clauses, mut printing) = (self.args.read()?, vec![], Ok(()));

@@ -35,7 +35,7 @@ pub(crate) enum Failure {
     #[error(transparent)]
     Library(#[from] proveprop::Error),
     #[error(transparent)]
-    Rtl(#[from] crate::rtl::Error),
+    Rtl(#[from] proveprop::rtl::Error),
     #[error("{}: cannot write: {source}", path.display())]
     Write { path: PathBuf, source: io::Error },
     /// Bad input or a fault of the surroundings, with the whole message.

@@ -90,14 +90,13 @@ pub(crate) trait Job: Send + Sync + 'static {
 
 /// Runs the job, and returns as soon as its status is known. Its threads may still be running.
 pub(crate) fn supervise(job: impl Job, budget: Budget) -> Result<Status, Failure> {
-    let system_fault = |error| Failure::Message(format!("cannot start: {error}"));
-    let signals = Signals::catch().map_err(system_fault)?;
+    let signals = Signals::catch().map_err(cannot_start)?;
     let shared = Arc::new((job, Watch::default()));
     let (sender, results) = mpsc::channel();
     for task in [work, tick] {
         let (shared, sender) = (Arc::clone(&shared), sender.clone());
         let run = move || sender.send(catch_crash(|| task(&shared.0, &shared.1)));
-        thread::Builder::new().spawn(run).map_err(system_fault)?;
+        thread::Builder::new().spawn(run).map_err(cannot_start)?;
     }
 
     let watch = &shared.1;
@@ -123,6 +122,29 @@ pub(crate) fn supervise(job: impl Job, budget: Budget) -> Result<Status, Failure
         }
     }
     Ok(Status::GAVE_UP)
+}
+
+pub(crate) fn cannot_start(error: std::io::Error) -> Failure {
+    Failure::Message(format!("cannot start: {error}"))
+}
+
+/// Cancels a search after some time, and leaves it behind if it then does not end at once.
+pub(crate) fn within<T: Send + 'static>(
+    time: Duration,
+    outer: &Cancel,
+    search: impl FnOnce(&Cancel) -> T + Send + 'static,
+) -> Option<T> {
+    let (start, cancel, (sender, result)) = (Instant::now(), Cancel::new(), mpsc::channel());
+    let own = cancel.clone();
+    thread::Builder::new().spawn(move || sender.send(search(&own)).ok()).ok()?;
+    while start.elapsed() < time && !outer.is_cancelled() {
+        match result.recv_timeout(WATCH_INTERVAL) {
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            ended => return ended.ok(),
+        }
+    }
+    cancel.cancel();
+    result.recv_timeout(2 * WATCH_INTERVAL).ok()
 }
 
 /// Turns a panic into an error.

@@ -18,6 +18,10 @@ pub(in crate::engine) fn first_answer(
     (settings, board): (&Options, &Board),
     budget: u64,
 ) -> Option<Answer> {
+    let mut system = system.clone();
+    let registers = std::mem::take(&mut system.structure.registers);
+    system.infer_structure(registers);
+    let system = &system;
     board.set_standings(vec![Standing::Open]);
     let reported = RefCell::new(None);
     let observer = |event| match event {

@@ -6,27 +6,19 @@
 
 use crate::sat::{Formula, Justifying, Start, Stopped, Unrolling};
 use crate::stress::shrunk;
-use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
+use crate::worker::{Answer, Context, Milestone, Outcome, Standing, Statistics};
 
 /// A step's first budget for each variable of the formula: some ten passes over it.
 const WORK_PER_VARIABLE: u64 = 160;
 const LEAST_BUDGET: u64 = 3_000_000;
 /// The hard steps that the first attempts leave behind, or fewer if the formula grows by half.
 const FIRST_PATIENCE: usize = 3;
-/// After so many attempts the worker has half its share, and each is a step more patient.
+/// After each so many attempts it is a step more patient.
 const FIRST_ATTEMPTS: usize = 6;
-/// A design that gets through more steps than this with ease is likely to be safe, and the worker's
-/// share falls.
-const NEAR_STEPS: f64 = 16.0;
 
 pub(crate) fn hunt(context: &Context) -> Outcome {
     (0..).try_for_each(|number| attempt(context, number))?;
     Err(Stopped)
-}
-
-/// From 1 to 4: how far beyond the likely steps of a failure this one is.
-pub(super) fn farness(step: usize) -> f64 {
-    (step as f64 / NEAR_STEPS).clamp(1.0, 4.0)
 }
 
 fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
@@ -36,9 +28,9 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
     let (mut unrolling, mut left_behind) = (Unrolling::new(system, Start::Reset), Vec::new());
     let later = number / FIRST_ATTEMPTS;
     for step in 0..context.depth() {
-        let farness = farness(step);
-        if step == 0 || farness > 1.0 && step as f64 <= 4.0 * NEAR_STEPS {
-            context.set_promise(1.0 / ((1 + later) as f64 * farness * farness));
+        let is_told = step < 200 || step.is_multiple_of(50);
+        if is_told {
+            context.reach(Milestone::Hunt { step, restarts: number });
         }
         unrolling.constrain(&mut formula, step);
         effort.spend(unrolling.frame_work())?;
@@ -66,7 +58,7 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
         if has_grown || left_behind.len() == FIRST_PATIENCE + later {
             break;
         }
-        if step < 200 || step.is_multiple_of(50) {
+        if is_told {
             let bytes = formula.bytes() / 2 + unrolling.bytes();
             context
                 .progress(format!("step {step}, with {} left behind", left_behind.len()), bytes)?;

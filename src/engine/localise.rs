@@ -4,12 +4,7 @@
 use super::abstraction::{Resets, Switched, abstracted};
 use super::frames::{Generalisation, Round, Signals};
 use super::ic3::Search;
-use crate::worker::{Answer, Context, Outcome};
-
-/// An abstraction that keeps nearly everything repeats plain IC3, and gets this part of its time.
-const PROMISE_WHEN_NEARLY_WHOLE: f64 = 0.1;
-/// One that a few refinements have left at under a twentieth of the system is likely to do better.
-const PROMISE_WHEN_TINY: f64 = 3.0;
+use crate::worker::{Answer, Context, Milestone, Outcome};
 
 pub(crate) fn ic3_on_abstraction(context: &Context) -> Outcome {
     sparing(context, &[])
@@ -25,14 +20,8 @@ pub(super) fn sparing(context: &Context, spared: &[usize]) -> Outcome {
     let (mut lemmas, mut refinements) = (Vec::new(), 0);
     loop {
         let abstraction = abstracted(system, &kept);
-        let left_out = kept.iter().filter(|&&kept| !kept).count();
-        context.set_promise(if 10 * left_out < kept.len() {
-            PROMISE_WHEN_NEARLY_WHOLE
-        } else if refinements >= 3 && 20 * (kept.len() - left_out) < kept.len() {
-            PROMISE_WHEN_TINY
-        } else {
-            1.0
-        });
+        let (all, count) = (kept.len(), kept.iter().filter(|&&kept| kept).count());
+        context.reach(Milestone::Abstraction { kept: count, all, refinements });
         let mut search =
             Search::on(&abstraction, context, Signals::Latches, Generalisation::Thorough)?;
         search.frames.inherit(&lemmas);

@@ -45,26 +45,10 @@ pub(super) fn gather(simulation: &Simulation, signals: &[Lit], states: &mut Vec<
     let words = words_for(signals.len());
     states.resize(64 * words, 0);
     for (word, signals) in signals.chunks(64).enumerate() {
-        let mut square = [0; 64];
-        square.iter_mut().zip(signals).for_each(|(row, &signal)| *row = simulation.lanes(signal));
+        let mut square = [[0]; 64];
+        square.iter_mut().zip(signals).for_each(|(row, &signal)| *row = [simulation.lanes(signal)]);
         transpose(&mut square);
-        square.iter().enumerate().for_each(|(lane, &row)| states[lane * words + word] = row);
-    }
-}
-
-/// Swaps ever smaller blocks across the diagonal.
-fn transpose(square: &mut [u64; 64]) {
-    let mut mask = u64::MAX >> 32;
-    for width in [32, 16, 8, 4, 2, 1] {
-        for block in square.chunks_exact_mut(2 * width) {
-            let (upper, lower) = block.split_at_mut(width);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let swapped = (*upper >> width ^ *lower) & mask;
-                *upper ^= swapped << width;
-                *lower ^= swapped;
-            }
-        }
-        mask ^= mask << (width / 2);
+        square.iter().enumerate().for_each(|(lane, &[row])| states[lane * words + word] = row);
     }
 }
 
@@ -121,5 +105,23 @@ impl StateSet {
             packed.extend(state);
         }
         number as usize
+    }
+}
+
+/// Transposes each of the squares of 64 by 64 bits that stand side by side, by swapping ever
+/// smaller corners.
+pub(super) fn transpose<const SQUARES: usize>(rows: &mut [[u64; SQUARES]; 64]) {
+    let mut mask = u64::MAX >> 32;
+    for width in [32, 16, 8, 4, 2, 1] {
+        for block in rows.chunks_exact_mut(2 * width) {
+            let (upper, lower) = block.split_at_mut(width);
+            for (upper, lower) in upper.as_flattened_mut().iter_mut().zip(lower.as_flattened_mut())
+            {
+                let swapped = (*upper >> width ^ *lower) & mask;
+                *upper ^= swapped << width;
+                *lower ^= swapped;
+            }
+        }
+        mask ^= mask << (width / 2);
     }
 }

@@ -110,7 +110,7 @@ fn lemmas_about_words_decide_whatever_is_called_a_word() {
     for seed in 0..600 {
         let mut system = random_system(seed);
         let state: Vec<Lit> = system.state().collect();
-        system.words = vec![state.clone(), state.into_iter().rev().collect()];
+        system.structure.registers = vec![state.clone(), state.into_iter().rev().collect()];
         let plain = Options { simplify: false, ..Options::default() };
         if let Some(answer) = decide(&system, &words::ic3_on_words, &plain, 1 << 32) {
             let expected = decide(&system, &IC3, &Options::default(), 1 << 32).unwrap();

@@ -11,7 +11,7 @@ mod settings;
 mod shard;
 mod sniff;
 pub(crate) mod text;
-mod waveform;
+pub(crate) mod waveform;
 mod yaml;
 
 pub use limits::Limits;

@@ -26,7 +26,7 @@ pub(super) fn settled(
         system.constraints.iter().for_each(|&constraint| formula.add_clause(&[constraint]));
         formula
     };
-    let mut search = Search { formula: constrained(), facts: Vec::new() };
+    let mut search = Sieve { formula: constrained(), facts: Vec::new() };
     effort.within(budget, || search.run(changing, &signals)).ok();
     let places = system.latch_places();
     let ending = search.facts.iter().filter(|[_, value]| value.is_constant());
@@ -63,14 +63,14 @@ fn all_along(
     }
 }
 
-struct Search {
+struct Sieve {
     /// One step, in which the facts hold.
     formula: Formula<Focused>,
     /// Pairs of signals that are eventually always equal.
     facts: Vec<[Lit; 2]>,
 }
 
-impl Search {
+impl Sieve {
     fn run(&mut self, mut changing: Vec<Latch>, signals: &[Lit]) -> Result<(), Stopped> {
         let mut constant: Vec<Lit> = Vec::new();
         loop {

@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
-use super::witness::Run;
+use super::witness::Steps;
 use super::{Design, Model, Witness, lasso, words};
-use crate::blast::{Blasted, Functional, Lifted, Precision};
+use crate::blast::{Blasted, Lifted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
-use crate::format::btor2::{Btor2, Interpreter, NodeId};
+use crate::word::{Functional, Graph, Interpreter, NodeId, Op};
 
 /// What became of a trace of the system.
 #[derive(Debug)]
@@ -41,7 +41,7 @@ pub(crate) struct Encoding(Encoded);
 enum Encoded {
     Bits(Arc<Aiger>),
     /// The model, the system, and the functional form between them if there is one.
-    Words(Arc<Btor2>, Box<Blasted>, Option<Arc<Functional>>),
+    Words(Arc<Graph>, Box<Blasted>, Option<Arc<Functional>>),
 }
 
 impl Model {
@@ -168,24 +168,26 @@ impl Encoding {
         let (original, blasted, functional) = match &self.0 {
             Encoded::Words(model, blasted, functional) => (model, blasted, functional),
             Encoded::Bits(model) => {
-                let run = Run::Bits(model.clone(), trace.clone());
+                let run = Steps::Bits(model.clone(), trace.clone());
                 return Replayed::Fails(Witness::new(property, run));
             }
         };
         let (model, lifted) = (blasted.model(), blasted.lift(trace));
-        let last = lifted.frames.len() - 1;
-        let (check, step) = match words::first_failure(model, &lifted.frames, property, last) {
+        let last = lifted.run.steps() - 1;
+        let (check, step) = match words::first_failure(model, &lifted.run, property, last) {
             Ok(_) => {
-                let mut frames = lifted.frames;
-                words::trim_cells(model, &mut frames, property);
+                let mut run = lifted.run;
+                words::trim_cells(model, &mut run, property);
                 if let Some(functional) = functional {
-                    frames = functional.original_run(&frames);
-                    if let Err(fault) = words::first_failure(original, &frames, property, last) {
+                    run = functional.original_run(&run);
+                    if let Err(fault) = words::first_failure(original, &run, property, last) {
                         return Replayed::Invalid(fault);
                     }
                 }
-                let run = Run::Words(original.clone(), frames);
-                return Replayed::Fails(Witness::new(property, run));
+                return Replayed::Fails(Witness::new(
+                    property,
+                    Steps::Words(original.clone(), run),
+                ));
             }
             Err(fault) if blasted.inexact().is_none() => return Replayed::Invalid(fault),
             Err(Fault::Holds { .. }) => (&model.bads[property.0], last),
@@ -205,19 +207,20 @@ impl Encoding {
         trace.start.truncate(self.system().latches.len());
         let (model, blasted) = match &self.0 {
             Encoded::Bits(model) => {
-                return Some(Witness::new(property, Run::Bits(model.clone(), trace)));
+                return Some(Witness::new(property, Steps::Bits(model.clone(), trace)));
             }
             Encoded::Words(model, blasted, _) => (model, blasted),
         };
-        let mut frames = blasted.lift(&trace).frames;
-        let (mut usual, mut anywhere) = (Interpreter::new(model), Btor2::clone(model));
-        usual.advance(&frames[0]);
-        frames[0].states =
-            model.states.iter().map(|state| usual[state.node].given()).enumerate().collect();
-        frames[0].states.extend(blasted.states(&trace.start));
+        let mut run = blasted.lift(&trace).run;
+        let (mut usual, mut anywhere) = (Interpreter::new(model), Graph::clone(model));
+        usual.advance(&run.frame(0));
+        let first = model.states.iter().map(|state| usual[state.node].given()).enumerate();
+        for (position, given) in first.chain(blasted.states(&trace.start)) {
+            *run.given_mut(&Op::State(position), 0) = given;
+        }
         anywhere.states.iter_mut().for_each(|state| state.init = None);
-        words::first_failure(&anywhere, &frames, property, frames.len() - 1).ok()?;
-        Some(Witness::new(property, Run::Words(Arc::new(anywhere), frames)))
+        words::first_failure(&anywhere, &run, property, run.steps() - 1).ok()?;
+        Some(Witness::new(property, Steps::Words(Arc::new(anywhere), run)))
     }
 
     /// Makes a lasso of the model from a trace in which a justice property's cone comes back to step
@@ -242,15 +245,14 @@ impl Encoding {
                 let steps = trace.inputs.len();
                 // The loop is then taken from step 1 on, unless one round of it will do.
                 trace.inputs.extend_from_within(..usize::from(start == 0));
-                let frames = blasted.lift(&trace).frames;
-                if let Ok(witness) =
-                    Witness::of_word_lasso(model, frames[..steps].to_vec(), property)
+                let run = blasted.lift(&trace).run;
+                if let Ok(witness) = Witness::of_word_lasso(model, run.with_steps(steps), property)
                 {
                     return Some(Ok(witness));
                 }
                 Some(Witness::of_word_lasso(
                     model,
-                    lasso::close_words(model, &frames, start.max(1))?,
+                    lasso::close_words(model, &run, start.max(1))?,
                     property,
                 ))
             }

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::witness::{Run, Witness};
+use super::witness::{Steps, Witness};
 use crate::certify::{self, Fault};
 use crate::circuit::{PropertyId, Simulation, Trace};
 use crate::format::aiger::Aiger;
-use crate::format::btor2::{Btor2, Frame, Interpreter};
+use crate::word::{Graph, Interpreter, Run};
 
 /// The nodes that may be evaluated to close a loop, and the most steps that this may add.
 const CLOSING_WORK: usize = 200_000_000;
@@ -50,12 +50,14 @@ pub(super) fn close_bits(model: &Aiger, trace: &Trace, start: usize) -> Option<T
 }
 
 /// The loop must not start in step 0, whose frame gives other values than the later ones.
-pub(super) fn close_words(model: &Btor2, frames: &[Frame], start: usize) -> Option<Vec<Frame>> {
+pub(super) fn close_words(model: &Graph, lasso: &Run, start: usize) -> Option<Run> {
     let mut run = Interpreter::new(model);
-    closed((frames, start), GATES_FOR_A_WORD * model.nodes.len().max(1), |frames| {
+    let frames = Vec::from_iter(lasso.frames());
+    closed((&frames, start), GATES_FOR_A_WORD * model.nodes.len().max(1), |frames| {
         frames.iter().for_each(|frame| run.advance(frame));
         Vec::from_iter(model.states.iter().filter_map(|state| Some(run[state.next?].given())))
     })
+    .map(Run::from_iter)
 }
 
 impl Witness {
@@ -65,13 +67,13 @@ impl Witness {
         property: PropertyId,
     ) -> Result<Self, Fault> {
         let loop_start = Some(certify::loop_start(&model.system, &trace, property)?);
-        Ok(Self { loop_start, ..Self::new(property, Run::Bits(model.clone(), trace)) })
+        Ok(Self { loop_start, ..Self::new(property, Steps::Bits(model.clone(), trace)) })
     }
 
     /// A state without `next` may take any value, and so always comes back.
     pub(super) fn of_word_lasso(
-        model: &Arc<Btor2>,
-        frames: Vec<Frame>,
+        model: &Arc<Graph>,
+        lasso: Run,
         property: PropertyId,
     ) -> Result<Self, Fault> {
         model.liveness.justice.get(property.0).ok_or(Fault::NoSuchJustice(property.0))?;
@@ -79,8 +81,8 @@ impl Witness {
         let carried = || model.states.iter().filter_map(|state| Some((state.node, state.next?)));
         let (mut states, mut last_true) = (Vec::new(), vec![None; signals.len()]);
         let mut run = Interpreter::new(model);
-        for (step, frame) in frames.iter().enumerate() {
-            super::words::take_step(model, &mut run, frame, step)?;
+        for (step, frame) in lasso.frames().enumerate() {
+            super::words::take_step(model, &mut run, &frame, step)?;
             states.push(Vec::from_iter(carried().map(|(state, _)| run[state].clone())));
             signals
                 .iter()
@@ -94,6 +96,6 @@ impl Witness {
                 .all(|((_, next), value)| run[next].equals(value, model[next].sort.index_width()))
         };
         let loop_start = Some(certify::fair_loop(states.iter().position(is_back), &last_true)?);
-        Ok(Self { loop_start, ..Self::new(property, Run::Words(model.clone(), frames)) })
+        Ok(Self { loop_start, ..Self::new(property, Steps::Words(model.clone(), lasso)) })
     }
 }

@@ -3,7 +3,9 @@
 //! The engines see it only through an [`Encoding`], and a [`Witness`] exists only once its run
 //! has been replayed on the model itself.
 
+mod claims;
 mod encoding;
+mod filed;
 mod invariants;
 mod lasso;
 mod still;
@@ -11,23 +13,26 @@ mod variants;
 mod witness;
 mod words;
 
+use std::fmt;
 use std::io::Read;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use crate::blast::Functional;
 use crate::circuit::System;
-use crate::error::Error;
+use crate::error::{Error, Place};
 use crate::format::aiger::{self, Aiger, Style, Symbols};
-use crate::format::btor2::{self, Btor2};
+use crate::format::btor2;
 use crate::format::text::Input;
 use crate::format::{Format, Limits, sniff};
+use crate::word::{Functional, Graph};
 
 pub(crate) use crate::blast::Precision;
 pub(crate) use encoding::{Encoding, Replayed, Spurious};
 pub use invariants::Invariants;
+pub(crate) use witness::Steps;
 pub use witness::Witness;
 
 /// A design with its properties. Clones share their data.
@@ -41,12 +46,27 @@ pub struct Model {
     functional: Option<Arc<Functional>>,
     is_reduced: bool,
     is_live: bool,
+    filed: Option<Arc<Filed>>,
 }
 
 #[derive(Clone, Debug)]
 enum Design {
     Bits(Arc<Aiger>),
-    Words(Arc<Btor2>),
+    Words(Arc<Graph>),
+}
+
+pub(crate) type Carry = dyn Fn(&Witness) -> Result<Witness, Error> + Send + Sync + RefUnwindSafe;
+
+/// The model that reports are about in another's place.
+struct Filed {
+    model: Model,
+    carry: Box<Carry>,
+}
+
+impl fmt::Debug for Filed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.model.name().fmt(f)
+    }
 }
 
 impl Model {
@@ -65,19 +85,33 @@ impl Model {
             Format::Aiger => Design::Bits(Arc::new(aiger::read(input, limits)?)),
             Format::Btor2 => Design::Words(Arc::new(btor2::read(input, limits)?)),
         };
-        let digest = Sha256::digest(&input.bytes).into();
-        let name = input.name.as_str().into();
+        Ok(Self::new(&input.name, &input.bytes, design, limits))
+    }
+
+    /// A graph that was built, and is printed as `text`.
+    pub(crate) fn from_graph(
+        (name, text): (&str, &str),
+        graph: Arc<Graph>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let widest = graph.ids().map(|id| graph.width(id)).max().unwrap_or(0);
+        limits.check_width(widest as u64, name, Place::File)?;
+        limits.check_bytes(text.len() as u64, name)?;
+        Ok(Self::new(name, text.as_bytes(), Design::Words(graph), limits))
+    }
+
+    fn new(name: &str, file: &[u8], design: Design, limits: &Limits) -> Self {
         let model = Self {
-            name,
-            digest,
+            name: name.into(),
+            digest: Sha256::digest(file).into(),
             limits: *limits,
             design,
             functional: None,
             is_reduced: false,
             is_live: false,
+            filed: None,
         };
-        let is_live = model.property_count() == 0 && model.liveness_count() > 0;
-        Ok(Self { is_live, ..model })
+        Self { is_live: model.property_count() == 0 && model.liveness_count() > 0, ..model }
     }
 
     /// The model that the system is as an AIGER file, so that it gets a file's checks.
@@ -98,7 +132,7 @@ impl Model {
     }
 
     /// The file with its own numbering, if it is AIGER.
-    pub(crate) fn as_aiger(&self) -> Option<&Aiger> {
+    pub(crate) fn as_aiger(&self) -> Option<&Arc<Aiger>> {
         match &self.design {
             Design::Bits(aiger) => Some(aiger),
             Design::Words(_) => None,

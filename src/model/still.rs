@@ -5,10 +5,11 @@
 
 use num_bigint::BigUint;
 
-use super::witness::{Run, Witness};
+use super::witness::{Steps, Witness};
 use super::words;
 use crate::circuit::{Simulation, System};
-use crate::format::btor2::{Btor2, Frame, Given, Interpreter};
+use crate::word::semantics::ones;
+use crate::word::{Graph, Interpreter, Run};
 
 /// The nodes that may be evaluated for a check's first witness: some hundredths of a second.
 const WORD_WORK: usize = 1_000_000;
@@ -27,36 +28,33 @@ type Failures = Option<Vec<Option<usize>>>;
 impl Witness {
     /// Takes one part in `share` of the usual work. What that does not settle is said to matter.
     pub(crate) fn stilled(mut self, share: usize) -> Self {
-        self.inputs_that_matter = match &mut self.run {
-            Run::Bits(model, trace) => {
+        self.inputs_that_matter = match &mut self.steps {
+            Steps::Bits(model, trace) => {
                 let (system, start) = (&model.system, &trace.start);
                 let replays = BIT_WORK / share / (system.aig.len() * trace.inputs.len());
-                let hold = |rows: &mut [Vec<bool>], input: usize, how| {
+                let hold = |rows: &mut Vec<Vec<bool>>, input: usize, how| {
                     let last = rows[rows.len() - 1][input];
                     let value = matches!((how, last), (Hold::High, _) | (Hold::Last, true));
                     rows.iter_mut().for_each(|row| row[input] = value);
                 };
-                let run = |rows: &[Vec<bool>]| failures_of_bits(system, start, rows);
+                let run = |rows: &Vec<Vec<bool>>| failures_of_bits(system, start, rows);
                 // Resets that read inputs would have to follow them.
                 let replays = if system.resets_read_inputs() { 0 } else { replays };
                 still(&mut trace.inputs, (system.inputs.len(), replays), hold, run)
             }
-            Run::Words(model, frames) => {
-                let replays = WORD_WORK / share / (model.nodes.len() * frames.len());
-                let hold = |frames: &mut [Frame], input: usize, how| {
-                    let width = model[model.inputs[input]].sort.width();
-                    let word = |word| Given { word: Some(word), ..Given::default() };
+            Steps::Words(model, run) => {
+                let replays = WORD_WORK / share / (model.nodes.len() * run.steps());
+                let hold = |run: &mut Run, input: usize, how| {
                     let value = match how {
-                        Hold::Low => word(BigUint::ZERO),
-                        Hold::High => word((BigUint::from(1u8) << width) - 1u8),
+                        Hold::Low => BigUint::ZERO.into(),
+                        Hold::High => ones(model.width(model.inputs[input])).into(),
                         Hold::Last => {
-                            frames[frames.len() - 1].inputs.get(&input).cloned().unwrap_or_default()
+                            run.frame(run.steps() - 1).inputs.remove(&input).unwrap_or_default()
                         }
                     };
-                    frames.iter_mut().for_each(|own| _ = own.inputs.insert(input, value.clone()));
+                    run.hold(input, &value);
                 };
-                let run = |frames: &[Frame]| failures_of_words(model, frames);
-                still(frames, (model.inputs.len(), replays), hold, run)
+                still(run, (model.inputs.len(), replays), hold, |run| failures_of_words(model, run))
             }
         };
         self
@@ -64,17 +62,17 @@ impl Witness {
 }
 
 /// Returns the inputs that matter. They are tried in groups, which are halved if they do.
-fn still<Step: Clone>(
-    steps: &mut Vec<Step>,
+fn still<T: Clone>(
+    steps: &mut T,
     (inputs, replays): (usize, usize),
-    hold: impl Fn(&mut [Step], usize, Hold),
-    run: impl Fn(&[Step]) -> Failures,
+    hold: impl Fn(&mut T, usize, Hold),
+    run: impl Fn(&T) -> Failures,
 ) -> Option<Vec<usize>> {
     let mut replays = replays.checked_sub(2)?;
     let wanted = run(steps);
-    let mut held = |steps: &[Step], group: std::ops::Range<usize>, how| {
+    let mut held = |steps: &T, group: std::ops::Range<usize>, how| {
         replays = replays.checked_sub(1)?;
-        let mut changed = steps.to_vec();
+        let mut changed = steps.clone();
         group.for_each(|input| hold(&mut changed, input, how));
         (run(&changed) == wanted).then_some(changed)
     };
@@ -118,10 +116,10 @@ fn failures_of_bits(system: &System, start: &[bool], rows: &[Vec<bool>]) -> Fail
     Some(failures)
 }
 
-fn failures_of_words(model: &Btor2, frames: &[Frame]) -> Failures {
+fn failures_of_words(model: &Graph, steps: &Run) -> Failures {
     let (mut failures, mut run) = (vec![None; 2 * model.bads.len()], Interpreter::new(model));
-    for (step, frame) in frames.iter().enumerate() {
-        words::take_step(model, &mut run, frame, step).ok()?;
+    for (step, frame) in steps.frames().enumerate() {
+        words::take_step(model, &mut run, &frame, step).ok()?;
         note(&mut failures, step, model.bads.iter().map(|bad| run[bad.node].is_true()));
     }
     Some(failures)

@@ -8,7 +8,7 @@ use super::{Design, Model};
 use crate::circuit::Lit;
 use crate::format::Part;
 use crate::format::aiger::Aiger;
-use crate::format::btor2::{Binary, Btor2, NodeId, Op, Root, Sort, Unary};
+use crate::word::{Binary, Graph, NodeId, Op, Root, Sort, Unary};
 
 impl Model {
     /// The constraints, in the file's order.
@@ -45,7 +45,7 @@ impl Model {
             true => btor2.liveness.justice.iter().map(|own| request(btor2, own)).collect(),
             false => btor2.bads.iter().map(|bad| enable(btor2, bad.node)).collect(),
         };
-        let edit = |words: &mut Btor2| {
+        let edit = |words: &mut Graph| {
             if self.is_live {
                 let node = words.push(Op::Constant(0u8.into()), Sort::Bits(1), 0);
                 words.bads = words
@@ -85,7 +85,7 @@ impl Model {
         let bits = |Aiger { system, .. }: &mut Aiger| {
             system.bads = system.constraints.drain(..).map(|holds| !holds).collect();
         };
-        let words = |btor2: &mut Btor2| {
+        let words = |btor2: &mut Graph| {
             let constraints = std::mem::take(&mut btor2.constraints);
             let broken = |Root { node, symbol }| Root {
                 node: btor2.push(Op::Unary(Unary::Not, node), Sort::Bits(1), 0),
@@ -96,7 +96,7 @@ impl Model {
         Self { is_live: false, ..self.edited(bits, words) }
     }
 
-    fn edited(&self, bits: impl FnOnce(&mut Aiger), words: impl FnOnce(&mut Btor2)) -> Self {
+    fn edited(&self, bits: impl FnOnce(&mut Aiger), words: impl FnOnce(&mut Graph)) -> Self {
         let design = match &self.design {
             Design::Bits(aiger) => {
                 let mut aiger = Aiger::clone(aiger);
@@ -104,17 +104,17 @@ impl Model {
                 Design::Bits(Arc::new(aiger))
             }
             Design::Words(btor2) => {
-                let mut btor2 = Btor2::clone(btor2);
+                let mut btor2 = Graph::clone(btor2);
                 words(&mut btor2);
                 btor2.arrange().expect("no `init` is added");
                 Design::Words(Arc::new(btor2))
             }
         };
-        Self { design, ..self.clone() }
+        Self { design, filed: None, ..self.clone() }
     }
 }
 
-fn enable(model: &Btor2, bad: NodeId) -> Option<NodeId> {
+fn enable(model: &Graph, bad: NodeId) -> Option<NodeId> {
     let Op::Binary(Binary::And, enable, broken) = model[bad].op else { return None };
     let has_condition = match &model[broken].op {
         &Op::Unary(Unary::Not, condition) => {
@@ -128,7 +128,7 @@ fn enable(model: &Btor2, bad: NodeId) -> Option<NodeId> {
 }
 
 /// What makes a liveness assertion begin to wait.
-fn request(model: &Btor2, signals: &[NodeId]) -> Option<NodeId> {
+fn request(model: &Graph, signals: &[NodeId]) -> Option<NodeId> {
     let &[waits] = signals else { return None };
     let Op::Binary(Binary::And, is_due, _) = model[model.state(waits)?.next?].op else {
         return None;

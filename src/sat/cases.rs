@@ -187,16 +187,8 @@ impl Case {
 
     /// The signal that steers most gates of the goals, or that guards most facts, and how many.
     fn select(&self, least_readers: u32) -> Option<(Lit, u32)> {
-        let (mut is_read, mut readers) = (vec![false; self.aig.len()], vec![0; self.aig.len()]);
-        self.goals.iter().for_each(|goal| is_read[goal.index()] = true);
-        for (gate, _) in self.aig.gates().rev() {
-            if is_read[gate.index()] {
-                let shape = self.aig.shape(gate);
-                let gates = if matches!(shape, Shape::Mux(..)) { 2 } else { 1 };
-                shape.operands().for_each(|operand| is_read[operand.index()] = true);
-                shape.steering().for_each(|operand| readers[operand.index()] += gates);
-            }
-        }
+        let (is_read, mut readers) =
+            (self.aig.cone(self.goals.clone()), self.aig.steering(&self.goals, 2));
         let facts = self.facts.iter().filter(|fact| !is_read[fact.index()]);
         let guards = facts.filter_map(|fact| self.aig.operands(fact.node())).flatten();
         guards.for_each(|guard| readers[guard.index()] += 1);

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use rustc_hash::FxHashSet;
 
-use crate::circuit::{Aig, Lit, Node, Simulation, System};
+use crate::circuit::{Aig, Lit, Node, Simulation, Structure, System};
 use crate::stress::{self, Mechanism, shrunk};
 
 /// Words of fewer bits than this are mostly control, which matters nearly always and costs little.
@@ -27,26 +27,28 @@ const MOST_SUSPECTS: usize = 32;
 pub(crate) struct Family(pub(crate) Lit);
 
 /// For each node of a system that is worth cutting in an unrolling, its family: the bits of a wide
-/// register or read, and the data that a signal steers.
+/// register, read or product, and the data that a signal steers.
 pub(super) fn families(system: &System) -> Vec<Option<Family>> {
     let (aig, narrow) = (&system.aig, shrunk(NARROW));
     let mut families = vec![None; aig.len()];
-    let words = system.words.iter().chain(system.arrays.reads.iter().map(|read| &read.data));
+    let Structure { registers, operators, .. } = &system.structure;
+    let words = registers.iter().chain(system.arrays.reads.iter().map(|read| &read.data));
+    let words = words.chain(operators.iter().map(|operator| &operator.result));
     for part in
         words.filter(|word| word.len() >= narrow).flat_map(|word| word.chunks(shrunk(WIDEST)))
     {
         part.iter().for_each(|bit| families[bit.index()] = Some(Family(part[0])));
     }
-    let mut readers = vec![0; 2 * aig.len()];
+    let (steered, mut readers) = (system.structure.steered(aig), vec![0; 2 * aig.len()]);
     aig.gates()
         .flat_map(|(_, operands)| operands)
         .for_each(|lit| readers[lit.code() as usize] += 1);
-    let readers = |lit: Lit| readers[lit.code() as usize];
-    for (_, [a, b]) in aig.gates() {
-        let (select, data) = if readers(a) > readers(b) { (a, b) } else { (b, a) };
-        let is_data = readers(data).max(readers(!data)) < narrow.max(2)
-            && aig.operands(data.node()).is_some();
-        if is_data && readers(select) >= 2 * narrow {
+    let is_data = |lit: Lit| {
+        let shared = readers[lit.code() as usize].max(readers[(!lit).code() as usize]);
+        shared < narrow.max(2) && aig.operands(lit.node()).is_some()
+    };
+    for (select, data) in aig.gates().flat_map(|(_, [a, b])| [(a, b), (b, a)]) {
+        if steered[select.index()] as usize >= 2 * narrow && is_data(data) {
             families[data.index()].get_or_insert(Family(select));
         }
     }

@@ -17,7 +17,7 @@ const LEAST_STEERED: u32 = 8;
 /// An exclusive or of unknowns. Bit 0 is the constant one.
 type Sum = FixedBitSet;
 
-struct Search<'a> {
+struct Elimination<'a> {
     aig: &'a Aig,
     shapes: Vec<Shape>,
     is_wide: Vec<bool>,
@@ -39,7 +39,7 @@ pub(crate) fn is_refuted_by_elimination(
     effort: &Effort,
 ) -> Result<bool, Stopped> {
     effort.spend(5 * aig.len() as u64)?;
-    let mut search = Search::new(aig, conjuncts, effort);
+    let mut search = Elimination::new(aig, conjuncts, effort);
     if !search.is_wide.contains(&true) {
         return Ok(false);
     }
@@ -53,15 +53,14 @@ pub(crate) fn is_refuted_by_elimination(
     Ok(true)
 }
 
-impl<'a> Search<'a> {
+impl<'a> Elimination<'a> {
     fn new(aig: &'a Aig, roots: &[Lit], effort: &Effort) -> Self {
         let shapes: Vec<Shape> = (0..aig.len()).map(|at| aig.shape(Node::new(at))).collect();
-        let (mut is_read, mut steered) = (vec![false; aig.len()], vec![0; aig.len()]);
+        let (mut is_read, steered) = (vec![false; aig.len()], aig.steering(roots, 1));
         roots.iter().for_each(|root| is_read[root.index()] = true);
         for (at, shape) in shapes.iter().enumerate().rev() {
             if is_read[at] {
                 shape.operands().for_each(|lit| is_read[lit.index()] = true);
-                shape.steering().for_each(|lit| steered[lit.index()] += 1);
             }
         }
         let (mut skeleton, mut images) = (Formula::new(effort), Substitution::new(aig));

@@ -3,54 +3,17 @@
 //! Together they come first until they have had half the time. So a claim is mostly checked at
 //! once, and one that is hard to check starves neither the search nor another checker.
 
-use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::sync::mpsc::{self};
 
-use super::pool::{Line, Message, TaskId};
-use super::seat::SLICE;
+use super::desk::{Backlog, Checker, Desk};
+use super::policy::{SECOND, SLICE};
+use super::pool::TaskId;
 use super::{Role, Schedule, Speaker};
-use crate::sat::Effort;
 use crate::stress::shrunk;
 use crate::worker::Event;
 
-/// A check is overdue once it has taken this much work, about a second, and as much as all before it.
-const PATIENCE: u64 = 100_000_000;
-
-/// The way to a checker's task, which ends when this is dropped.
-pub(crate) struct Checker<C> {
-    pub(crate) task: TaskId,
-    claims: Sender<C>,
-}
-
-/// What a checker's task is given.
-pub(crate) struct Desk<'a, C> {
-    pub(crate) effort: &'a Effort,
-    line: &'a Line,
-    claims: Receiver<C>,
-}
-
-/// What the scheduler knows of a checker.
-#[derive(Default)]
-pub(super) struct Backlog {
-    claims: usize,
-    /// The work that is left before the first of them is overdue.
-    patience: u64,
-}
-
-impl<C> Desk<'_, C> {
-    /// Waits for a claim. Each must be answered with [`Event::Checked`], or end the task.
-    pub(crate) fn next(&self) -> Option<C> {
-        loop {
-            match self.claims.try_recv() {
-                Err(TryRecvError::Empty) if self.line.pause() => {}
-                received => return received.ok(),
-            }
-        }
-    }
-
-    pub(crate) fn say(&self, event: Event) {
-        self.line.send(Message::Event(event));
-    }
-}
+/// A check is overdue once it has taken this much work, and as much as all before it.
+const PATIENCE: u64 = SECOND;
 
 impl Schedule {
     /// `None` if its thread could not start.

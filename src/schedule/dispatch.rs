@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::lineup::Aim;
 use super::memory::Pressure;
+use super::policy::{self, Tier};
 use super::pool::{Line, Message, TaskId};
-use super::queue::{TargetId, Tier};
+use super::queue::TargetId;
 use super::seat::Occupant;
 use super::{Record, Role, Schedule, Speaker, Task, activity, task};
 use crate::circuit::Proof;
@@ -14,9 +15,6 @@ use crate::options::Options;
 use crate::sat::Effort;
 use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::{Answer, Claim, Event, Reason, Statistics};
-
-/// Variants start only after this much work, so that an easy model takes few cores and tokens.
-const WORK_BEFORE_VARIANTS: u64 = 10_000_000;
 
 impl Schedule {
     /// Fills the free cores, unless the record must hear something first. The boards change only
@@ -129,7 +127,7 @@ impl Schedule {
     }
 
     fn start_variant(&mut self, record: &dyn Record) -> bool {
-        if self.is_short_of_memory || self.work < shrunk(WORK_BEFORE_VARIANTS) {
+        if self.is_short_of_memory || self.work < shrunk(policy::WORK_BEFORE_VARIANTS) {
             return false;
         }
         let active = self.queue.tiers().into_iter().flat_map(|tier| self.queue.active(tier));

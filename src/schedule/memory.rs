@@ -21,8 +21,6 @@ pub(super) fn resident_bytes(_options: &Options) -> u64 {
 /// runs are short, and many share a machine.
 const ALLOWANCE_PER_CORE: f64 = 550e6;
 const ALLOWANCE_PER_SECOND: f64 = 25e6;
-/// The work of ten seconds on two cores.
-pub(super) const SHORT_RUN: u64 = 2_000_000_000;
 /// About what a worker takes at once, for each node of its system: a copy of a solver, or a solver's
 /// tables as they double. That much of the allowance is kept free.
 const BURST_PER_NODE: f64 = 300.0;

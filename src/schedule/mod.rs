@@ -3,10 +3,11 @@
 //! The scheduler has no thread of its own. It acts while its caller waits in [`Schedule::next`],
 //! and it learns of verdicts only from the caller's [`Record`], never from a task's claim.
 //!
-//! [`dispatch`] gives out slices, and [`upkeep`] takes in what the tasks say.
+//! [`dispatch`] gives out slices, by the rules of [`policy`], and [`upkeep`] takes in what the tasks say.
 
 mod checkers;
 mod crash;
+mod desk;
 mod dispatch;
 mod group;
 mod knowledge;
@@ -14,8 +15,10 @@ mod lineup;
 mod memory;
 #[cfg(test)]
 mod planted;
+mod policy;
 mod pool;
 mod queue;
+mod record;
 mod seat;
 mod target;
 mod task;
@@ -27,29 +30,22 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
 use std::sync::Arc;
 
-use self::checkers::Backlog;
-pub(crate) use self::checkers::{Checker, Desk};
-use self::lineup::Row;
+use self::desk::Backlog;
+pub(crate) use self::desk::{Checker, Desk};
 pub(crate) use self::lineup::engine_of;
+use self::lineup::{Row, Trait};
 use self::memory::Gauge;
 #[cfg(test)]
 pub(crate) use self::planted::Planted;
 use self::pool::{Pool, TaskId};
 use self::queue::{Queue, TargetId};
+pub(crate) use self::record::Record;
 use self::target::Target;
 pub(crate) use self::task::Question;
-use crate::circuit::{PropertyId, System};
+use crate::circuit::System;
 use crate::options::{Options, WorkerName};
-use crate::worker::{Event, Standing};
+use crate::worker::Event;
 use crate::{Cancel, Error};
-
-/// What the scheduler reads of the verdicts.
-pub(crate) trait Record {
-    fn standing(&self, property: PropertyId) -> Standing;
-
-    /// The steps in which workers may take it that the property does not fail.
-    fn safe_steps(&self, property: PropertyId) -> usize;
-}
 
 /// Builds the system of an encoding, on a task's thread, unless it is not needed after all.
 pub(crate) type Encode = Box<dyn FnOnce(&dyn Fn(Event)) -> Option<Arc<System>> + Send>;
@@ -182,7 +178,7 @@ impl Schedule {
 
     /// Whether some worker could make use of an encoding with arrays.
     pub(crate) fn can_read_arrays(&self) -> bool {
-        self.rows.iter().any(Row::reads_arrays)
+        self.rows.iter().any(|row| row.has(Trait::ReadsArrays))
     }
 
     /// Ends all work on an encoding.

@@ -18,8 +18,8 @@ use crate::sat::{Cancel, Effort};
 use crate::stress::{self};
 use crate::worker::Event;
 
-/// About what a unit of work takes, so that slices of time and of work can share their figures.
-const NANOSECONDS_PER_UNIT: u64 = 10;
+/// Slices of time and of work share their figures.
+const NANOSECONDS_PER_UNIT: u64 = 1_000_000_000 / super::policy::SECOND;
 /// Short enough for a cancelled check to end with no delay that a person would notice.
 const CANCEL_POLL_INTERVAL: Duration = Duration::from_millis(10);
 

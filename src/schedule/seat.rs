@@ -1,21 +1,8 @@
 //! A worker's place at a target: its share of the time, and the task that fills it at present.
 
-use super::lineup::Row;
-use super::memory::SHORT_RUN;
+use super::lineup::{Row, Trait};
+use super::policy;
 use super::pool::{Pool, TaskId};
-use crate::stress::shrunk;
-
-/// A slice is about 15 ms, which makes the cost of a switch a few parts in a thousand. The first
-/// ones are shorter, so that every worker starts soon.
-pub(super) const SLICE: u64 = 1_500_000;
-const FIRST_SLICE: u64 = 100_000;
-/// A worker that holds this many bytes has half its weight, which keeps a run of ten seconds
-/// under a gigabyte.
-const HEAVY_BYTES: f64 = 150e6;
-/// One of which much is expected may hold more.
-const HEAVY_BYTES_PER_WEIGHT: f64 = 50e6;
-/// A worker has half its weight once this much of its time, and most of it, went without progress.
-const PATIENCE: u64 = 300_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Occupant {
@@ -34,12 +21,12 @@ pub(super) struct Seat {
     pub(super) variant: usize,
     pub(super) occupant: Occupant,
     pub(super) weight: f64,
-    /// What the worker itself says its weight should be multiplied by at present.
+    /// What its weight is multiplied by since its last milestone.
     pub(super) promise: f64,
     /// Time used, divided by the weight. The seat with the least has the next slice.
     pub(super) served: f64,
     pub(super) bytes: u64,
-    used: u64,
+    pub(super) used: u64,
     used_at_progress: u64,
 }
 
@@ -70,14 +57,14 @@ impl Seat {
         self.task().is_some_and(|task| pool.is_running(task))
     }
 
-    /// Its share of the time, by what it says of itself at present.
+    /// Its share of the time at present.
     pub(super) fn share(&self) -> f64 {
         self.weight * self.promise
     }
 
     /// Whether it can settle something by itself, given time.
     pub(super) fn is_needed(&self) -> bool {
-        !self.is_over() && self.row.is_some_and(|row| !row.is_extra())
+        !self.is_over() && self.row.is_some_and(|row| !row.has(Trait::Endless))
     }
 
     /// Stops the task, if there is one.
@@ -98,7 +85,7 @@ impl Seat {
 
     /// One slice before the others start, each of which costs a thread and a solver.
     pub(super) fn give_head_start(&mut self) {
-        self.served -= SLICE as f64 / self.weight;
+        self.served -= policy::SLICE as f64 / self.weight;
     }
 
     /// Starts the worker only once its share has come to this much work.
@@ -107,7 +94,7 @@ impl Seat {
     }
 
     pub(super) fn slice(&self) -> u64 {
-        self.used.max(shrunk(FIRST_SLICE)).min(shrunk(SLICE))
+        policy::slice(self.used)
     }
 
     pub(super) fn note_progress(&mut self, bytes: u64) {
@@ -117,12 +104,8 @@ impl Seat {
     /// `grown` is how much the process has grown while the worker ran, and `all` the work of the run.
     pub(super) fn charge(&mut self, used: u64, grown: u64, all: u64) {
         self.used += used;
-        let idle = self.used - self.used_at_progress;
-        let stalling = if idle > PATIENCE.max(3 * self.used_at_progress) { 2.0 } else { 1.0 };
-        // Or a long run would starve the deep searches that it is for.
-        let length = (all as f64 / SHORT_RUN as f64).max(1.0).sqrt();
-        let allowance = length * HEAVY_BYTES.max(HEAVY_BYTES_PER_WEIGHT * self.weight);
-        let heaviness = 1.0 + (self.bytes.max(grown) as f64 / allowance).powi(3);
-        self.served += used as f64 * stalling * heaviness / self.share();
+        let stalling = if policy::is_stalled(self.used, self.used_at_progress) { 2.0 } else { 1.0 };
+        let burden = policy::burden(self.bytes.max(grown), self.weight, all);
+        self.served += used as f64 * stalling * burden / self.share();
     }
 }

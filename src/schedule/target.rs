@@ -4,29 +4,17 @@ use std::sync::{Arc, PoisonError};
 
 use super::Record;
 use super::group::Group;
-use super::lineup::{self, Aim, Row};
-use super::pool::Pool;
-use super::queue::{TargetId, Tier};
+use super::lineup::{self, Aim, Row, Trait};
+use super::policy::{self, Tier};
+use super::pool::{Pool, TaskId};
+use super::queue::TargetId;
 use super::seat::{Occupant, Seat};
 use super::task::Goal;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::options::Options;
 use crate::stress::{self, Mechanism, shrunk};
-use crate::worker::{Board, Standing};
+use crate::worker::{Board, Milestone, Standing};
 
-/// The first quantum, in which most properties are decided. Each is twice the one before, so that
-/// an eviction wastes at most as much as the next quantum gives.
-const FIRST_QUANTUM: u64 = 30_000_000;
-/// A cone of this many nodes gets each quantum once more, since every query costs more there.
-const NODES_PER_QUANTUM: usize = 8_000;
-/// For each node, what a new group may take before its cones are compared. In that time joint
-/// induction takes out the easy members.
-const HEAD_START_PER_NODE: u64 = 100;
-/// About what a worker spends on its own copy of a system, before it can ask anything.
-const SETUP_WORK_PER_NODE: u64 = 120;
-/// A search for failures mostly repeats the one on the encoding with memories as memories.
-const SHARE_OF_A_TWIN: f64 = 0.25;
-const LOW_PROMISE: f64 = 0.55;
 /// The clusters of one design are mostly decided by so few provers, which are first in the rows.
 const LAST_WINNERS: usize = 2;
 /// More properties than this are first tried in parts of a middle size, since most may be easy.
@@ -151,26 +139,30 @@ impl Target {
 
         let rows = lineup::suited(rows, system, self.tier == Tier::Induction);
         let has_twin = any_has_arrays && system.arrays.is_empty() && options.depth.is_none();
+        let has_twin = has_twin && !policy::off("twin"); //ABL
         let seat = |row: &Row| {
-            let share = if has_twin && row.reads_arrays() { SHARE_OF_A_TWIN } else { 1.0 };
+            let share =
+                if has_twin && row.has(Trait::ReadsArrays) { policy::SHARE_OF_A_TWIN } else { 1.0 };
             Seat::new(Some(*row), share * row.weight(options, system))
         };
         let mut seats: Vec<Seat> = rows.iter().map(seat).collect();
-        let excess = system.aig.len().saturating_sub(lineup::LARGE);
-        seats.iter_mut().for_each(|seat| seat.save_up(SETUP_WORK_PER_NODE * excess as u64));
+        seats.iter_mut().for_each(|seat| seat.save_up(policy::entry_fee(system.aig.len())));
         if !self.is_simplified && !seats.is_empty() {
             // Beside the workers, so that an easy target never waits for the passes.
-            // Bounded checking folds much by itself, and loses most by starting again.
-            let share = if options.depth.is_some() { 0.15 } else { 1.0 };
-            // On a large system the passes run out of their budgets before they merge much.
-            let share = share / (1.0 + excess as f64 / (2 * lineup::LARGE) as f64);
+            let share = policy::share_of_the_passes(system.aig.len(), options);
             seats.push(Seat::new(None, share * seats.iter().map(|seat| seat.weight).sum::<f64>()));
         }
-        if self.tier == Tier::Cluster {
-            let provers =
-                seats.iter_mut().filter(|seat| seat.row.is_some_and(|row| row.aim == Aim::Goal));
-            provers.take(LAST_WINNERS).for_each(Seat::give_head_start);
-        }
+        if !policy::off("winners")
+        //ABL
+        {
+            //ABL
+            if self.tier == Tier::Cluster {
+                let provers = seats
+                    .iter_mut()
+                    .filter(|seat| seat.row.is_some_and(|row| row.aim == Aim::Goal));
+                provers.take(LAST_WINNERS).for_each(Seat::give_head_start);
+            }
+        } //ABL
         let goal = Arc::new(Goal::new(&group, &board));
         self.live = Some(Live { group, board, goal, seats });
         proved
@@ -205,11 +197,20 @@ impl Target {
     }
 
     pub(super) fn begin_quantum(&mut self) {
-        let (nodes, first) = (self.nodes(), shrunk(FIRST_QUANTUM));
         self.left = match self.stage {
-            Stage::New => first / 30 + shrunk(HEAD_START_PER_NODE) * nodes as u64,
-            _ => (first * (1 + nodes / NODES_PER_QUANTUM) as u64) << self.quanta.min(20),
+            Stage::New => policy::head_start(self.nodes()),
+            _ => policy::quantum(self.nodes(), self.quanta),
         };
+    }
+
+    pub(super) fn note(&mut self, task: TaskId, milestone: Milestone) {
+        let nodes = self.nodes();
+        let Some(Live { board, seats, .. }) = &mut self.live else { return };
+        if let Some(seat) = seats.iter_mut().find(|seat| seat.task() == Some(task)) {
+            let own =
+                policy::Circumstances { used: seat.used, nodes, safe_steps: board.safe_steps() };
+            seat.promise = policy::promise(milestone, &own);
+        }
     }
 
     /// Copies the record to the board, and replaces the workers whose goal is out of date. A
@@ -244,21 +245,18 @@ impl Target {
     }
 
     /// What a unit of its time counts against its tier. Joint induction has one seat, so its
-    /// promise must act here. With one property it has nothing to join, and unless a depth was
-    /// given for it, it succeeds soon or not at all.
+    /// promise must act here.
     pub(super) fn cost(&self, options: &Options) -> f64 {
         match (self.tier, self.seats()) {
             (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => {
-                let waited = if options.induction_depth.is_some() { 0 } else { self.fruitless };
-                4.0 * (1.0 + waited as f64 / (2 * FIRST_QUANTUM) as f64) / seat.promise
+                policy::cost_of_lone_induction(self.fruitless, options) / seat.promise
             }
             (Tier::Induction, [seat, ..]) => 1.0 / seat.promise,
             _ => 1.0,
         }
     }
 
-    /// Whether it has had its share beside another target. One with arrays can only find failures,
-    /// so it needs less time than the others once its workers expect little.
+    /// Whether it has had its share beside another target.
     pub(super) fn yields_to(&self, other: &Self) -> bool {
         let sum = |of: fn(&Seat) -> f64| -> f64 {
             self.seats().iter().filter(|seat| !seat.is_over()).map(of).sum()
@@ -266,8 +264,7 @@ impl Target {
         let promise = || sum(Seat::share) / sum(|seat| seat.weight);
         self.has_arrays()
             && !other.has_arrays()
-            && promise() < LOW_PROMISE
-            && self.fruitless as f64 > promise() * other.fruitless as f64
+            && policy::arrays_yield(promise(), self.fruitless, other.fruitless)
     }
 
     /// Whether no worker is left that is worth waiting for.

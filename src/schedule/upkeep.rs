@@ -4,9 +4,10 @@
 use std::sync::Arc;
 
 use super::crash::Crash;
-use super::memory::{Gauge, Pressure, SHORT_RUN, resident_bytes};
+use super::memory::{Gauge, Pressure, resident_bytes};
+use super::policy::{self, Tier};
 use super::pool::{Message, TaskId};
-use super::queue::{TargetId, Tier};
+use super::queue::TargetId;
 use super::seat::{Occupant, Seat};
 use super::target::{Stage, Target};
 use super::{Record, Role, Schedule, Task, activity};
@@ -27,8 +28,9 @@ impl Schedule {
         // A task that was stopped has no seat, and is still heard: it may contradict the record.
         let seated = target.filter(|_| self.seat(task).is_some());
         match message {
-            Message::Event(Event::Promise(factor)) => {
-                self.seat(task).into_iter().for_each(|seat| seat.promise = factor);
+            Message::Event(Event::Reached(milestone)) => {
+                let target = target.and_then(|id| self.targets.get_mut(&id));
+                target.into_iter().for_each(|target| target.note(task, milestone));
             }
             Message::Event(event) => {
                 match &event {
@@ -111,6 +113,9 @@ impl Schedule {
         if let Some(target) = target.and_then(|id| self.targets.get_mut(&id)) {
             self.queue.refund(target.tier, std::mem::take(&mut target.fruitless));
         }
+        if policy::off("winners") {
+            return;
+        } //ABL
         self.rows.sort_by_key(|row| Role::Worker(row.name) != winner);
     }
 
@@ -224,7 +229,7 @@ impl Schedule {
         {
             return;
         }
-        let has_room = self.pressure_after(self.work.max(SHORT_RUN)) < Pressure::Full;
+        let has_room = self.pressure_after(self.work.max(policy::SHORT_RUN)) < Pressure::Full;
         let spare = self.live.iter().flat_map(|id| self.targets[id].spare_seats(has_room));
         let burden = |seat: &Seat| {
             // Some of the growth was that of the tasks beside it, so its own estimate is a bound.

@@ -24,7 +24,7 @@ mod resets;
 
 pub(crate) use self::conditional::refute_by_fraiging;
 pub(crate) use self::growing::GrowingFraig;
-use self::rebuild::{Keep, Merges, rebuild};
+use self::rebuild::{Keep, Merges, Pass, rebuild};
 use crate::circuit::{LatchClause, Lit, Proof, PropertyId, Simulation, System, Trace};
 use crate::sat::{Effort, Stopped};
 
@@ -48,13 +48,6 @@ struct Facts {
     /// The signals of that proof that the simplified system's inputs and latches stand for.
     inputs: Vec<Lit>,
     latches: Vec<Lit>,
-}
-
-/// The result of one pass.
-struct Pass {
-    system: System,
-    input_origins: Vec<usize>,
-    latch_origins: Vec<Option<usize>>,
 }
 
 impl Simplified {

@@ -3,7 +3,6 @@
 //! In the result all inputs and latches come before all gates, so the first member of a class of
 //! equal signals is a latch whenever the class has one.
 
-use super::Pass;
 use crate::circuit::{Latch, LemmaKind, Lit, Node, Proof, Shape, Substitution, System};
 
 /// Which latches survive.
@@ -62,7 +61,7 @@ pub(super) fn rebuild(
     let latch_origins: Vec<usize> =
         (0..old.latches.len()).filter(|&at| survives(old.latches[at].lit)).collect();
 
-    let mut system = System { is_about_loops: old.is_about_loops, ..System::default() };
+    let mut system = System::default();
     let mut map = Substitution::new(&old.aig);
     input_origins.iter().for_each(|&at| map.set(old.inputs[at], system.add_input()));
     latch_origins.iter().for_each(|&at| map.set(old.latches[at].lit, system.aig.leaf()));
@@ -83,16 +82,14 @@ pub(super) fn rebuild(
     for &Latch { lit, next, reset } in latch_origins.iter().map(|&at| &old.latches[at]) {
         system.latches.push(Latch { lit: new(lit), next: new(next), reset: reset.map(new) });
     }
-    system.arrays = old.arrays.mapped(new);
     system.bads = bads.iter().copied().map(new).collect();
     system.constraints =
         constraints.iter().copied().map(new).filter(|&lit| lit != Lit::TRUE).collect();
     system.constraints.sort_unstable();
     system.constraints.dedup();
-    let words = old.words.iter().filter(|word| word.iter().any(|&bit| survives(bit)));
-    system.words = words
-        .map(|word| word.iter().copied().filter(|&bit| survives(bit)).map(new).collect())
-        .collect();
+    let merged = |lit: Lit| map.get(merges.get(lit.node())?.negate_if(lit.is_negated()));
+    let image = |lit| map.get(lit).or_else(|| merged(lit));
+    let system = system.in_place_of(old, image);
     Pass { system, input_origins, latch_origins: latch_origins.into_iter().map(Some).collect() }
 }
 
@@ -125,4 +122,11 @@ fn needed_nodes(system: &System, mut pending: Vec<Lit>, merges: &Merges) -> Vec<
         }
     }
     needed
+}
+
+/// The result of one pass.
+pub(super) struct Pass {
+    pub(super) system: System,
+    pub(super) input_origins: Vec<usize>,
+    pub(super) latch_origins: Vec<Option<usize>>,
 }

@@ -9,7 +9,7 @@ use crate::circuit::{Latch, LemmaKind, Lit, Proof, Substitution, System};
 /// The new system, the proof that relates it to the old, and its latches as signals of that proof.
 pub(super) fn with_constant_resets(old: &System) -> (Pass, Proof, Vec<Lit>) {
     let function = |latch: &Latch| latch.reset.filter(|reset| !reset.is_constant());
-    let mut system = System { is_about_loops: old.is_about_loops, ..System::default() };
+    let mut system = System::default();
     let mut map = Substitution::new(&old.aig);
     old.inputs.iter().for_each(|&input| map.set(input, system.add_input()));
     let mut stored = vec![None; old.aig.len()];
@@ -33,7 +33,11 @@ pub(super) fn with_constant_resets(old: &System) -> (Pass, Proof, Vec<Lit>) {
     }
     system.bads = map.copy_all(&old.aig, &mut system.aig, old.bads.iter().copied());
     system.constraints = map.copy_all(&old.aig, &mut system.aig, old.constraints.iter().copied());
-    system.arrays = old.arrays.mapped(|lit| map.copy(&old.aig, &mut system.aig, lit));
+    map.copy_all(&old.aig, &mut system.aig, old.arrays.signals());
+    let mut system = system.in_place_of(old, |lit| map.get(lit));
+    // A register is its latches, and not what stands for them in step 0.
+    system.structure.registers =
+        old.structure.mapped(|lit| stored[lit.index()].or(map.get(lit))).registers;
 
     let mut proof = Proof::over(old);
     let first = proof.aig.leaf();

@@ -1,6 +1,6 @@
 //! One worker's view of its task.
 
-use super::{Answer, Argument, Board, Claim, Event, Outcome, Standing, Statistics};
+use super::{Answer, Argument, Board, Claim, Event, Milestone, Outcome, Standing, Statistics};
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::options::Options;
 use crate::sat::{Effort, Stopped};
@@ -88,9 +88,8 @@ impl Context<'_> {
         self.say(Event::Activity { doing, bytes })
     }
 
-    /// Multiplies the worker's share of the time by `factor`, until it is called again.
-    pub(crate) fn set_promise(&self, factor: f64) {
-        self.say(Event::Promise(factor)).ok();
+    pub(crate) fn reach(&self, milestone: Milestone) {
+        self.say(Event::Reached(milestone)).ok();
     }
 
     /// The answer that properties hold. `prove` runs only if proofs were asked for.

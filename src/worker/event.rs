@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::milestone::Milestone;
 use crate::circuit::{LatchClause, Proof, PropertyId, Trace};
 use crate::options::WorkerName;
+use crate::sat::Stopped;
 
 /// Counters of the deciding engine, by names such as `lemmas` or `clause-exclusions`.
 pub(crate) type Statistics = BTreeMap<&'static str, u64>;
@@ -92,8 +94,7 @@ pub(crate) enum Event {
         doing: String,
         bytes: u64,
     },
-    /// The worker's share of the time is to be multiplied by this.
-    Promise(f64),
+    Reached(Milestone),
     /// Something that the user should know about the speaker, in words that follow its name.
     Warning(String),
     /// This run cannot decide the property.
@@ -120,3 +121,6 @@ impl Event {
         !matches!(self, Self::Activity { .. } | Self::Invariants(_) | Self::Overdue)
     }
 }
+
+/// A worker's last answer. One that has nothing more to offer returns `Stopped` too.
+pub(crate) type Outcome = Result<Answer, Stopped>;

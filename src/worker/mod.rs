@@ -7,16 +7,13 @@ mod argument;
 mod board;
 mod context;
 mod event;
+mod milestone;
 
 pub(crate) use argument::{Argument, Inductive, Reach, SafeSteps};
 pub(crate) use board::{Board, Lemmas, Standing};
 pub(crate) use context::Context;
-pub(crate) use event::{Answer, Claim, Event, Reason, Statistics};
-
-use crate::sat::Stopped;
-
-/// A worker's last answer. One that has nothing more to offer returns `Stopped` too.
-pub(crate) type Outcome = Result<Answer, Stopped>;
+pub(crate) use event::{Answer, Claim, Event, Outcome, Reason, Statistics};
+pub(crate) use milestone::{Checks, Milestone};
 
 /// An algorithm with its parameters.
 pub(crate) trait Worker: Sync {

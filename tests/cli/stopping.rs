@@ -80,3 +80,18 @@ fn a_report_that_is_read_slowly_is_written_whole() {
     folder.shell(script).ends(0);
     assert_eq!(folder.report("copy").properties.len(), 10_003);
 }
+
+#[test]
+fn not_even_sigkill_leaves_a_half_written_file() {
+    // Its waveform has 4,096 signals that change in each of 50,000 steps.
+    let mut model = "1 sort bitvec 1\n2 sort bitvec 16\n3 state 2 n\n4 zero 2\n5 init 2 3 4
+6 inc 2 3\n7 next 2 3 6\n8 constd 2 50000\n9 eq 1 3 8\n10 bad 9\n"
+        .to_owned();
+    model.extend((11..4107).map(|id| format!("{id} output 3 copy{id}\n")));
+    let folder = Folder::with("m.btor2", model);
+    let script = r#""$P" check m.btor2 -q --vcd out.vcd >/dev/null & p=$!
+        until [ "$(awk '/^wchar/ {print $2}' /proc/$p/io)" -gt 20000000 ]; do sleep 0.01; done
+        kill -KILL $p; wait $p"#;
+    folder.shell(script).ends(137);
+    assert_eq!(folder.files(), ["m.btor2"]);
+}

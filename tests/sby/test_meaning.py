@@ -1,5 +1,6 @@
 """A design means what it means to `smtbmc`, with either Yosys and in either model."""
 
+import json
 import re
 
 import pytest
@@ -334,7 +335,14 @@ def test_every_cell_of_yosys_is_modelled_or_refused_by_name(either):
         lines += [f"wire width {1 + (kind + port == '$demuxY')} \\{port}" for port in ports]
         lines += [f"cell {kind} \\it", *(f"connect \\{port} \\{port}" for port in ports)]
         (either.folder / "d.il").write_text("\n".join([*lines, "end", "end", ""]))
-        return either.call(PROVEPROP, "plugin", "model", "d.il", "model").stderr
+        return either.call(PROVEPROP, "plugin", "job", "plan.json", "model").stderr.strip()
+
+    traces = {"append": {"steps": 0, "assume": False}, "period": 10}
+    traces |= dict.fromkeys(["are_numbered", "converts", "vcd", "fst"], False)
+    plan = {"design": "d.il", "folder": ".", "kind": "assert", "traces": traces}
+    plan |= dict.fromkeys(["is_mapped", "refuses_hidden_words", "explains"], False)
+    plan |= {"properties": [], "seconds_before": 0}
+    (either.folder / "plan.json").write_text(json.dumps(plan))
 
     assert [kind for kind, ports in listed if complaint(kind, ports)] == []
     assert "does not know cells of kind $novel" in complaint("$novel", "A, Y")

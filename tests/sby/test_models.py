@@ -1,6 +1,7 @@
 """Which model a line checks, and the files that are about a model."""
 
 import json
+from pathlib import Path
 
 import pytest
 from harness import FAILS_AT_5, PROVEPROP, SAFE, tool
@@ -115,3 +116,38 @@ def test_a_report_on_a_model_of_yosys_is_not_believed(native):
         FAILS_AT_5, "mode prove", engines="proveprop --resume src/r.json", files=files
     )
     assert "Everything is checked again" in result.expect("FAIL").summary
+
+
+@pytest.mark.parametrize("form", ["aiger", "btor"])
+def test_a_report_that_the_last_release_wrote_in_a_job_is_resumed(native, form):
+    stored = Path(__file__).parents[1] / "cli/stored/95a5d81"
+    line = f"proveprop --{form} -k --resume {stored}/job-{form}.yaml --report again.json"
+    script = "read -formal design.sv\nprep -top top"
+    native.write("", "mode prove", engines=line, script=script)
+    with (native.folder / "job.sby").open("a") as job:
+        job.write(f"[files]\n{stored}/design.sv\n")
+    result = native.finish(native.start("job.sby")).expect("FAIL")
+    entries = json.loads((result.folder / "again.json").read_text())["properties"]
+    assert [(one["verdict"], one["resumed"]) for one in entries] == [
+        ("fails", True),
+        ("holds", True),
+    ]
+    assert result.waveform("trace0")["top.last"][-1] == 2
+
+
+def test_a_report_about_aiger_does_not_change_the_search(native):
+    design = """module top(input clk, input [10:0] at, input [31:0] data);
+      reg [31:0] words [0:2047];
+      reg [31:0] copy;
+      reg is_known = 0;
+      (* anyconst *) reg [10:0] watched;
+      wire [31:0] word = words[watched];
+      always @(posedge clk) begin
+        words[at] <= data;
+        if (at == watched) begin copy <= data; is_known <= 1; end
+      end
+      always @* if (is_known) assert (word == copy);
+    endmodule"""
+    result = native.run(design, "mode prove", engines="proveprop --aiger --report r.json")
+    report = json.loads((result.expect("PASS").folder / "r.json").read_text())
+    assert (report["model"]["format"], report["verdict"]) == ("aiger", "holds")

@@ -1,10 +1,11 @@
 """The files of a trace, made with no SMT solver, and judged by `smtbmc`."""
 
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
-from harness import BOTH_FORMATS, FAILS_AT_5, counter, read_vcd, tool
+from harness import BOTH_FORMATS, FAILS_AT_5, SCRIPT, counter, read_vcd, tool
 
 both_formats = pytest.mark.parametrize("engine", BOTH_FORMATS)
 
@@ -150,28 +151,22 @@ def test_a_signal_with_no_meaning_costs_only_itself(native):
     assert "top.ring" not in result.waveform()
 
 
-def meddle(bench, command):
-    """Runs a shell command in the job's folder, just before each trace is replayed."""
-    (bench.bin / "bash").unlink()
-    (bench.bin / "bash").write_text(
-        f"#!{tool('bash')}\n"
-        f'if [[ $2 = *"plugin trace"* ]]; then (cd job; PATH=/usr/bin:/bin; {command}); fi\n'
-        f'exec {tool("bash")} "$@"\n'
-    )
-    (bench.bin / "bash").chmod(0o755)
+def test_a_verdict_survives_a_file_that_cannot_be_written(native):
+    script = f"{SCRIPT}\n!{tool('mkdir')} ../engine_0/trace.vcd"
+    result = native.run(FAILS_AT_5, "mode bmc", "depth 6", script=script).expect("FAIL")
+    assert "trace has no file engine_0/trace.vcd" in result.summary
+    assert result.file("trace.yw").exists()
 
 
-@pytest.mark.parametrize(
-    ("options", "status"),
-    [("mode bmc", "FAIL"), ("mode cover", "PASS"), ("mode cover\ncover_assert on", "UNKNOWN")],
-)
-def test_a_verdict_survives_a_trace_that_cannot_be_replayed(native, options, status):
-    meddle(native, "rm model/design_prep.il")
-    design = counter("assert (count != 5)", "cover (count == 2)")
-    assert "cannot be replayed" in native.run(design, options).expect(status).summary
+@pytest.mark.parametrize(("option", "status"), [("off", "PASS"), ("on", "UNKNOWN")])
+def test_an_assertion_with_no_meaning_leaves_cover_assert_in_doubt(native, option, status):
+    design = counter("cover (count == 2)", "assert (ring)")
+    design = design.replace("always @*", "wire ring = up ^ ring;\n  always @*")
+    native.run(design, "mode cover", f"cover_assert {option}").expect(status)
 
 
-def test_a_trace_that_does_not_replay_is_an_error(native):
-    meddle(native, "sed -i 's/cell $ne /cell $le /' model/design_prep.il")
-    log = native.run(FAILS_AT_5, "mode bmc", "depth 6").expect("ERROR").log
-    assert "internal error: the trace for not_five does not meet it in step 5" in log
+def test_one_process_writes_the_traces_of_all_goals(native):
+    goals = [f"at_{value}: cover (count == {value})" for value in range(8)]
+    result = native.run(counter(*goals), "mode cover", "depth 9").expect("PASS")
+    assert len(re.findall(r"engine_0\S*: starting process", result.log)) == 1
+    assert len(list(result.file("").glob("trace*.vcd"))) == 8

@@ -6,8 +6,8 @@ use num_bigint::BigUint;
 use super::blast;
 use crate::blast::Blasted;
 use crate::circuit::{Simulation, Trace};
-use crate::format::btor2::Interpreter;
 use crate::format::btor2::samples::{ONE_BIT, SAME_WIDTH, Text, array_model, pick};
+use crate::word::Interpreter;
 
 /// A word that is often at an edge: 0, 1, small, or next to the least, the greatest or -1.
 fn edgy_word(rng: &mut Rng, width: usize) -> Vec<bool> {
@@ -40,7 +40,7 @@ fn compare(text: &Text, steps: usize, rng: &mut Rng) {
     }
     trace.start = seen[0].0.clone();
     let mut run = Interpreter::new(model);
-    for (frame, (state, bads)) in blasted.lift(&trace).frames.iter().zip(seen) {
+    for (ref frame, (state, bads)) in blasted.lift(&trace).run.frames().zip(seen) {
         run.advance(frame);
         assert_eq!(Vec::from_iter(model.bads.iter().map(|bad| run[bad.node].is_true())), bads);
         for group in &built.latch_groups {

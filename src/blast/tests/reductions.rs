@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::blast::Functional;
-use crate::blast::narrow::narrow_widths;
 use crate::format::btor2::samples::{Text, pick};
+use crate::word::Functional;
+use crate::word::narrow::narrow_widths;
 use crate::{Cancel, Engine, Limits, Model, Options, check};
 
 const STEPS: usize = 5;

@@ -50,7 +50,7 @@ struct Entry {
 
 /// What the search must do after some news of a checker.
 #[derive(PartialEq, Eq)]
-pub(super) enum Search {
+pub(super) enum Sequel {
     GoesOn,
     BeginsAgain,
 }
@@ -167,12 +167,12 @@ impl Audit {
         id: usize,
         result: Result<(), String>,
         (schedule, ledger): (&mut Schedule, &mut Ledger),
-    ) -> Result<Search, Error> {
+    ) -> Result<Sequel, Error> {
         let Some(entry) = self.dockets.get_mut(&id).and_then(|own| own.entries.pop_front()) else {
-            return Ok(Search::GoesOn);
+            return Ok(Sequel::GoesOn);
         };
         self.bounding.take_if(|own| *own == id);
-        let mut search = Search::GoesOn;
+        let mut search = Sequel::GoesOn;
         match &result {
             Ok(()) => entry.properties.iter().try_for_each(|&own| match &entry.proof {
                 Some((by, reason)) => ledger.holds(own, (by, *reason), true),
@@ -198,15 +198,15 @@ impl Audit {
     }
 
     /// Hears that a docket's first claim takes long.
-    pub(super) fn hear_overdue(&mut self, id: usize) -> Search {
+    pub(super) fn hear_overdue(&mut self, id: usize) -> Sequel {
         self.bounding.take_if(|own| *own == id);
         let Some(docket) = self.dockets.get(&id).filter(|_| self.present == Some(id)) else {
-            return Search::GoesOn;
+            return Sequel::GoesOn;
         };
         // With a depth, a bounded pass may settle the first claim's own properties sooner.
         let first = usize::from(self.depth.is_none());
         if docket.entries.iter().skip(first).all(|entry| entry.properties.is_empty()) {
-            return Search::GoesOn;
+            return Sequel::GoesOn;
         }
         let slow = docket.entries[0].properties.iter();
         self.waiting.extend(slow.map(|&own| (own, Standing::Closed)));
@@ -214,7 +214,7 @@ impl Audit {
     }
 
     /// Stops waiting for a docket's claims, from the one in this place on.
-    fn set_aside(&mut self, id: usize, first: usize) -> Search {
+    fn set_aside(&mut self, id: usize, first: usize) -> Sequel {
         stress::note(Mechanism::DocketSetAside);
         self.present = None;
         let behind = self.dockets[&id].entries.iter().skip(first).flat_map(|own| &own.properties);
@@ -224,7 +224,7 @@ impl Audit {
                 None => _ = self.waiting.remove(&property),
             }
         }
-        Search::BeginsAgain
+        Sequel::BeginsAgain
     }
 
     fn cannot_check(&mut self, entry: &Entry, why: &str, ledger: &mut Ledger) {

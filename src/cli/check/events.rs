@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use proveprop::{Conflict, PropertyReport, Stop, Unneeded, Verdict};
+use proveprop::{Conflict, PropertyReport, Stop, Unneeded, Verdict, Witness};
 use serde::Serialize;
 
 use crate::cli::output;
@@ -13,8 +13,8 @@ use crate::cli::stream::Stream;
 
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "kebab-case")]
-pub(super) enum Event<'a> {
-    /// The first line, for the plugin alone.
+pub(in crate::cli) enum Event<'a> {
+    /// The first, for a listener alone.
     Asked {
         properties: Vec<usize>,
     },
@@ -54,6 +54,17 @@ pub(super) enum Event<'a> {
     },
 }
 
+/// What a SymbiYosys job hears of a check.
+pub(in crate::cli) trait Listener: Send {
+    fn hear(&mut self, event: &Event) -> Result<(), Failure>;
+
+    /// Comes after the event of its verdict.
+    fn failure(&mut self, witness: &Witness);
+
+    /// A run of the words that breaks induction.
+    fn induction(&mut self, witness: &Witness);
+}
+
 pub(super) enum Events {
     Off,
     StandardOutput,
@@ -74,8 +85,13 @@ impl Events {
 
     pub(super) fn send<'a>(
         &mut self,
+        listener: &mut Option<Box<dyn Listener>>,
         events: impl IntoIterator<Item = Event<'a>>,
     ) -> Result<(), Failure> {
+        let events = Vec::from_iter(events);
+        if let Some(listener) = listener {
+            events.iter().try_for_each(|event| listener.hear(event))?;
+        }
         let line =
             |event| serde_json::to_string(&event).expect("an event holds only plain data") + "\n";
         let lines = || events.into_iter().map(line).collect::<String>();

@@ -1,120 +1,59 @@
-//! `proveprop check`: its options, and its work from reading the model to the certificate.
+//! `proveprop check`: its work from reading the model to the certificate.
 
+mod args;
 mod events;
 mod files;
 mod kept;
 mod session;
 mod stuck;
+mod subject;
 mod why;
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use clap::Args;
-use proveprop::{
-    Engine, Error, Format, Model, Options, Outcome, Progress, Report, Shard, Verdict, WorkerName,
-};
+use proveprop::{Cancel, Error, Format, Model, Options, Outcome, Progress, Report, Verdict};
 
-use super::args::{self, BudgetArgs, GeneralArgs, KindArgs, LimitArgs, SearchArgs};
 use super::status::{Failure, Status};
 use super::supervise::{Job, Watch, catch_crash, supervise};
 use super::{export, machine, output};
-use files::FileArgs;
 use kept::Kept;
 use session::Session;
 use stuck::Stuck;
-use why::{USUAL_DEPTH, WhyArgs, presat_depth};
+use why::presat_depth;
 
+pub(super) use args::CheckArgs;
+pub(super) use events::{Event, Listener};
 pub(super) use files::save_report;
 pub(super) use session::guess_format;
-
-#[derive(Clone, Debug, Args)]
-#[command(after_help = "Exit status: 10 a property fails, 20 all hold, 0 none fails within \
-                        --depth, 30 gave up, 1 bad input, 2 bad arguments")]
-pub(super) struct CheckArgs {
-    /// AIGER or BTOR2, gzipped or not; - is standard input
-    model: PathBuf,
-    /// The algorithm
-    #[arg(short, long, value_enum, default_value_t, ignore_case = true)]
-    engine: Engine,
-    /// Run only these workers of the engine
-    #[arg(long, value_enum, value_name = "NAME,...", value_delimiter = ',', ignore_case = true)]
-    workers: Vec<WorkerName>,
-    /// Look at steps 0 to N - 1 only
-    #[arg(short, long, value_name = "N")]
-    depth: Option<usize>,
-    /// A hint: the properties are meant to be inductive together over N steps
-    #[arg(long, value_name = "N")]
-    induction_depth: Option<usize>,
-    /// Failures in steps 0 to N - 1 do not count
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    skip: usize,
-    /// Check this property; may be a list, or repeated [default: all]
-    #[arg(short, long, value_name = "INDEX|NAME")]
-    property: Vec<String>,
-    /// Give every property its own verdict, instead of stopping at the first failure
-    #[arg(short, long)]
-    keep_going: bool,
-    /// The bad signals are goals: find a trace for each
-    #[arg(long)]
-    cover: bool,
-    #[command(flatten)]
-    kind: KindArgs,
-    /// Give each failure a shortest trace, however long that takes
-    #[arg(long)]
-    shortest: bool,
-    /// Say that a property holds, for ever or within the depth, only after that has been checked
-    #[arg(long)]
-    certify: bool,
-    /// Check share I of N of the properties; `merge` joins the reports
-    #[arg(long, value_name = "I/N", conflicts_with = "property")]
-    shard: Option<Shard>,
-    /// Do only what this earlier report on the same model leaves open
-    #[arg(long, value_name = "REPORT")]
-    resume: Option<PathBuf>,
-    /// Print the answer as HWMCC wants it
-    #[arg(long, hide = true)]
-    one_word: bool,
-    #[command(flatten)]
-    files: FileArgs,
-    #[command(flatten)]
-    why: WhyArgs,
-    #[command(flatten)]
-    search: SearchArgs,
-    #[command(flatten)]
-    budget: BudgetArgs,
-    #[command(flatten)]
-    limits: LimitArgs,
-    #[command(flatten)]
-    general: GeneralArgs,
-}
+pub(super) use subject::Subject;
 
 pub(super) fn run(args: CheckArgs) -> Result<Status, Failure> {
-    let budget = args.budget.budget();
-    let mut options = args.search.options(budget);
-    (options.engine, options.depth, options.skip) = (args.engine, args.depth, args.skip);
-    (options.keep_going, options.cover, options.shard) = (args.keep_going, args.cover, args.shard);
-    (options.certify, options.workers) = (args.certify, args.workers.clone());
-    options.shortest = args.shortest;
-    options.induction_depth =
-        args.induction_depth.or(args.why.wants_induction().then_some(USUAL_DEPTH));
-    options.still_inputs = args.why.still_inputs || args.why.explain_on.is_some();
-    let has_induction = matches!(args.engine, Engine::Auto | Engine::Kind)
-        && (args.workers.is_empty() || args.workers.contains(&WorkerName::Kind));
-    if args.why.wants_induction() && !has_induction {
-        return Err(Failure::Usage("a trace of induction needs the worker `kind`".into()));
-    }
-    options.keep_proofs = args.files.certificate.is_some() || args.files.proof.is_some();
-    args.files.probe(&args.model, args.resume.as_deref(), &args.why.induction_trace)?;
-    let session = Mutex::new(Session::new(&args)?);
-    supervise(Check { args, options, session }, budget)
+    let options = args.options()?;
+    Check::new(args, options, None, None)?.supervised()
+}
+
+/// Checks a model that has been made already, and returns the report less its witnesses.
+pub(super) fn run_for(
+    args: CheckArgs,
+    options: Options,
+    subject: Subject,
+    listener: Box<dyn Listener>,
+) -> Result<Report, Failure> {
+    let check = Check::new(args, options, Some(subject), Some(listener))?;
+    let session = Arc::clone(&check.session);
+    check.supervised()?;
+    let mut session = session.lock().unwrap_or_else(PoisonError::into_inner);
+    session.take_report().ok_or_else(|| Failure::Message("the check could not be ended".into()))
 }
 
 struct Check {
     args: CheckArgs,
     options: Options,
-    session: Mutex<Session>,
+    /// `None` if the model is still to be read.
+    subject: Option<Subject>,
+    session: Arc<Mutex<Session>>,
 }
 
 impl Job for Check {
@@ -133,17 +72,41 @@ impl Job for Check {
 }
 
 impl Check {
+    fn new(
+        args: CheckArgs,
+        options: Options,
+        subject: Option<Subject>,
+        listener: Option<Box<dyn Listener>>,
+    ) -> Result<Self, Failure> {
+        args.files.probe(&args.model, args.resume.as_deref(), &args.why.induction_trace)?;
+        let session = Arc::new(Mutex::new(Session::new(&args, listener)?));
+        Ok(Self { args, options, subject, session })
+    }
+
+    fn supervised(self) -> Result<Status, Failure> {
+        let budget = self.args.budget.budget();
+        supervise(self, budget)
+    }
+
     fn session(&self) -> MutexGuard<'_, Session> {
         self.session.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn decide(&self, watch: &Watch) -> Result<(), Failure> {
+    fn read(&self) -> Result<Subject, Failure> {
         let model = self.args.kind.read(&self.args.model, &self.args.limits.limits())?;
+        let properties = super::args::properties(&model, &self.args.property)?;
+        Ok(Subject { words: model.clone(), model, filed: None, properties })
+    }
+
+    fn decide(&self, watch: &Watch) -> Result<(), Failure> {
+        let Subject { model, filed, words, properties } =
+            self.subject.clone().map_or_else(|| self.read(), Ok)?;
         let mut options = self.options.clone();
+        options.keep_proofs &= filed.is_none();
         options.memory = options
             .memory
             .map(|bytes| bytes.saturating_sub(machine::memory_in_use()).max(bytes / 8));
-        options.properties = args::properties(&model, &self.args.property)?;
+        options.properties = properties;
         options.resume = self.args.resume.as_ref().map(Report::read).transpose()?;
         let in_place = self.args.resume.as_ref().filter(|&to| self.args.files.replaces_report(to));
         let replaced = in_place.zip(options.resume.as_ref());
@@ -152,14 +115,10 @@ impl Check {
         }
 
         let why = &self.args.why;
-        let twin = match why.explain_on.as_ref().filter(|&path| *path != self.args.model) {
-            Some(path) => self.args.kind.read(path, &self.args.limits.limits())?,
-            None => model.clone(),
-        };
-        let is_watched = why.wants_induction() || why.explain_on.is_some();
+        let is_watched = why.wants_induction() || why.unasked;
         if let (Some(steps), None, true) = (options.induction_depth, options.depth, is_watched) {
             self.session().watch(Stuck::new(
-                twin.clone(),
+                words.clone(),
                 steps,
                 why.induction_only,
                 &watch.cancel,
@@ -184,8 +143,17 @@ impl Check {
         })?;
         self.session().adopt(&outcome.report);
         failure.map_or(Ok(()), Err)?;
-        self.save_proofs(&model, &outcome, watch)?;
-        self.explain((&twin, &options, &outcome.report), watch)
+        match filed {
+            None => self.save_proofs(&model, &outcome, watch)?,
+            Some(filed) if self.options.keep_proofs => {
+                if let Some(again) = prove_again(&filed, &options, &outcome.report, &watch.cancel)?
+                {
+                    self.save_proofs(&filed, &again, watch)?;
+                }
+            }
+            Some(_) => {}
+        }
+        self.explain((&words, &options, &outcome.report), watch)
     }
 
     fn explain(&self, checked: (&Model, &Options, &Report), watch: &Watch) -> Result<(), Failure> {
@@ -237,6 +205,31 @@ impl Check {
                 Err(error.into())
             }
         }
+    }
+}
+
+/// Proves what holds by a report once more, with its proofs kept, in another form of the model.
+fn prove_again(
+    model: &Model,
+    options: &Options,
+    report: &Report,
+    cancel: &Cancel,
+) -> Result<Option<Outcome>, Failure> {
+    let proved = report.properties.iter().filter(|own| own.verdict == Verdict::Holds);
+    let mut again = options.clone();
+    (again.properties, again.shard, again.resume) =
+        (proved.map(|own| own.index).collect(), None, None);
+    (again.keep_proofs, again.certify, again.depth) = (true, false, None);
+    if again.properties.is_empty() {
+        return Ok(None);
+    }
+    let outcome = proveprop::check(model, &again, cancel, |_| {})?;
+    match outcome.witnesses.first().map(|witness| witness.property()) {
+        None => Ok(Some(outcome)),
+        Some(index) => Err(Failure::Message(format!(
+            "internal error: property {index} was proved, but fails in {}",
+            model.name()
+        ))),
     }
 }
 

@@ -12,8 +12,8 @@ use proveprop::{
     Conflict, Format, Progress, PropertyReport, Report, Stop, Unneeded, Verdict, Witness,
 };
 
-use super::CheckArgs;
-use super::events::{Event, Events};
+use super::args::CheckArgs;
+use super::events::{Event, Events, Listener};
 use super::files::save_waveform;
 use super::kept::Kept;
 use super::stuck::Stuck;
@@ -34,6 +34,8 @@ pub(super) struct Session {
     kept: Kept,
     display: Display,
     events: Events,
+    /// It takes the place of the answer, and of the lines that say what an event says.
+    listener: Option<Box<dyn Listener>>,
     /// The properties whose verdict has been passed on.
     announced: BTreeSet<usize>,
     announced_steps: usize,
@@ -46,7 +48,10 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn new(args: &CheckArgs) -> Result<Self, Failure> {
+    pub(super) fn new(
+        args: &CheckArgs,
+        listener: Option<Box<dyn Listener>>,
+    ) -> Result<Self, Failure> {
         let mut report = Report::default();
         (report.cover, report.live, report.depth) = (args.cover, args.kind.live, args.depth);
         (report.skip, report.shard) = (args.skip, args.shard);
@@ -56,6 +61,7 @@ impl Session {
             kept: Kept::default(),
             display: Display::new(&args.general),
             events: Events::open(args.files.events.as_deref())?,
+            listener,
             announced: BTreeSet::new(),
             announced_steps: 0,
             has_seen_a_failure: false,
@@ -82,9 +88,9 @@ impl Session {
                 self.report = report.clone();
                 self.report.warnings.clear();
                 self.save_within(Duration::ZERO);
-                if self.args.why.explain_on.is_some() {
+                if let Some(listener) = &mut self.listener {
                     let properties = report.properties.iter().map(|own| own.index).collect();
-                    self.events.send([Event::Asked { properties }])?;
+                    listener.hear(&Event::Asked { properties })?;
                 }
             }
             Progress::Decided { property, witness, .. } => self.decided(property, witness)?,
@@ -121,6 +127,7 @@ impl Session {
         let announced = self.announce(&[property.index]);
         if let Some(witness) = witness {
             let is_first = !std::mem::replace(&mut self.has_seen_a_failure, true);
+            self.listener.iter_mut().for_each(|listener| listener.failure(witness));
             self.args.files.save_failure(witness, property.name.as_deref(), is_first)?;
         }
         announced
@@ -131,7 +138,7 @@ impl Session {
         let report = &self.report;
         let fresh = indices.iter().filter(|&&index| self.announced.insert(index));
         let fresh: Vec<_> = fresh.filter_map(|&index| report.property(index)).collect();
-        if self.answers_each_property() && !fresh.is_empty() {
+        if self.answers_each_property() && self.listener.is_none() && !fresh.is_empty() {
             let format = self.format();
             let answers =
                 fresh.iter().map(|p| summary::answer_of(report, format, p.index, p.verdict));
@@ -140,7 +147,7 @@ impl Session {
         }
         let event =
             |property| Event::Verdict { property, witness: report.witnesses.get(&property.index) };
-        self.events.send(fresh.into_iter().map(event))
+        self.events.send(&mut self.listener, fresh.into_iter().map(event))
     }
 
     pub(super) fn warn(&mut self, message: &str) -> Result<(), Failure> {
@@ -149,7 +156,7 @@ impl Session {
         }
         self.report.warnings.push(message.to_owned());
         self.display.warn(message);
-        self.events.send([Event::Warning { message }])
+        self.events.send(&mut self.listener, [Event::Warning { message }])
     }
 
     /// Takes the library's final report in place of the copy.
@@ -165,23 +172,26 @@ impl Session {
     }
 
     pub(super) fn conflict(&mut self, conflict: Conflict) -> Result<(), Failure> {
-        self.display.warn(&summary::conflict_line(&conflict));
+        self.for_people(|display| display.warn(&summary::conflict_line(&conflict)));
         self.report.dead_end = Some(conflict.step);
-        self.events.send([Event::Conflict(self.report.conflict.insert(conflict))])
+        self.events
+            .send(&mut self.listener, [Event::Conflict(self.report.conflict.insert(conflict))])
     }
 
     pub(super) fn never_enabled(&mut self, index: usize, verdict: Verdict) -> Result<(), Failure> {
         let is_live = self.report.live;
         if let Some(entry) = self.report.property_mut(index) {
             entry.never_enabled = Some(verdict);
-            self.display.warn(&summary::never_enabled_line(entry, is_live));
+            let line = summary::never_enabled_line(entry, is_live);
+            self.for_people(|display| display.warn(&line));
         }
-        self.events.send([Event::NeverEnabled { index, verdict }])
+        self.events.send(&mut self.listener, [Event::NeverEnabled { index, verdict }])
     }
 
     pub(super) fn unneeded(&mut self, unneeded: Unneeded) -> Result<(), Failure> {
-        self.display.notes(summary::unneeded_lines(&unneeded));
-        self.events.send([Event::Unneeded(self.report.unneeded.insert(unneeded))])
+        self.for_people(|display| display.notes(summary::unneeded_lines(&unneeded)));
+        self.events
+            .send(&mut self.listener, [Event::Unneeded(self.report.unneeded.insert(unneeded))])
     }
 
     /// Forgets the passes, because it is not known that some trace backs them.
@@ -202,7 +212,11 @@ impl Session {
             self.display
                 .note(&format!("property b{index} breaks {step}-induction, as {path} shows"));
         }
-        self.events.send([Event::Induction { index, step, witness: &trace.to_string() }])?;
+        self.events.send(
+            &mut self.listener,
+            [Event::Induction { index, step, witness: &trace.to_string() }],
+        )?;
+        self.listener.iter_mut().for_each(|listener| listener.induction(&trace));
         stuck.end();
         Ok(())
     }
@@ -249,7 +263,7 @@ impl Session {
         match summary::safe_steps(&self.report) {
             Some(steps) if steps > self.announced_steps => {
                 self.announced_steps = steps;
-                self.events.send([Event::Steps { steps }])
+                self.events.send(&mut self.listener, [Event::Steps { steps }])
             }
             _ => Ok(()),
         }
@@ -305,7 +319,9 @@ impl Session {
         let all: Vec<usize> = self.report.properties.iter().map(|entry| entry.index).collect();
         all.chunks(BATCH).try_for_each(|indices| self.announce(indices))?;
         let report = &self.report;
-        if !self.answers_each_property() || report.properties.is_empty() {
+        if self.listener.is_none()
+            && (!self.answers_each_property() || report.properties.is_empty())
+        {
             let answer = match (self.args.one_word, report.verdict) {
                 (false, _) => summary::answer(report, self.format()),
                 (_, Verdict::Fails) => "sat\n".to_owned(),
@@ -317,7 +333,18 @@ impl Session {
         }
         self.display.note(&summary::closing_line(report));
         let Report { verdict, stopped, dead_end, no_fair_run, .. } = *report;
-        self.events.send([Event::End { verdict, stopped, dead_end, no_fair_run }])
+        self.events
+            .send(&mut self.listener, [Event::End { verdict, stopped, dead_end, no_fair_run }])
+    }
+
+    /// The finished report, less its witnesses.
+    pub(super) fn take_report(&mut self) -> Option<Report> {
+        self.report.witnesses.clear();
+        self.report.finished.then(|| self.report.clone())
+    }
+
+    fn for_people(&self, show: impl FnOnce(&Display)) {
+        self.listener.is_none().then(|| show(&self.display));
     }
 
     fn answers_each_property(&self) -> bool {

@@ -1,15 +1,14 @@
 //! What `check` finds out beside the verdicts: conflicts, idle assertions and unneeded parts.
 
 use std::path::PathBuf;
-use std::sync::mpsc;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::Args;
 use proveprop::{Cancel, Conflict, Engine, Model, Options, Report, Unneeded, Verdict};
 
 use crate::cli::START;
 use crate::cli::status::Failure;
+use crate::cli::supervise::within;
 
 /// The depth of induction, and of `--presat` in a proof, if none is given. It is SymbiYosys's.
 pub(super) const USUAL_DEPTH: usize = 20;
@@ -22,11 +21,10 @@ const CONFLICT_TIME: Duration = Duration::from_secs(1);
 /// A weaker model gets this many times as long as the proof took, and at least this long.
 const WEAKER_FACTOR: u32 = 3;
 const WEAKER_TIME: Duration = Duration::from_secs(1);
-const POLL: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Why")]
-pub(super) struct WhyArgs {
+pub(in crate::cli) struct WhyArgs {
     /// If induction fails and nothing is decided for a while, save its trace as a waveform
     #[arg(long, value_name = "FILE", conflicts_with = "depth")]
     pub(super) induction_trace: Option<PathBuf>,
@@ -35,7 +33,7 @@ pub(super) struct WhyArgs {
     pub(super) induction_only: bool,
     /// Constraints that leave no trace within the depth are an error
     #[arg(long)]
-    pub(super) presat: bool,
+    pub(in crate::cli) presat: bool,
     /// Name the assertions that are never enabled
     #[arg(long)]
     never_enabled: bool,
@@ -45,9 +43,9 @@ pub(super) struct WhyArgs {
     /// Hold still the inputs of a witness that do not matter, and say which do
     #[arg(long)]
     pub(super) still_inputs: bool,
-    /// Do what is cheap of the above, on this model, which is the same design as BTOR2
-    #[arg(long, hide = true, value_name = "MODEL")]
-    pub(super) explain_on: Option<PathBuf>,
+    /// Do what is cheap of the above, as a SymbiYosys job does
+    #[arg(skip)]
+    pub(in crate::cli) unasked: bool,
 }
 
 impl WhyArgs {
@@ -78,7 +76,7 @@ impl WhyArgs {
         (model, options, report): (&Model, &Options, &Report),
         cancel: &Cancel,
     ) -> Vec<(usize, Verdict)> {
-        let is_wanted = self.never_enabled || self.explain_on.is_some();
+        let is_wanted = self.never_enabled || self.unasked;
         let has_stopped = report.verdict == Verdict::Fails && !options.keep_going;
         if !is_wanted || has_stopped || options.cover || report.dead_end == Some(0) {
             return Vec::new();
@@ -145,23 +143,4 @@ fn plain(options: &Options, properties: Vec<usize>) -> Options {
 
 fn brief() -> Duration {
     START.elapsed().mul_f64(BRIEF_SHARE).max(BRIEF)
-}
-
-/// Cancels a search after some time, and leaves it behind if it then does not end at once.
-fn within<T: Send + 'static>(
-    time: Duration,
-    outer: &Cancel,
-    search: impl FnOnce(&Cancel) -> T + Send + 'static,
-) -> Option<T> {
-    let (start, cancel, (sender, result)) = (Instant::now(), Cancel::new(), mpsc::channel());
-    let own = cancel.clone();
-    thread::Builder::new().spawn(move || sender.send(search(&own)).ok()).ok()?;
-    while start.elapsed() < time && !outer.is_cancelled() {
-        match result.recv_timeout(POLL) {
-            Err(mpsc::RecvTimeoutError::Timeout) => {}
-            ended => return ended.ok(),
-        }
-    }
-    cancel.cancel();
-    result.recv_timeout(2 * POLL).ok()
 }

@@ -4,18 +4,17 @@
 //! into this binary through the hidden commands below.
 
 mod install;
+mod job;
 mod launch;
-mod model;
 mod package;
 mod reader;
 mod stand_in;
-mod trace;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::status::{Failure, Status};
-use super::{config, output};
+use super::{Command, config, output};
 
 /// The arguments of `proveprop sby`.
 #[derive(Debug, clap::Args)]
@@ -67,12 +66,13 @@ enum Action {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
-    /// Write the model of a design that SymbiYosys has prepared
-    #[command(hide = true)]
-    Model(model::ModelArgs),
-    /// Write the files of a trace, as the engine's plan says
-    #[command(hide = true)]
-    Trace { plan: PathBuf },
+    /// Do the work of one engine line, as its plan says, with these arguments of `check`
+    #[command(hide = true, disable_help_flag = true)]
+    Job {
+        plan: PathBuf,
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
 }
 
 /// Becomes SymbiYosys, with the engine added. Returns only if that fails.
@@ -113,10 +113,12 @@ pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
             output::print(serde_json::Value::from(words).to_string())?;
             Ok(Status::DONE)
         }
-        Action::Model(args) => model::run(&args),
-        Action::Trace { plan } => {
+        Action::Job { plan, arguments } => {
             reader::end_with_reader();
-            trace::run(&plan)
+            match config::parse(check_command(arguments))?.command {
+                Command::Check(args) => job::run(&plan, *args),
+                _ => unreachable!("the command is `check`"),
+            }
         }
     }
 }

@@ -7,66 +7,12 @@
 //! "Efficient Implementation of Property Directed Reachability".
 
 use std::cell::Cell;
-use std::cmp::{Ordering, Reverse};
 use std::rc::Rc;
 
-use super::{Cube, Frames, Goal};
+use super::obligation::{Cti, ProofObligation};
+use super::{Cube, Frames, Sought};
 use crate::circuit::{Lit, Trace};
 use crate::sat::{Care, SatLit, Stopped};
-
-/// A CTI, and the way from it to the goal.
-struct Cti {
-    cube: Cube,
-    inputs: Vec<SatLit>,
-    successor: Option<Rc<Cti>>,
-    /// How many of its predecessors have had to be looked at: a measure of how hard it is.
-    attempts: Cell<u32>,
-}
-
-impl Drop for Cti {
-    /// Chains are as long as traces, so they are not dropped by recursion.
-    fn drop(&mut self) {
-        let mut rest = self.successor.take();
-        while let Some(mut cti) = rest.and_then(Rc::into_inner) {
-            rest = cti.successor.take();
-        }
-    }
-}
-
-/// A CTI that must be excluded from the frame of this level.
-pub(super) struct ProofObligation {
-    level: usize,
-    /// The number of steps to the goal.
-    distance: usize,
-    serial: u64,
-    cti: Rc<Cti>,
-}
-
-impl ProofObligation {
-    fn urgency(&self) -> impl Ord {
-        (Reverse(self.level), self.distance, Reverse(self.cti.cube.len()), self.serial)
-    }
-}
-
-impl Ord for ProofObligation {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.urgency().cmp(&other.urgency())
-    }
-}
-
-impl PartialOrd for ProofObligation {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for ProofObligation {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for ProofObligation {}
 
 impl Frames<'_> {
     /// Excludes from a frame every state of `within` (latch literals) in which the property can
@@ -83,7 +29,7 @@ impl Frames<'_> {
             if let Some(trace) = self.discharge(level)? {
                 return Ok(Some(trace));
             }
-            if !self.can_meet(level, Goal::Fails(&within), Care::Exact)? {
+            if !self.can_meet(level, Sought::Fails(&within), Care::Exact)? {
                 return Ok(None);
             }
             let (inputs, cube) = self.lifted_solution(level, &self.model.meeting(&goal))?;

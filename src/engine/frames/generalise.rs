@@ -10,18 +10,10 @@
 //! Most queries here fail, and a false failure costs only a longer lemma. So they are hasty, and a
 //! CTG is lifted without regard to the constraints.
 
-use super::lemmas::Lemma;
+use super::Generalisation;
+use super::cube::Lemma;
 use super::{Cube, Frames};
 use crate::sat::{Care, SatLit, Solver, Stopped};
-
-/// How much work goes into each lemma.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Generalisation {
-    /// Always block CTGs.
-    Thorough,
-    /// Do so only for obligations that have proved difficult.
-    Adaptive,
-}
 
 /// How much may go into blocking CTGs.
 #[derive(Clone, Copy)]

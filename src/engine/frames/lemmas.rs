@@ -4,31 +4,9 @@ use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 
+use super::cube::{Lemma, signature};
 use super::{Cube, Frames, negated};
-use crate::sat::{SatLit, Solver, is_subset};
-
-/// A sorted cube of excluded states.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Lemma {
-    /// One bit for each literal, by hash, which rules out most comparisons.
-    signature: u64,
-    pub(super) cube: Cube,
-}
-
-fn signature(cube: &[SatLit]) -> u64 {
-    cube.iter().fold(0, |all, lit| all | 1 << (lit.code().wrapping_mul(0x9e37_79b1) >> 26))
-}
-
-impl Lemma {
-    pub(super) fn new(mut cube: Cube) -> Self {
-        cube.sort_unstable();
-        Self { signature: signature(&cube), cube }
-    }
-
-    pub(super) fn subsumes(&self, other: &Self) -> bool {
-        self.signature & !other.signature == 0 && is_subset(&self.cube, &other.cube)
-    }
-}
+use crate::sat::{SatLit, Solver};
 
 impl Frames<'_> {
     /// The highest level from `level` up at which one lemma excludes the whole cube. An invariant

@@ -23,25 +23,26 @@
 //! | Lifting | [`model`] |
 
 mod block;
+mod cube;
 mod generalise;
 mod lemmas;
 mod model;
+mod obligation;
 mod propagate;
 mod query;
+mod style;
+mod turns;
 
 use std::collections::BinaryHeap;
-use std::ops::Not;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::block::ProofObligation;
-pub(crate) use self::generalise::Generalisation;
-use self::lemmas::Lemma;
-use self::model::Model;
-pub(crate) use self::model::Signals;
-use self::propagate::Ctp;
-use self::query::{Goal, Turns};
+use self::cube::{Ctp, Cube, Lemma, negated};
+use self::model::Transition;
+use self::obligation::ProofObligation;
+pub(crate) use self::style::{Generalisation, Signals, Style};
+use self::turns::{Sought, Turns};
 use crate::circuit::{Lit, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped};
 use crate::worker::Statistics;
@@ -49,21 +50,6 @@ use crate::worker::Statistics;
 /// Beyond this many bytes of solvers, those used longest ago are dropped and rebuilt on demand.
 /// Each level has a copy of the step, so a deep search would otherwise fill the memory.
 const SOLVER_MEMORY: u64 = 150 << 20;
-
-/// A conjunction of state signals, as literals that all the solvers share.
-type Cube = Vec<SatLit>;
-
-/// How the frames work.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Style {
-    pub(crate) signals: Signals,
-    pub(crate) generalisation: Generalisation,
-    /// Pursue a blocked state at higher levels too, which can find traces longer than the frames.
-    pub(crate) deep: bool,
-    /// Keep in the frames the states in which the constraints cannot be met. No trace has one.
-    pub(crate) dead_ends: bool,
-    pub(crate) seed: u64,
-}
 
 /// How one round of IC3's main loop ended.
 pub(crate) enum Round {
@@ -89,7 +75,7 @@ struct Level {
 
 /// The frames of one system, whose resets must be constant or free.
 pub(crate) struct Frames<'a> {
-    model: Model<'a>,
+    model: Transition<'a>,
     style: Style,
     effort: Effort,
     levels: Vec<Level>,
@@ -117,7 +103,7 @@ impl<'a> Frames<'a> {
         style: Style,
         effort: &Effort,
     ) -> Result<Self, Stopped> {
-        let model = Model::new(system, bad, style, effort)?;
+        let model = Transition::new(system, bad, style, effort)?;
         Ok(Self {
             activity: model.initial_activity(),
             model,
@@ -241,7 +227,7 @@ impl<'a> Frames<'a> {
         cube: &[SatLit],
         care: Care,
     ) -> Result<bool, Stopped> {
-        Ok(!self.can_meet(level - 1, Goal::Enters(cube), care)?)
+        Ok(!self.can_meet(level - 1, Sought::Enters(cube), care)?)
     }
 
     /// After `is_inductive`: the part of the cube that is inductive too, and has no initial state.
@@ -265,8 +251,4 @@ impl<'a> Frames<'a> {
     fn sort_by_activity(&self, cube: &mut [SatLit]) {
         cube.sort_by(|a, b| self.activity[b.index()].total_cmp(&self.activity[a.index()]));
     }
-}
-
-fn negated<L: Copy + Not<Output = L>>(lits: &[L]) -> Vec<L> {
-    lits.iter().map(|&lit| !lit).collect()
 }

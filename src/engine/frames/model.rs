@@ -1,17 +1,9 @@
 //! One step of the system as clauses, and the way between the solvers' literals and the system's.
 
+use super::Signals;
 use super::{Cube, Style, negated};
 use crate::circuit::{Lit, Node, Shape, System, Trace};
 use crate::sat::{Care, Effort, Focused, SatLit, Solver, Stopped, encode_compactly};
-
-/// What lemmas may speak of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Signals {
-    Latches,
-    /// Also gates that read only latches (Dureja et al., "IC3 with Internal Signals"), and whether
-    /// two words are equal.
-    Internal,
-}
 
 /// A signal that lemmas may use.
 #[derive(Clone, Copy)]
@@ -21,7 +13,7 @@ struct StateSignal {
     initial: Option<bool>,
 }
 
-pub(super) struct Model<'a> {
+pub(super) struct Transition<'a> {
     pub(super) system: &'a System,
     /// One step with the constraints required: what each frame's solver starts as.
     pub(super) stepper: Focused,
@@ -45,7 +37,7 @@ pub(super) struct Model<'a> {
     in_solver: Vec<Option<SatLit>>,
 }
 
-impl<'a> Model<'a> {
+impl<'a> Transition<'a> {
     pub(super) fn new(
         system: &'a System,
         bad: Lit,
@@ -223,7 +215,7 @@ fn internal_signals(system: &System) -> impl Iterator<Item = Lit> {
         .chain(system.bads.iter().copied())
         .chain(system.constraints.iter().copied());
     roots.for_each(|root| weight[root.index()] += 1);
-    system.words.iter().flatten().for_each(|bit| weight[bit.index()] += 2);
+    system.structure.registers.iter().flatten().for_each(|bit| weight[bit.index()] += 2);
     for (gate, _) in aig.gates().rev() {
         let operands = match aig.shape(gate) {
             _ if weight[gate.index()] == 0 => continue,

@@ -1,28 +1,9 @@
 //! Moving lemmas to higher levels, and finding those that hold at every level.
 
-use super::lemmas::Lemma;
-use super::{Frames, Goal, Level, negated};
+use super::cube::{Ctp, Lemma};
+use super::{Frames, Level, Sought, negated};
 use crate::circuit::Lit;
-use crate::sat::{Care, SatLit, Solver, Stopped};
-
-/// A counterexample to propagation (CTP): a state of a frame from which a step breaks a lemma.
-/// Keeping it saves the query until the frame excludes it (Suda, "Triggered Clause Pushing for
-/// IC3"). It is one bit for each literal that is false in it.
-pub(super) struct Ctp(Vec<u64>);
-
-impl Ctp {
-    fn new(state: &[SatLit]) -> Self {
-        let mut bits = vec![0; state.iter().map(|lit| lit.slot() / 64 + 1).max().unwrap_or(0)];
-        state.iter().map(|&lit| (!lit).slot()).for_each(|slot| bits[slot / 64] |= 1 << (slot % 64));
-        Self(bits)
-    }
-
-    fn is_outside(&self, cube: &[SatLit]) -> bool {
-        cube.iter().any(|lit| {
-            self.0.get(lit.slot() / 64).is_some_and(|bits| bits >> (lit.slot() % 64) & 1 == 1)
-        })
-    }
-}
+use crate::sat::{Care, Solver, Stopped};
 
 impl Frames<'_> {
     /// Raises every lemma as far as it holds. Returns the level of an inductive frame, if that
@@ -56,7 +37,7 @@ impl Frames<'_> {
             if ctp.is_none() {
                 let mut cube = lemma.cube.clone();
                 self.sort_by_activity(&mut cube);
-                match self.can_meet(level, Goal::Reaches(&cube), Care::Exact)? {
+                match self.can_meet(level, Sought::Reaches(&cube), Care::Exact)? {
                     true => ctp = Some(Ctp::new(&self.assignment(level).1)),
                     false => self.add_lemma(level + 1, self.core(level + 1, &cube)),
                 }

@@ -4,51 +4,12 @@
 //! and nearly all the time goes into showing from this, again and again, that their results are. So
 //! on a hard query the solver takes turns with fraiging under the frame's clauses.
 
+use super::turns::Sought;
 use super::{Frames, negated};
 use crate::circuit::Lit;
-use crate::sat::{Care, SatLit, Stopped};
+use crate::sat::{Care, Stopped};
 use crate::simplify::refute_by_fraiging;
-use crate::stress::{self, Mechanism, shrunk};
-
-/// The work of the first turns, about a tenth of a second. In tests nearly any query is hard.
-const FIRST_TURN: u64 = if cfg!(test) { 40 } else { 10_000_000 };
-/// In less, fraiging would hardly get past its samples.
-const LEAST_TURN_OF_FRAIGING: u64 = 1_000_000;
-
-/// The work that each side has for a query, before the other takes over.
-pub(super) struct Turns {
-    solver: u64,
-    fraiging: u64,
-}
-
-impl Turns {
-    pub(super) fn new() -> Self {
-        Self { solver: shrunk(FIRST_TURN), fraiging: FIRST_TURN.max(LEAST_TURN_OF_FRAIGING) }
-    }
-
-    /// Fraiging has refuted a query with this much work. The next hard one is likely its too.
-    fn after_success(&mut self, work: u64) {
-        self.fraiging = (2 * work).max(self.fraiging / 2).max(LEAST_TURN_OF_FRAIGING);
-        self.solver = self.solver.min(self.fraiging / 4);
-    }
-
-    /// Both grow for good. So where fraiging never helps, it costs about as much as the hardest query.
-    fn after_failure(&mut self) {
-        self.fraiging = self.fraiging.saturating_mul(2);
-        self.solver = self.solver.saturating_mul(4).min(self.fraiging);
-    }
-}
-
-/// What a query asks of a state of the frame.
-#[derive(Clone, Copy)]
-pub(super) enum Goal<'c> {
-    /// It is in this cube, and the property fails.
-    Fails(&'c [SatLit]),
-    /// Its step ends in this cube.
-    Reaches(&'c [SatLit]),
-    /// The same, from outside the cube.
-    Enters(&'c [SatLit]),
-}
+use crate::stress::{self, Mechanism};
 
 impl Frames<'_> {
     /// Whether a state of the frame meets the goal. If so, the frame's solver has a solution. For
@@ -56,13 +17,13 @@ impl Frames<'_> {
     pub(super) fn can_meet(
         &mut self,
         level: usize,
-        goal: Goal,
+        goal: Sought,
         care: Care,
     ) -> Result<bool, Stopped> {
         let (assumptions, outside) = match goal {
-            Goal::Fails(cube) => ([cube, &[self.model.bad]].concat(), None),
-            Goal::Reaches(cube) => (self.model.primed(cube), None),
-            Goal::Enters(cube) => (self.model.primed(cube), Some(negated(cube))),
+            Sought::Fails(cube) => ([cube, &[self.model.bad]].concat(), None),
+            Sought::Reaches(cube) => (self.model.primed(cube), None),
+            Sought::Enters(cube) => (self.model.primed(cube), Some(negated(cube))),
         };
         (self.queries, self.fraiged_core) = (self.queries + 1, None);
         let (effort, mut turn) = (self.effort.clone(), self.turns.solver);
@@ -91,19 +52,23 @@ impl Frames<'_> {
 
     /// The positions of the assumptions that a refutation needed, if there is one. The constraints of
     /// the next step are left out.
-    fn refute_by_fraiging(&self, level: usize, goal: Goal) -> Result<Option<Vec<usize>>, Stopped> {
+    fn refute_by_fraiging(
+        &self,
+        level: usize,
+        goal: Sought,
+    ) -> Result<Option<Vec<usize>>, Stopped> {
         let (model, system) = (&self.model, self.model.system);
         let mut clauses = match level {
             0 => model.initial_cube().map(|lit| vec![model.in_system(lit)]).collect(),
             _ => self.clauses(level),
         };
         clauses.extend(system.constraints.iter().map(|&constraint| vec![constraint]));
-        let (Goal::Fails(cube) | Goal::Reaches(cube) | Goal::Enters(cube)) = goal;
-        if let Goal::Enters(_) = goal {
+        let (Sought::Fails(cube) | Sought::Reaches(cube) | Sought::Enters(cube)) = goal;
+        if let Sought::Enters(_) = goal {
             clauses.push(model.system_clause(cube));
         }
         let (mut aig, signals) = (system.aig.clone(), cube.iter().map(|&lit| model.in_system(lit)));
-        let goals: Vec<Lit> = if let Goal::Fails(_) = goal {
+        let goals: Vec<Lit> = if let Sought::Fails(_) = goal {
             signals.chain([model.bad_in_system]).collect()
         } else {
             let mut ahead = system.bind(&system.next_state().collect::<Vec<_>>(), &[]);

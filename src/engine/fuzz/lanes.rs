@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use crate::engine::states::{transpose, words_for};
+
 /// Wide enough for the compiler to use vector instructions, and to hide the cost of decoding a gate.
 const WORDS: usize = 4;
 pub(super) const LANES: usize = 64 * WORDS;
@@ -69,22 +71,13 @@ impl Not for Lanes {
 /// The values of some signals in one run, 64 to a word.
 pub(super) type Row = [u64];
 
-/// The words of a row for so many signals. There is always one, so that rows can be counted.
-pub(super) fn row_length(signals: usize) -> usize {
-    signals.div_ceil(64).max(1)
-}
-
-pub(super) fn unpacked(row: &Row, signals: usize) -> Vec<bool> {
-    (0..signals).map(|at| row[at / 64] >> (at % 64) & 1 == 1).collect()
-}
-
 /// The row of one lane.
 pub(super) fn row_of(signals: &[Lanes], lane: usize) -> Box<Row> {
     let word = |signals: &[Lanes]| {
         signals.iter().rfold(0, |bits, signal| bits << 1 | u64::from(signal.has(lane)))
     };
     let mut row: Vec<u64> = signals.chunks(64).map(word).collect();
-    row.resize(row_length(signals.len()), 0);
+    row.resize(words_for(signals.len()), 0);
     row.into()
 }
 
@@ -92,25 +85,8 @@ pub(super) fn row_of(signals: &[Lanes], lane: usize) -> Box<Row> {
 pub(super) fn load(signals: &mut [Lanes], rows: &[u64]) {
     let length = rows.len() / LANES;
     for (at, signals) in signals.chunks_mut(64).enumerate() {
-        let mut block = from_fn(|bit| Lanes(from_fn(|word| rows[(64 * word + bit) * length + at])));
+        let mut block = from_fn(|bit| from_fn(|word| rows[(64 * word + bit) * length + at]));
         transpose(&mut block);
-        signals.copy_from_slice(&block[..signals.len()]);
-    }
-}
-
-/// Transposes each of the squares of 64 by 64 bits that stand side by side, by swapping ever
-/// smaller corners.
-fn transpose(block: &mut [Lanes; 64]) {
-    let mut low = u64::from(u32::MAX);
-    for size in [32, 16, 8, 4, 2, 1] {
-        for pair in block.chunks_exact_mut(2 * size) {
-            let (upper, lower) = pair.split_at_mut(size);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let differ = Lanes(from_fn(|word| (upper.0[word] >> size ^ lower.0[word]) & low));
-                *upper = *upper ^ Lanes(differ.0.map(|word| word << size));
-                *lower = *lower ^ differ;
-            }
-        }
-        low ^= low << (size / 2);
+        signals.iter_mut().zip(block).for_each(|(signal, lanes)| *signal = Lanes(lanes));
     }
 }

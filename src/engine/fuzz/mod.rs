@@ -17,13 +17,13 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use self::coverage::{Checkpoint, Coverage, History};
-use self::lanes::{LANES, Lanes, Row, row_length, row_of, unpacked};
+use self::lanes::{LANES, Lanes, Row, row_of};
 use self::mutate::{Habit, Samples};
 use self::tape::Tape;
-use super::hunt;
 use crate::circuit::{Lit, System, Trace};
+use crate::engine::states::{unpack, words_for};
 use crate::sat::Stopped;
-use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
+use crate::worker::{Answer, Context, Milestone, Outcome, Standing, Statistics};
 
 // These were tuned on HWMCC'20's mutated processors, where luck matters more than any of them.
 const STEPS_IN_A_ROUND: usize = 40;
@@ -33,15 +33,6 @@ const FRESH_LANES: usize = 16;
 const LEAST_CAMPAIGN: u64 = 2048;
 /// The hits that make a point common, for one campaign after another.
 const MOST_HITS: [u32; 2] = [2_000, 20_000];
-/// Most failures that it finds at all come within so many steps, and then its share falls.
-const LIKELY_STEPS: f64 = 12_000.0;
-/// With a corpus of this size it has its plain share. A processor gives three times as many, and a
-/// design with little control hardly any.
-const USUAL_CORPUS: f64 = 100.0;
-/// Beyond this many nodes, a run of seconds gets too few steps, and its share falls.
-const QUICK_NODES: f64 = 70_000.0;
-const LEAST_PROMISE: f64 = 0.1;
-const MOST_PROMISE: f64 = 3.0;
 const STEPS_BETWEEN_REPORTS: u64 = 256;
 /// No checkpoint is farther from its initial state, which bounds the memory of its history.
 const LONGEST_RUN: usize = 1000;
@@ -91,7 +82,7 @@ struct Run {
 }
 
 pub(crate) fn fuzz(context: &Context) -> Outcome {
-    context.set_promise(promise(context, 0, USUAL_CORPUS as usize / 2));
+    context.reach(Milestone::Fuzzing { steps: 0, corpus: None });
     let (system, onward) = context.system.with_onward();
     context.effort.spend(4 * system.aig.len() as u64)?;
     let mut fuzzer = Fuzzer {
@@ -108,15 +99,6 @@ pub(crate) fn fuzz(context: &Context) -> Outcome {
     Err(Stopped)
 }
 
-/// What is to be expected after so many steps, with a corpus of this size.
-fn promise(context: &Context, steps: u64, corpus: usize) -> f64 {
-    let richness = (corpus as f64 / USUAL_CORPUS).min(MOST_PROMISE);
-    let freshness = (LIKELY_STEPS / steps as f64).min(1.0);
-    let slowness = (context.system.aig.len() as f64 / QUICK_NODES).max(1.0);
-    let doubt = slowness * hunt::farness(context.board.safe_steps());
-    (richness * freshness / doubt.powi(2)).max(LEAST_PROMISE)
-}
-
 impl Fuzzer<'_> {
     /// A search that knows nothing of the earlier ones, since a corpus grows narrow with time.
     fn campaign(&mut self, most_hits: u32) -> Result<(), Stopped> {
@@ -129,7 +111,8 @@ impl Fuzzer<'_> {
             }
             corpus = Some(coverage.corpus()).filter(|rare| !rare.is_empty()).unwrap_or(corpus);
             if self.steps / STEPS_BETWEEN_REPORTS > before / STEPS_BETWEEN_REPORTS {
-                self.context.set_promise(promise(self.context, self.steps, corpus.len()));
+                self.context
+                    .reach(Milestone::Fuzzing { steps: self.steps, corpus: Some(corpus.len()) });
                 let words = |own: &Rc<Checkpoint>| own.state.len() + 2 * own.latest_inputs().len();
                 let bytes = 8 * corpus.iter().map(words).sum::<usize>() as u64;
                 let doing = format!("{} steps simulated, {} checkpoints", self.all(), corpus.len());
@@ -151,7 +134,7 @@ impl Fuzzer<'_> {
         coverage: &mut Coverage,
     ) -> Result<bool, Stopped> {
         let (context, system) = (self.context, self.system);
-        let length = row_length(system.inputs.len());
+        let length = words_for(system.inputs.len());
         let (samples, (mut runs, mut rows)) = (Samples::of(corpus, length), self.begin(corpus));
         let open = context.board.those(Standing::Open);
         let open: Vec<Lit> = open.into_iter().map(|own| system.bad(own)).collect();
@@ -197,7 +180,7 @@ impl Fuzzer<'_> {
     /// Puts each lane into a checkpoint or an initial state. Also returns their last inputs.
     fn begin(&mut self, corpus: &[Rc<Checkpoint>]) -> (Vec<Run>, Vec<u64>) {
         let Self { system, initial, random, .. } = self;
-        let length = row_length(system.inputs.len());
+        let length = words_for(system.inputs.len());
         let (mut runs, mut states, mut rows) = (Vec::new(), Vec::<u64>::new(), Vec::new());
         for _ in 0..LANES {
             let (before, steps) = if corpus.is_empty() || random.usize(..FRESH_LANES) == 0 {
@@ -223,7 +206,7 @@ impl Fuzzer<'_> {
         let (mut parts, mut history) = (vec![last, &run.inputs], &*run.before);
         let start = loop {
             match history {
-                History::Start(state) => break unpacked(state, self.system.latches.len()),
+                History::Start(state) => break unpack(state, self.system.latches.len()),
                 History::After(before, inputs) => {
                     parts.push(inputs);
                     history = before;
@@ -231,7 +214,7 @@ impl Fuzzer<'_> {
             }
         };
         let rows = parts.into_iter().rev().flat_map(|part| part.chunks(last.len()));
-        Trace { start, inputs: rows.map(|row| unpacked(row, self.system.inputs.len())).collect() }
+        Trace { start, inputs: rows.map(|row| unpack(row, self.system.inputs.len())).collect() }
     }
 
     /// This leaves the lanes in no state of the round.

@@ -63,14 +63,11 @@ impl Tape {
         for lit in roots.chain(system.next_state()).chain(leaves()).chain([extra, Lit::FALSE]) {
             last_readers[lit.index()] = Some(FOR_GOOD);
         }
-        let (mut steered, mut needed) = (vec![0u8; aig.len()], Vec::new());
+        let (steered, mut needed) =
+            (aig.steering(&[&system.roots()[..], &[extra]].concat(), 2), Vec::new());
         for (gate, _) in aig.gates().rev() {
             let Some(shape) = last_readers[gate.index()].map(|_| aig.shape(gate)) else { continue };
             shape.operands().for_each(|lit| _ = last_readers[lit.index()].get_or_insert(gate));
-            let weight = if matches!(shape, Shape::Mux(..)) { 2 } else { 1 };
-            for lit in shape.steering() {
-                steered[lit.index()] = steered[lit.index()].saturating_add(weight);
-            }
             needed.extend(as_multiplexer(shape).map(|operands| (gate, operands)));
         }
         let steering = needed.iter().map(|(gate, _)| gate.lit());

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::lanes::{self, LANES, Lanes, row_length, row_of, unpacked};
+use super::lanes::{self, LANES, Lanes, row_of};
 use super::tape::Tape;
 use super::{fuzz, trim};
 use crate::Options;
@@ -11,14 +11,15 @@ use crate::circuit::oracle::random_system;
 use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::engine::harness::{FIRST, first_answer};
 use crate::engine::random;
+use crate::engine::states::{unpack, words_for};
 use crate::sat::{Cancel, Effort};
 use crate::worker::{Board, Claim, Worker};
 
 fn load_at_random(signals: &mut [Lanes], random: &mut Rng) -> Vec<Vec<bool>> {
-    let length = row_length(signals.len());
+    let length = words_for(signals.len());
     let rows: Vec<u64> = (0..LANES * length).map(|_| random.u64(..)).collect();
     lanes::load(signals, &rows);
-    rows.chunks(length).map(|row| unpacked(row, signals.len())).collect()
+    rows.chunks(length).map(|row| unpack(row, signals.len())).collect()
 }
 
 #[test]
@@ -28,7 +29,7 @@ fn rows_come_out_of_the_lanes_as_they_went_in() {
         let rows = load_at_random(&mut signals, &mut Rng::with_seed(count as u64));
         for (lane, row) in rows.iter().enumerate() {
             assert_eq!(&Vec::from_iter(signals.iter().map(|signal| signal.has(lane))), row);
-            assert_eq!(&unpacked(&row_of(&signals, lane), count), row);
+            assert_eq!(&unpack(&row_of(&signals, lane), count), row);
         }
     }
 }
@@ -52,7 +53,7 @@ fn a_tape_computes_what_the_graph_does() {
                 assert_eq!(tape.all(&[root]).has(lane), plain.value(root), "seed {seed}");
             }
             plain.advance_lanes(&system, u64::from(moving.has(lane)));
-            let next = unpacked(&row_of(tape.next_state(), lane), system.latches.len());
+            let next = unpack(&row_of(tape.next_state(), lane), system.latches.len());
             assert_eq!(next, plain.lane(system.state(), 0), "seed {seed}");
         }
     }
@@ -101,7 +102,7 @@ fn trimming_takes_out_the_detours_and_keeps_the_constraints() {
     system.bads[0] = system.aig.and(system.bads[0], has_two);
 
     let digits = [7, 7, 3, 1, 4, 9, 2, 5, 3, 1, 8, 8, 3, 1, 4, 0];
-    let row = |digit: u64| unpacked(&[digit], 4);
+    let row = |digit: u64| unpack(&[digit], 4);
     let mut trace = Trace { start: vec![false; 5], inputs: digits.map(row).into() };
     assert_eq!(replay(&system, &trace, FIRST), Ok(()));
     let (mut tape, effort) = (Tape::new(&system, Lit::TRUE), Effort::until(&Cancel::new()));

@@ -9,7 +9,7 @@ use crate::circuit::{Lit, PropertyId, Span};
 use crate::engine::{bounded, window};
 use crate::sat::{Cadical, Focused, Formula, Solver, Start, Stopped, Unrolling};
 use crate::stress::shrunk;
-use crate::worker::{Answer, Context, Outcome, Standing, Statistics};
+use crate::worker::{Answer, Context, Milestone, Outcome, Standing, Statistics};
 
 /// Each k up to this is tried, to the end: most real proofs close there.
 const SMALL_STEPS: usize = 4;
@@ -42,11 +42,9 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
         (StepCase::<Cadical>::new(context, open()), StepCase::<Cadical>::new(context, Vec::new()));
     let (mut k, mut spent_on_some) = (1, 0);
     while k < context.depth() {
-        context.set_promise(super::promise(if Some(k) <= context.settings.induction_depth {
-            1
-        } else {
-            k
-        }));
+        // Up to the hint, more steps are no worse a sign than one.
+        let steps = if Some(k) <= context.settings.induction_depth { 1 } else { k };
+        context.reach(Milestone::Induction { steps, hard_query: None });
         context.progress(format!("trying {k}-induction"), all.bytes() + some.bytes())?;
         // What the solver has learnt and eliminated for a much shorter path only misleads it.
         if !all.stands(&all.required) || k > all.steps + 1 {

@@ -4,11 +4,11 @@
 //! are required to differ only once a solution has shown them equal. Invariants that other engines
 //! have shared are assumed in every step.
 
-use crate::circuit::{Aig, Lit, Proof, Span, Substitution, System};
+use crate::circuit::{Lit, Proof, Span, Substitution, System};
 use crate::engine::{bounded, ic3, star, window};
-use crate::sat::{Formula, Grain, Stopped, is_satisfiable_by_cases};
+use crate::sat::{Focused, Formula, Grain, Start, Stopped, Unrolling, is_satisfiable_by_cases};
 use crate::stress::shrunk;
-use crate::worker::{Claim, Context, Outcome, Statistics};
+use crate::worker::{Claim, Context, Milestone, Outcome, Statistics};
 
 /// The least work that one step case gets before a longer one is tried.
 const LEAST_QUERY_BUDGET: u64 = 10_000_000;
@@ -16,11 +16,6 @@ const LEAST_QUERY_BUDGET: u64 = 10_000_000;
 /// A hard step case is left for one up to this many steps beyond the base case. Where a property is
 /// checked in one cycle only, the two are the same hard query, and a longer step case is trivial.
 const MOST_STEPS_AHEAD: usize = 3;
-/// A solution mostly comes soon, so the first few queries that outlast their budgets are promising.
-const HOPEFUL_QUERIES: u32 = 4;
-const PROMISE_OF_A_HARD_QUERY: f64 = 2.0;
-/// Once the step case holds, the base case ends in a verdict either way.
-const PROMISE_OF_THE_BASE_CASE: f64 = 8.0;
 
 /// A hard step case of up to this many steps is also tried by cases.
 const MOST_STEPS_BY_CASES: usize = 3;
@@ -84,14 +79,12 @@ pub(crate) fn with_simple_paths(context: &Context) -> Outcome {
         let ahead = if answer.is_none() { MOST_STEPS_AHEAD } else { 0 };
         let farthest = context.board.safe_steps().saturating_add(ahead).min(k + k / 3);
         k = farthest.max(k + usize::from(answer.is_some()));
-        let is_hopeful = answer.is_none() && unanswered <= HOPEFUL_QUERIES;
-        context.set_promise(
-            super::promise(k) * if is_hopeful { PROMISE_OF_A_HARD_QUERY } else { 1.0 },
-        );
+        let hard_query = answer.is_none().then_some(unanswered);
+        context.reach(Milestone::Induction { steps: k, hard_query });
         let maps = (4 * k * context.system.aig.len()) as u64;
         context.progress(format!("trying {k}-induction"), case.formula.bytes() + maps)?;
     };
-    context.set_promise(PROMISE_OF_THE_BASE_CASE);
+    context.reach(Milestone::BaseCase);
     let base = match needs_simple_paths {
         true => bounded::own_base_case(context, k)?,
         false => bounded::base_case(context, k)?,
@@ -217,22 +210,20 @@ impl StepCase<'_> {
     /// whose operands have not changed is the same gates in both steps.
     fn has_path_by_cases(&self, bad: Lit) -> Result<bool, Stopped> {
         let (system, effort) = (self.system, self.formula.effort());
-        let mut aig = Aig::default();
-        let mut state = aig.leaves(system.latches.len());
+        let mut formula: Formula<Focused> = Formula::new(effort);
+        let mut unrolling = Unrolling::new(system, Start::Anywhere);
         let (mut bads, mut facts) = (Vec::new(), Vec::new());
-        for _ in &self.frames {
-            effort.spend(6 * system.aig.len() as u64)?;
-            let mut map = system.bind(&state, &aig.leaves(system.inputs.len()));
-            bads.push(map.copy(&system.aig, &mut aig, bad));
-            facts.extend(map.copy_all(&system.aig, &mut aig, system.constraints.iter().copied()));
+        for step in 0..self.frames.len() {
+            effort.spend(unrolling.frame_work())?;
+            bads.push(unrolling.at(&mut formula, bad, step));
+            facts.extend(unrolling.all_at(&mut formula, system.constraints.iter().copied(), step));
             for clause in &self.invariants {
-                let clause = map.copy_all(&system.aig, &mut aig, clause.iter().copied());
-                facts.push(aig.any(clause));
+                let clause = unrolling.all_at(&mut formula, clause.iter().copied(), step);
+                facts.push(formula.aig.any(clause));
             }
-            state = map.copy_all(&system.aig, &mut aig, system.next_state());
         }
         let (earlier, last) = bads.split_at(bads.len() - 1);
         facts.extend(earlier.iter().map(|&bad| !bad));
-        is_satisfiable_by_cases(&aig, last, &facts, Grain::Fine, effort)
+        is_satisfiable_by_cases(&formula.aig, last, &facts, Grain::Fine, effort)
     }
 }

@@ -10,7 +10,7 @@ use crate::engine::frames::{Frames, Round};
 use crate::sat::{Effort, Stopped};
 use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
 
-struct Search<'a> {
+struct Descent<'a> {
     original: &'a System,
     /// The same, with the gates of the shoals.
     system: System,
@@ -34,7 +34,7 @@ enum End {
 }
 
 pub(crate) fn rlive(context: &Context) -> Outcome {
-    let mut search = Search::new(context.system, context.bad);
+    let mut search = Descent::new(context.system, context.bad);
     let end = search.run(context.settings.seed, &context.effort, |search, bytes| {
         context
             .progress(format!("depth {}, {} shoals", search.stack.len(), search.ranks.len()), bytes)
@@ -53,10 +53,10 @@ pub(crate) fn rlive(context: &Context) -> Outcome {
 
 /// Whether the signal can be true again and again. Resets must be constant or free.
 pub(crate) fn has_loop(system: &System, signal: Lit, effort: &Effort) -> Result<bool, Stopped> {
-    Ok(matches!(Search::new(system, signal).run(0, effort, |_, _| Ok(()))?, End::Lasso(..)))
+    Ok(matches!(Descent::new(system, signal).run(0, effort, |_, _| Ok(()))?, End::Lasso(..)))
 }
 
-impl<'a> Search<'a> {
+impl<'a> Descent<'a> {
     fn new(original: &'a System, bad: Lit) -> Self {
         let (ranks, trace, stack, lemmas) = Default::default();
         Self {

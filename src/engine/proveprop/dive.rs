@@ -14,12 +14,12 @@ use std::hash::Hasher;
 use fastrand::Rng;
 use rustc_hash::{FxHashSet, FxHasher};
 
-use super::steering::{Goal, latch_groups, loaded_from_inputs};
+use super::steering::{BadCube, latch_groups, loaded_from_inputs};
 use super::window::{Steps, Window};
 use crate::circuit::{Lit, Simulation, System, Trace};
 use crate::engine::states::{bit, broadcast, gather, lanes_of, pack, unpack, words_for};
 use crate::sat::Stopped;
-use crate::worker::{Answer, Context, Outcome, Statistics};
+use crate::worker::{Answer, Context, Milestone, Outcome, Statistics};
 
 /// How far a dive looks ahead. Doubling reaches a counter that moves only every few steps, with few
 /// solvers.
@@ -33,12 +33,6 @@ const BURST: u64 = 300_000;
 /// How many moves without a new value end a dive of the first generation. It doubles in later ones,
 /// so it can start low.
 const FIRST_PATIENCE: usize = 16;
-/// While a first dive on latches that the property reads is climbing beyond this depth, the worker
-/// gets this many times its usual share, until it has done this much work. Such a dive is most
-/// likely counting towards a deep failure, which no other engine reaches soon.
-const PROMISING_DEPTH: usize = 16;
-const PROMISE: f64 = 30.0;
-const PROMISING_WORK: u64 = 300_000_000;
 /// The memory of all dives together. A free-running counter would let one climb for ever.
 const MOST_BYTES: usize = 100 << 20;
 
@@ -68,7 +62,7 @@ struct Diver<'a> {
     system: &'a System,
     onward: Lit,
     next: Vec<Lit>,
-    goal: Goal,
+    goal: BadCube,
     data: BTreeSet<usize>,
     windows: Vec<Option<Window>>,
     simulation: Simulation,
@@ -111,19 +105,9 @@ pub(crate) fn dive(context: &Context) -> Outcome {
                 dives.iter().map(Dive::bytes).sum::<usize>(),
             );
             context.progress(format!("diving at step {deepest}"), bytes as u64)?;
-            let promising = |dive: &Dive| {
-                dive.is_climbing() && is_watched(dive) && diver.depth(dive) >= PROMISING_DEPTH
-            };
-            context.set_promise(
-                if context.effort.spent() < PROMISING_WORK
-                    && generation == 0
-                    && dives.iter().any(promising)
-                {
-                    PROMISE
-                } else {
-                    1.0
-                },
-            );
+            let climbs = |dive: &&Dive| generation == 0 && dive.is_climbing() && is_watched(dive);
+            let depth = dives.iter().filter(climbs).map(|dive| diver.depth(dive)).max();
+            context.reach(Milestone::Climb { depth: depth.unwrap_or(0) });
             let allowance = MOST_BYTES / dives.len();
             dives.retain(|dive| dive.idle < patience && dive.bytes() < allowance);
         }
@@ -179,7 +163,7 @@ impl<'a> Diver<'a> {
             system,
             onward,
             next: system.next_state().collect(),
-            goal: Goal::find(system, context.bad, &context.effort)?.ok_or(Stopped)?,
+            goal: BadCube::find(system, context.bad, &context.effort)?.ok_or(Stopped)?,
             data: loaded_from_inputs(system),
             windows: affordable.map(|_| None).collect(),
             simulation: Simulation::new(&system.aig),

@@ -7,7 +7,7 @@
 use crate::circuit::{LemmaKind, Lit, Proof, Simulation, System, Ternary, Trace};
 use crate::engine::states::{StateSet, bit, broadcast, gather, lanes_of, unpack, words_for};
 use crate::sat::Stopped;
-use crate::worker::{Answer, Context, Inductive, Outcome, Statistics};
+use crate::worker::{Answer, Context, Inductive, Milestone, Outcome, Statistics};
 
 /// The most inputs of one step, or free latches, whose values are all tried. That is a million
 /// successors of one state.
@@ -15,15 +15,6 @@ const MOST_CHOICES: usize = 20;
 /// With more inputs than this, each state is first asked which of them matter. With fewer, trying
 /// all values takes at most eight simulations.
 const FEW_INPUTS: usize = 9;
-/// While levels have stopped growing and the states are still few, the search gets this many times
-/// its usual share. It is then likely to close.
-const PROMISE: f64 = 4.0;
-/// It gets more still until it has done this much work, which closes most small controllers.
-const EARLY_WORK: u64 = 20_000_000;
-/// It closes those sooner than IC3 does, which halved a run on a thousand assertions.
-const EARLY_PROMISE: f64 = 16.0;
-/// A search that has passed this many states is no longer likely to close soon.
-const PROMISING_STATES: usize = 400_000;
 /// How many blocks of choices are compared with their last simulation. That covers twelve inputs.
 const REMEMBERED_BLOCKS: usize = 64;
 /// The search gives up at this size, since a list of states can grow to fill any memory.
@@ -89,13 +80,8 @@ pub(crate) fn explore(context: &Context) -> Outcome {
         level += 1;
         if level > reported + reported / 64 || level >= context.depth() {
             reported = level;
-            let is_steady = explorer.seen.len() - level_end <= (level_end - level_start) * 9 / 8;
-            let is_promising = is_steady && level_end < PROMISING_STATES;
-            context.set_promise(match context.effort.spent() {
-                _ if !is_promising => 1.0,
-                ..EARLY_WORK => EARLY_PROMISE,
-                _ => PROMISE,
-            });
+            let (last, next) = (level_end - level_start, explorer.seen.len() - level_end);
+            context.reach(Milestone::Level { states: level_end, last, next });
             context.diameter_at_least(level);
             context.safe_before(level)?;
             context.progress(format!("{done} states within {level} steps"), explorer.bytes())?;

@@ -6,7 +6,8 @@
 //! the history replays to the present state, so that state is reachable within d steps, and safe.
 
 use super::Levels;
-use super::shortcut::{Origin, Shortcut};
+use super::shortcut::Shortcut;
+use super::way::Origin;
 use crate::circuit::{Aig, Latch, LemmaKind, Lit, Proof, Substitution};
 use crate::sat::{Formula, Stopped};
 

@@ -4,7 +4,7 @@
 //! for all their traces, so the proposer never comes back to one.
 
 use super::path::Path;
-use super::shortcut::Way;
+use super::way::Way;
 use crate::circuit::{Aig, Lit, Substitution, System};
 
 pub(super) struct Known {

@@ -10,7 +10,8 @@
 
 use super::known::Known;
 use super::path::Path;
-use super::shortcut::{Origin, Shortcut, Shortener, Way};
+use super::shortcut::{Shortcut, Shortener};
+use super::way::{Origin, Way};
 use crate::circuit::{Lit, System, Trace};
 use crate::options::Options;
 use crate::pqe::{self, Clause, Plugs, Side};

@@ -22,6 +22,7 @@ mod literal;
 mod path;
 mod shortcut;
 mod steering;
+mod way;
 mod window;
 
 pub(super) use self::abstractly::push_on_abstractions;

@@ -5,7 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::circuit::{Lit, Node, System};
+use rustc_hash::FxHashSet;
+
+use crate::circuit::{Lit, System};
 use crate::engine::states::pack;
 use crate::engine::structure::{LatchGraph, combinational_support};
 use crate::sat::{Effort, Focused, Formula, Stopped};
@@ -23,9 +25,14 @@ pub(super) fn latch_groups(system: &System, bad: Lit) -> Vec<Vec<usize>> {
     let places = system.latch_places();
     let mut groups: BTreeSet<Vec<usize>> = LatchGraph::new(system).loops().into_iter().collect();
     groups.extend(
-        system.words.iter().map(|word| word.iter().filter_map(|bit| places[bit.index()]).collect()),
+        system
+            .structure
+            .registers
+            .iter()
+            .map(|word| word.iter().filter_map(|bit| places[bit.index()]).collect()),
     );
-    groups.extend(compared_groups(system));
+    let comparisons = system.structure.comparisons.iter();
+    groups.extend(comparisons.filter_map(|&own| compared_latches(system, &places, own)));
     let mut groups: Vec<Vec<usize>> = groups
         .into_iter()
         .filter(|group| GROUP_SIZES.contains(&group.len()) && *group != watched)
@@ -68,42 +75,27 @@ pub(super) fn loaded_from_inputs(system: &System) -> BTreeSet<usize> {
         .collect()
 }
 
-/// The latches of each widest AND over latches alone, which compares a word with a constant.
-fn compared_groups(system: &System) -> Vec<Vec<usize>> {
-    let mut groups: Vec<Vec<usize>> =
-        system.latch_places().into_iter().map(Vec::from_iter).collect();
-    let mut widest = vec![true; groups.len()];
-    for (gate, operands) in system.aig.gates() {
-        let joins = |lit: &Lit| {
-            !groups[lit.index()].is_empty()
-                && (!lit.is_negated() || system.aig.operands(lit.node()).is_none())
-        };
-        if operands.iter().all(joins)
-            && operands.iter().map(|lit| groups[lit.index()].len()).sum::<usize>()
-                <= *GROUP_SIZES.end()
-        {
-            let joined: BTreeSet<usize> =
-                operands.iter().flat_map(|lit| &groups[lit.index()]).copied().collect();
-            groups[gate.index()] = joined.into_iter().collect();
-            operands.iter().for_each(|lit| widest[lit.index()] = false);
+/// The latches that a comparison reads, unless they are many, or it reads an input.
+fn compared_latches(system: &System, places: &[Option<usize>], root: Lit) -> Option<Vec<usize>> {
+    let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), BTreeSet::new());
+    while let Some(lit) = pending.pop() {
+        match system.aig.operands(lit.node()) {
+            _ if seen.len() > 8 * GROUP_SIZES.end() => return None,
+            _ if !seen.insert(lit.node()) => {}
+            Some(operands) => pending.extend(operands),
+            None => _ = found.insert(places[lit.index()]?),
         }
     }
-    let is_gate = |index: usize| system.aig.operands(Node::new(index)).is_some();
-    groups
-        .into_iter()
-        .enumerate()
-        .filter(|&(index, _)| widest[index] && is_gate(index))
-        .map(|(_, group)| group)
-        .collect()
+    Some(found.into_iter().collect())
 }
 
 /// A cube of bad states, packed: which latches it fixes, and to what.
-pub(super) struct Goal {
+pub(super) struct BadCube {
     fixed: Vec<u64>,
     values: Vec<u64>,
 }
 
-impl Goal {
+impl BadCube {
     /// `None` if no state is bad.
     pub(super) fn find(
         system: &System,

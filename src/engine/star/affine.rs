@@ -17,7 +17,7 @@ use super::profile::Profile;
 use super::space::Space;
 use crate::circuit::{Latch, LemmaKind, Lit, Node, Proof, Shape, System};
 use crate::sat::Stopped;
-use crate::worker::{Context, Inductive, Outcome, Statistics};
+use crate::worker::{Context, Inductive, Milestone, Outcome, Statistics};
 
 /// The most cases of one step by its control inputs: two addresses of a register file, and a bit.
 const MOST_CASES: usize = 2_048;
@@ -25,9 +25,6 @@ const MOST_CASES: usize = 2_048;
 const MOST_OPEN_LATCHES: usize = 6;
 /// The search gives up at this size of its spaces.
 const MOST_BYTES: u64 = 200 << 20;
-/// It is likely to close while the control has fewer states than this, and then gets more time.
-const PROMISING_STATES: usize = 5_000;
-const PROMISE: f64 = 8.0;
 
 /// An exclusive or of unknowns. Bit 0 is the constant one.
 type Sum = Rc<FixedBitSet>;
@@ -97,7 +94,7 @@ fn analyse(mut analysis: Analysis) -> Outcome {
         analysis.states[number].2 = false;
         analysis.for_each_case(number, &next, Analysis::arrive)?;
         if count < 16 || analysis.states.len() / 16 > count / 16 {
-            context.set_promise(if count < PROMISING_STATES { PROMISE } else { 1.0 });
+            context.reach(Milestone::Equations { states: count });
             context.progress(format!("{count} states of the control"), bytes)?;
         }
     }

@@ -23,7 +23,7 @@ pub(super) struct Walker {
 }
 
 /// The operands that may steer a gate. Gates that only decode parities carry no data.
-pub(super) fn steering(profile: &Profile, node: Node) -> impl Iterator<Item = Lit> {
+fn steering(profile: &Profile, node: Node) -> impl Iterator<Item = Lit> {
     profile.shape(node).steering().filter(move |_| !profile.is_digest(node.lit()))
 }
 

@@ -2,7 +2,7 @@
 //!
 //! This is a guess from the wiring. A wrong guess loses a proof, and cannot give a wrong one.
 
-use super::cofactor::{LEAST_READERS, steering};
+use super::cofactor::LEAST_READERS;
 use super::profile::Profile;
 use crate::circuit::{Lit, Node, Shape, System};
 
@@ -57,17 +57,10 @@ pub(super) fn data_leaves(system: &System, profile: &Profile) -> Vec<bool> {
 
 /// For each node, whether it steers a word.
 fn selects(system: &System, profile: &Profile) -> Vec<bool> {
-    let mut is_read = vec![false; system.aig.len()];
-    let roots = system.next_state().chain(system.bads.iter().chain(&system.constraints).copied());
-    roots.for_each(|root| is_read[root.index()] = true);
-    let mut steered = vec![0; system.aig.len()];
-    for (gate, _) in system.aig.gates().rev() {
-        if is_read[gate.index()] {
-            profile.shape(gate).operands().for_each(|lit| is_read[lit.index()] = true);
-            steering(profile, gate).for_each(|lit| steered[lit.index()] += 1);
-        }
-    }
-    steered.into_iter().map(|gates: u32| gates >= LEAST_READERS).collect()
+    let steered = system.structure.steered(&system.aig).into_iter().enumerate();
+    steered
+        .map(|(at, bits)| bits >= LEAST_READERS && !profile.is_digest(Node::new(at).lit()))
+        .collect()
 }
 
 /// For each node, the counted latches that it reads, hashed to one bit each.

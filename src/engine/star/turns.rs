@@ -8,20 +8,13 @@ use super::mixed::{self, Rival};
 use super::profile::Profile;
 use super::sequences::Sequences;
 use crate::sat::Stopped;
-use crate::worker::{Answer, Context, Outcome};
+use crate::worker::{Answer, Checks, Context, Milestone, Outcome};
 
 /// The work of the first turn. Each is half as long again as the one before, so that a step which
 /// cannot be resumed is finished in the end.
 const FIRST_TURN: u64 = 2_000_000;
 /// The first turn if a proof is wanted: that of sequences is the easier one to check.
 const FIRST_TURN_FOR_PROOFS: u64 = 60_000_000;
-/// A design with checks gets a larger share of the race for this much work, and a smaller one
-/// once the mixed strategy has given up.
-const PROMISING_WORK: u64 = 60_000_000;
-const PROMISING: f64 = 4.0;
-const UNPROMISING: f64 = 0.4;
-/// Its share after a turn in which either strategy came nearer to closing.
-const ADVANCING: f64 = 8.0;
 /// All the work that a design without checks is worth: clauses suit it better.
 const WORK_WITHOUT_CHECKS: u64 = 3_000_000;
 
@@ -39,7 +32,7 @@ pub(crate) fn with_sequences(context: &Context) -> Outcome {
         let answer = context.effort.within(WORK_WITHOUT_CHECKS, || sequences.run())?;
         return answer.flatten().ok_or(Stopped);
     }
-    context.set_promise(PROMISING);
+    context.reach(Milestone::Checks(Checks::Open));
     let length = if context.settings.wants_proofs() { FIRST_TURN_FOR_PROOFS } else { FIRST_TURN };
     let mut turns = Turns { context, sequences: Some(sequences), length };
     if let Some(answer) = turns.run_sequences()? {
@@ -48,7 +41,7 @@ pub(crate) fn with_sequences(context: &Context) -> Outcome {
     if let Some(answer) = mixed::decide(context, is_data, &mut turns)? {
         return Ok(answer);
     }
-    context.set_promise(UNPROMISING);
+    context.reach(Milestone::Checks(Checks::GivenUp));
     turns.sequences.ok_or(Stopped)?.run()?.ok_or(Stopped)
 }
 
@@ -75,11 +68,9 @@ impl Rival for Turns<'_> {
                 return Ok(Err(answer));
             }
             let has_fewer_threats = self.threats().is_some() && self.threats() < before;
-            self.context.set_promise(match self.context.effort.spent() {
-                _ if has_advanced.get() || has_fewer_threats => ADVANCING,
-                ..PROMISING_WORK => PROMISING,
-                _ => 1.0,
-            });
+            let is_advancing = has_advanced.get() || has_fewer_threats;
+            let checks = if is_advancing { Checks::Advancing } else { Checks::Open };
+            self.context.reach(Milestone::Checks(checks));
         }
     }
 }

@@ -17,8 +17,9 @@ const LEAST_WIDTH: usize = 4;
 
 pub(crate) fn ic3_on_words(context: &Context) -> Outcome {
     let original = context.system;
+    let registers = original.structure.registers.iter();
     let words: Vec<&[Lit]> =
-        original.words.iter().map(Vec::as_slice).filter(|word| word.len() >= LEAST_WIDTH).collect();
+        registers.map(Vec::as_slice).filter(|word| word.len() >= LEAST_WIDTH).collect();
     let mut system = original.clone();
     let predicates = predicates::choose(context, &words, &mut system.aig)?;
     if predicates.is_empty() {

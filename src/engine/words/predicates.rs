@@ -1,9 +1,7 @@
 //! The predicates that lemmas about words may use: the model's own comparisons, and relations that
 //! hold in many simulated states.
 
-use std::collections::BTreeMap;
-
-use crate::circuit::{Aig, Lit, Shape, System, arithmetic};
+use crate::circuit::{Aig, Lit, System, arithmetic};
 use crate::engine::random;
 use crate::sat::Stopped;
 use crate::worker::Context;
@@ -51,30 +49,11 @@ pub(super) fn choose(
     Ok(predicates)
 }
 
-/// The widest conjunctions over words alone that other logic reads. A bit of a sum is an XOR.
+/// The model's comparisons that read these words alone.
 fn comparisons(system: &System, words: &[&[Lit]]) -> Vec<Lit> {
-    let aig = &system.aig;
-    // For each node that reads only words, its leaves if it were a tree.
-    let mut leaves: Vec<Option<usize>> = vec![None; aig.len()];
-    words.concat().iter().for_each(|bit| leaves[bit.index()] = Some(1));
-    let mut read: Vec<Lit> = system.next_state().chain(system.bads.iter().copied()).collect();
-    for (gate, [a, b]) in aig.gates() {
-        let both = leaves[a.index()].zip(leaves[b.index()]);
-        leaves[gate.index()] = both.map(|(a, b)| a.saturating_add(b));
-        read.extend(both.is_none().then_some([a, b]).into_iter().flatten());
-    }
-    let is_comparison = |lit: &Lit| {
-        leaves[lit.index()] >= Some(super::LEAST_WIDTH)
-            && matches!(aig.shape(lit.node()), Shape::And(..))
-    };
-    let mut readers: BTreeMap<Lit, usize> = BTreeMap::new();
-    read.into_iter()
-        .filter(is_comparison)
-        .for_each(|lit| *readers.entry(lit.positive()).or_default() += 1);
-    let mut comparisons: Vec<Lit> = readers.keys().copied().collect();
-    comparisons.sort_by_key(|lit| std::cmp::Reverse(readers[lit]));
-    comparisons.truncate(MOST_PREDICATES);
-    comparisons
+    let of_words = system.aig.reads_only(words.concat());
+    let all = system.structure.comparisons.iter().copied();
+    all.filter(|lit| of_words[lit.index()]).take(MOST_PREDICATES).collect()
 }
 
 /// The relations that hold most often, given the values of each word in some states.

@@ -3,6 +3,7 @@
 mod build;
 mod cursor;
 mod parse;
+mod symbols;
 #[cfg(test)]
 mod tests;
 pub(crate) mod witness;
@@ -17,24 +18,9 @@ use super::text::Input;
 use crate::circuit::{Lit, System};
 use crate::error::Error;
 
+pub(crate) use symbols::{Names, Symbols};
 pub use write::Style;
 pub(crate) use write::write;
-
-/// The names of one section of a file, by position in that section.
-pub(crate) type Names = BTreeMap<usize, String>;
-
-/// The symbol table and the comments of a file.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Symbols {
-    pub(crate) inputs: Names,
-    pub(crate) latches: Names,
-    pub(crate) outputs: Names,
-    /// The names of the system's bad signals, also where those are the file's outputs.
-    pub(crate) bads: Names,
-    pub(crate) constraints: Names,
-    pub(crate) justice: Names,
-    pub(crate) comments: Vec<String>,
-}
 
 /// A file as it was read. Inputs, latches, bad signals and constraints keep the file's order.
 #[derive(Clone, Debug, Default)]
@@ -85,5 +71,29 @@ pub(crate) fn read(input: &Input, limits: &Limits) -> Result<Aiger, Error> {
     } else {
         parse::parse(&input.name, input.text()?.as_bytes(), limits)?
     };
-    build::build(&input.name, file)
+    let mut model = build::build(&input.name, file)?;
+    let registers = registers(&model.system, &model.symbols.latches);
+    model.system.infer_structure(registers);
+    Ok(model)
+}
+
+/// The latches that are named as the bits of one word, such as `count[3]`.
+fn registers(system: &System, names: &Names) -> Vec<Vec<Lit>> {
+    let mut words: BTreeMap<&str, BTreeMap<u32, Lit>> = BTreeMap::new();
+    for (&position, name) in names {
+        // Yosys lists all the names of a bit.
+        if let Some((word, index)) = name.split(' ').next().and_then(bit_of_word) {
+            words.entry(word).or_default().insert(index, system.latches[position].lit);
+        }
+    }
+    let words = words.into_values().filter(|bits| bits.len() > 1);
+    let mut registers = Vec::from_iter(words.map(|bits| Vec::from_iter(bits.into_values())));
+    registers.sort_unstable();
+    registers
+}
+
+/// The word and the index of a name such as `count[3]`.
+pub(crate) fn bit_of_word(name: &str) -> Option<(&str, u32)> {
+    let (word, index) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((word, index.parse().ok()?))
 }

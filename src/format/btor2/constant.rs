@@ -2,8 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::semantics::power;
 use crate::format::text::quoted;
+use crate::word::semantics::power;
 
 /// Exactly `width` binary digits.
 pub(super) fn binary(digits: &str, width: usize) -> Result<BigUint, String> {

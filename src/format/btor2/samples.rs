@@ -5,9 +5,9 @@ use std::fmt::Display;
 
 use fastrand::Rng;
 
-use super::Btor2;
 use crate::format::Limits;
 use crate::format::text::Input;
+use crate::word::Graph;
 
 pub(crate) const SAME_WIDTH: [&str; 19] = [
     "and", "nand", "nor", "or", "xnor", "xor", "rol", "ror", "sll", "sra", "srl", "add", "sub",
@@ -67,7 +67,7 @@ impl Text {
         result
     }
 
-    pub(crate) fn model(&self) -> Btor2 {
+    pub(crate) fn model(&self) -> Graph {
         let input = Input { name: "test".to_owned(), bytes: self.text.clone().into() };
         super::read(&input, &Limits::default()).unwrap()
     }

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use num_bigint::{BigInt, BigUint};
 
 use super::samples::{ONE_BIT, SAME_WIDTH, Text, array_model, pick};
-use super::{Binary, Btor2, NodeId, Op, Sort, Unary, semantics};
+use crate::word::{Binary, Graph, NodeId, Op, Sort, Unary, semantics};
 
 /// A model with every operator and every form of constant, under random widths and symbols.
 fn operator_model(seed: u64) -> Text {
@@ -66,7 +66,7 @@ impl<'a> Line<'a> {
 
 /// Our model, and what each id of the reference parser has become in it.
 struct Comparison {
-    model: Btor2,
+    model: Graph,
     sorts: BTreeMap<i64, Sort>,
     nodes: BTreeMap<i64, NodeId>,
 }

@@ -2,28 +2,29 @@
 
 use std::fmt;
 
-use super::{Btor2, Frame, Given, Node, Sort, constant};
+use super::constant;
 use crate::circuit::PropertyId;
 use crate::error::{Error, Place};
 use crate::format::text::{self, Input, quoted};
+use crate::word::{Frame, Given, Graph, Node, Run, Sort};
 
 /// A run that is said to make some properties fail. Only its widths have been checked.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Claim {
     pub(crate) properties: Vec<PropertyId>,
     pub(crate) justice: Vec<PropertyId>,
-    pub(crate) frames: Vec<Frame>,
+    pub(crate) run: Run,
 }
 
 /// Writes every free value of a run, as zero where the run does not give it.
 pub(crate) fn write(
     out: &mut dyn fmt::Write,
-    model: &Btor2,
+    model: &Graph,
     property: &str,
-    frames: &[Frame],
+    run: &Run,
 ) -> fmt::Result {
     writeln!(out, "sat\n{property}")?;
-    for (step, frame) in frames.iter().enumerate() {
+    for (step, frame) in run.frames().enumerate() {
         let states = model.states.iter().enumerate();
         let mut free = states.filter(|(_, state)| state.is_free_in(step)).peekable();
         if step == 0 || free.peek().is_some() {
@@ -73,7 +74,7 @@ fn write_value(
 }
 
 /// Reads every failure that a file claims. Answers that say safe or unknown are passed over.
-pub(crate) fn read(input: &Input, model: &Btor2) -> Result<Vec<Claim>, Error> {
+pub(crate) fn read(input: &Input, model: &Graph) -> Result<Vec<Claim>, Error> {
     let text = input.text()?;
     let mut lines = text::lines(&text)
         .map(|(place, line)| (place, line.split(';').next().unwrap_or_default().trim_end()))
@@ -96,28 +97,27 @@ pub(crate) fn read(input: &Input, model: &Btor2) -> Result<Vec<Claim>, Error> {
 
 fn read_claim<'a>(
     input: &Input,
-    model: &Btor2,
+    model: &Graph,
     start: Place,
     lines: &mut impl Iterator<Item = (Place, &'a str)>,
 ) -> Result<Claim, Error> {
-    let mut claim = Claim::default();
+    let (mut claim, mut frames) = (Claim::default(), Vec::new());
     // Whether the lines are in a `#` part, which the `@` part of the same step must follow.
     let mut in_states = false;
     for (index, (place, line)) in lines.enumerate() {
         let fault = |expected: &str| {
             input.malformed(place, format!("expected {expected}, found {}", quoted(line)))
         };
-        let step = claim.frames.len() - usize::from(in_states);
+        let step = frames.len() - usize::from(in_states);
         if index == 0 {
             [claim.properties, claim.justice] =
                 text::properties(line).ok_or_else(|| fault("properties like `b0 b2` or `j0`"))?;
         } else if line == "." && !in_states {
-            return Ok(claim);
+            return Ok(Claim { run: frames.into_iter().collect(), ..claim });
         } else if line == format!("@{step}") || !in_states && line == format!("#{step}") {
-            claim.frames.resize_with(step + 1, Frame::default);
+            frames.resize_with(step + 1, Frame::default);
             in_states = line.starts_with('#');
-        } else if let (false, Some(frame)) =
-            (line.starts_with(['#', '@', '.']), claim.frames.last_mut())
+        } else if let (false, Some(frame)) = (line.starts_with(['#', '@', '.']), frames.last_mut())
         {
             assign(model, frame, in_states, line).map_err(|cause| input.malformed(place, cause))?;
         } else {
@@ -127,7 +127,7 @@ fn read_claim<'a>(
     Err(input.malformed(start, "this witness has no closing `.`"))
 }
 
-fn assign(model: &Btor2, frame: &mut Frame, in_states: bool, line: &str) -> Result<(), String> {
+fn assign(model: &Graph, frame: &mut Frame, in_states: bool, line: &str) -> Result<(), String> {
     let mut words = line.split_whitespace();
     let mut word = || words.next().ok_or_else(|| format!("{} lacks a value", quoted(line)));
     let position: usize = word()?

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{Signal, Waveform};
+use super::playback::Playback;
+use super::signal::Signal;
 use crate::circuit::{Lit, PropertyId, Simulation, Trace};
-use crate::format::aiger::Aiger;
+use crate::format::aiger::{Aiger, bit_of_word};
 
-impl Waveform {
-    pub(crate) fn of_bits(model: &Aiger, trace: &Trace, property: Option<PropertyId>) -> Self {
+impl<'a> Playback<'a> {
+    pub(crate) fn of_bits(
+        model: &'a Aiger,
+        trace: &'a Trace,
+        property: Option<PropertyId>,
+    ) -> Self {
         let system = &model.system;
         let mut sources = words(model);
         let design = sources.len();
@@ -15,20 +20,20 @@ impl Waveform {
             let symbol = model.symbols.bads.get(&property.0).map(String::as_str);
             (Signal::failure(property.0, symbol), vec![system.bad(property)])
         }));
-        let mut simulation = Simulation::new(&system.aig);
-        simulation.set(system.state(), &trace.start);
-        for (step, inputs) in trace.inputs.iter().enumerate() {
-            simulation.set(system.inputs.iter().copied(), inputs);
-            simulation.evaluate(&system.aig);
-            for (signal, bits) in &mut sources {
+        let (signals, words): (Vec<Signal>, Vec<Vec<Lit>>) = sources.into_iter().unzip();
+        Self::new(trace.inputs.len(), (signals, design), move |view| {
+            let mut simulation = Simulation::new(&system.aig);
+            simulation.set(system.state(), &trace.start);
+            for (step, inputs) in trace.inputs.iter().enumerate() {
+                simulation.set(system.inputs.iter().copied(), inputs);
+                simulation.evaluate(&system.aig);
                 let digit = |&bit: &Lit| if simulation.value(bit) { '1' } else { '0' };
-                signal.record(step, bits.iter().rev().map(digit).collect());
+                let value = |bits: &Vec<Lit>| bits.iter().rev().map(digit).collect();
+                view(step, &Vec::from_iter(words.iter().map(value)))?;
+                simulation.advance(system);
             }
-            simulation.advance(system);
-        }
-        let mut signals: Vec<Signal> = sources.into_iter().map(|(signal, _)| signal).collect();
-        let failures = signals.split_off(design);
-        Self { steps: trace.inputs.len(), signals, failures, matter: Vec::new() }
+            Ok(())
+        })
     }
 }
 
@@ -64,8 +69,7 @@ fn words(model: &Aiger) -> Vec<(Signal, Vec<Lit>)> {
     let mut signals = Vec::new();
     let mut named: BTreeMap<(String, Option<u32>), (Lit, bool)> = BTreeMap::new();
     for (name, lit, is_latch) in named_bits(model) {
-        let indexed = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
-        let key = match indexed.and_then(|(word, index)| Some((word, index.parse().ok()?))) {
+        let key = match bit_of_word(&name) {
             Some((word, index)) => (word.to_owned(), Some(index)),
             None => (name.clone(), None),
         };

@@ -1,4 +1,4 @@
-//! Writes a waveform as FST, with the scopes and names that it has as a value change dump.
+//! Writes FST. Its header is finished last, so the compressed file is held in memory until then.
 
 use std::io::{self, Write};
 
@@ -6,51 +6,47 @@ use fst_writer::{
     FstFileType, FstHeaderWriter, FstInfo, FstScopeType, FstSignalType, FstVarDirection, FstVarType,
 };
 
-use super::Waveform;
-use super::vcd::PERIOD;
+use super::dump::{Change, Declaration, Dump, Kind, Variable, WRITER, declarations};
 
-impl Waveform {
-    pub(crate) fn write_fst(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&self.fst().map_err(io::Error::other)?)
-    }
+/// Changes are compressed as a block once they take this many bytes.
+const BLOCK_BYTES: usize = 4 << 20;
 
-    fn fst(&self) -> fst_writer::Result<Vec<u8>> {
-        let mut header = FstHeaderWriter::write_to_mem(&FstInfo {
-            start_time: 0,
-            timescale_exponent: -9,
-            version: concat!("proveprop ", env!("CARGO_PKG_VERSION")).into(),
-            date: String::new(),
-            file_type: FstFileType::Verilog,
-        })?;
-        let counter = self.counter();
-        let placed = self.placed(&counter);
-        let mut changes = vec![Vec::new(); self.steps];
-        let mut open: &[String] = &[];
-        for (path, signal) in &placed {
-            let (scopes, name) = (&path[..path.len() - 1], &path[path.len() - 1]);
-            let shared = open.iter().zip(scopes).take_while(|(a, b)| a == b).count();
-            (shared..open.len()).try_for_each(|_| header.up_scope())?;
-            scopes[shared..]
-                .iter()
-                .try_for_each(|own| header.scope(own, "", FstScopeType::Module))?;
-            open = scopes;
-            let name = match signal.lowest {
-                0 => name.clone(),
-                lowest => format!("{name} [{}:{lowest}]", lowest + signal.width - 1),
-            };
-            let kind = if signal.is_state { FstVarType::Reg } else { FstVarType::Wire };
-            let bits = FstSignalType::bit_vec(signal.width as u32);
-            let id = header.var(name, bits, kind, FstVarDirection::Implicit, None)?;
-            signal.changes.iter().for_each(|(step, value)| changes[*step].push((id, value)));
-        }
-        open.iter().try_for_each(|_| header.up_scope())?;
-        let mut body = header.finish()?;
-        for (step, changes) in changes.into_iter().chain([Vec::new()]).enumerate() {
-            body.time_change(PERIOD * step as u64)?;
-            changes
-                .into_iter()
-                .try_for_each(|(id, bits)| body.signal_change(id, bits.as_bytes()))?;
-        }
-        Ok(body.finish()?.into_inner())
+pub(crate) fn write_fst(dump: &dyn Dump, out: &mut dyn Write) -> io::Result<()> {
+    let info = FstInfo {
+        start_time: 0,
+        timescale_exponent: -9,
+        version: WRITER.into(),
+        date: String::new(),
+        file_type: FstFileType::Verilog,
+    };
+    let mut header = FstHeaderWriter::write_to_mem(&info).map_err(io::Error::other)?;
+    let (variables, mut ids) = (dump.variables(), Vec::new());
+    for declaration in declarations(&variables) {
+        let declared = match declaration {
+            Declaration::Enter(scope) => header.scope(scope, "", FstScopeType::Module),
+            Declaration::Leave => header.up_scope(),
+            Declaration::Variable(Variable { name, width, lowest, kind, .. }) => {
+                let name = match *lowest {
+                    Some(lowest @ 1..) => format!("{name} [{}:{lowest}]", lowest + width - 1),
+                    _ => name.clone(),
+                };
+                let kind = if *kind == Kind::Register { FstVarType::Reg } else { FstVarType::Wire };
+                let bits = FstSignalType::bit_vec(*width as u32);
+                header.var(name, bits, kind, FstVarDirection::Implicit, None).map(|id| ids.push(id))
+            }
+        };
+        declared.map_err(io::Error::other)?;
     }
+    let mut body = header.finish().map_err(io::Error::other)?;
+    dump.changes(&mut |change| {
+        let written = match change {
+            Change::Time(time) if body.size() > BLOCK_BYTES => {
+                body.flush().and_then(|()| body.time_change(time))
+            }
+            Change::Time(time) => body.time_change(time),
+            Change::Value(at, bits) => body.signal_change(ids[at], bits.as_bytes()),
+        };
+        written.map_err(io::Error::other)
+    })?;
+    out.write_all(&body.finish().map_err(io::Error::other)?.into_inner())
 }

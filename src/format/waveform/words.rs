@@ -1,17 +1,18 @@
-//! The waveform of a run of a BTOR2 model.
+//! The waveform of a run of a model of words.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigUint;
 
-use super::{Signal, Waveform};
+use super::playback::Playback;
+use super::signal::Signal;
 use crate::circuit::PropertyId;
-use crate::format::btor2::{Btor2, Frame, Interpreter, NodeId, Op};
 use crate::format::text::binary;
+use crate::word::{Graph, Interpreter, NodeId, Op, Run};
 
-impl Waveform {
-    pub(crate) fn of_words(model: &Btor2, frames: &[Frame], property: Option<PropertyId>) -> Self {
-        let addresses = addresses(model, frames);
+impl<'a> Playback<'a> {
+    pub(crate) fn of_words(model: &'a Graph, run: &'a Run, property: Option<PropertyId>) -> Self {
+        let addresses = addresses(model, run);
         let nodes = model.ids().filter_map(|id| Some((id, model.name(id)?)));
         let outputs = model.outputs.iter().enumerate().filter_map(|(position, output)| {
             match (output.symbol.as_deref(), model.name(output.node)) {
@@ -30,7 +31,7 @@ impl Waveform {
             }
             for address in addresses.get(&model.memory(id)).into_iter().flatten() {
                 let cell = Signal { address: Some(address.to_string()), ..signal.clone() };
-                sources.push((cell, id, Some(address)));
+                sources.push((cell, id, Some(address.clone())));
             }
         }
         let design = sources.len();
@@ -39,26 +40,26 @@ impl Waveform {
             (Signal::failure(property, bad.symbol.as_deref()), bad.node, None)
         }));
 
-        let mut run = Interpreter::new(model);
-        for (step, frame) in frames.iter().enumerate() {
-            run.advance(frame);
-            for (signal, id, address) in sources.iter_mut().filter(|source| run.changed(source.1)) {
-                let value = address.map_or(&run[*id].word, |address| run[*id].read(address));
-                signal.record(step, binary(value, signal.width));
+        let signals = sources.iter().map(|(signal, ..)| signal.clone()).collect();
+        Self::new(run.steps(), (signals, design), move |view| {
+            let (mut values, mut shown) =
+                (Interpreter::new(model), vec![String::new(); sources.len()]);
+            for (step, frame) in run.frames().enumerate() {
+                values.advance(&frame);
+                for ((signal, id, address), shown) in sources.iter().zip(&mut shown) {
+                    if values.changed(*id) {
+                        *shown = binary(values[*id].word_or_cell(address.as_ref()), signal.width);
+                    }
+                }
+                view(step, &shown)?;
             }
-        }
-        let mut signals: Vec<Signal> = sources.into_iter().map(|(signal, ..)| signal).collect();
-        Self {
-            steps: frames.len(),
-            failures: signals.split_off(design),
-            signals,
-            matter: Vec::new(),
-        }
+            Ok(())
+        })
     }
 }
 
 /// For each memory, the addresses that the run sets, reads or writes.
-fn addresses(model: &Btor2, frames: &[Frame]) -> BTreeMap<NodeId, BTreeSet<BigUint>> {
+fn addresses(model: &Graph, steps: &Run) -> BTreeMap<NodeId, BTreeSet<BigUint>> {
     let mut addresses: BTreeMap<NodeId, BTreeSet<BigUint>> = BTreeMap::new();
     let accesses = model.nodes.iter().filter_map(|node| match node.op {
         Op::Read(array, address) | Op::Write(array, address, _) => Some((array, address)),
@@ -66,14 +67,14 @@ fn addresses(model: &Btor2, frames: &[Frame]) -> BTreeMap<NodeId, BTreeSet<BigUi
     });
     let accesses: Vec<_> = accesses.collect();
     let mut run = Interpreter::new(model);
-    for frame in frames {
+    for frame in steps.frames() {
         let states = frame.states.iter().map(|(&at, given)| (model.states[at].node, given));
         let inputs = frame.inputs.iter().map(|(&at, given)| (model.inputs[at], given));
         for (id, given) in states.chain(inputs).filter(|(_, given)| !given.cells.is_empty()) {
             addresses.entry(model.memory(id)).or_default().extend(given.cells.keys().cloned());
         }
         if !accesses.is_empty() {
-            run.advance(frame);
+            run.advance(&frame);
         }
         for &(array, address) in accesses.iter().filter(|&&(_, address)| run.changed(address)) {
             addresses.entry(model.memory(array)).or_default().insert(run[address].word.clone());

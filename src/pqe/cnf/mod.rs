@@ -8,8 +8,10 @@ mod checker;
 mod matrix;
 mod part;
 mod search;
+mod unsolved;
 
 use self::matrix::Matrix;
+pub use self::unsolved::Unsolved;
 use super::Plugs;
 use crate::circuit::Lit;
 use crate::sat::{Cancel, Effort};
@@ -28,18 +30,6 @@ impl Problem {
     pub fn new(quantified: &[u32], take_out: Vec<Vec<i32>>, rest: Vec<Vec<i32>>) -> Self {
         Self { quantified: quantified.to_vec(), take_out, rest }
     }
-}
-
-/// Why [`solve`] gave no solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Unsolved {
-    /// The search was cancelled.
-    #[error("the search was cancelled")]
-    Cancelled,
-    /// A clause holds 0 or `i32::MIN`.
-    #[error("{0} is not a literal")]
-    NotALiteral(i32),
 }
 
 /// Clauses A\* over the free variables with ∃W\[A ∧ B\] ≡ A\* ∧ ∃W\[B\]. None follows from B alone.

@@ -4,11 +4,11 @@ use super::flatten::{Flattener, Scope};
 use super::logic::{self, Ports};
 use super::netlist::{Bit, Op, Word, resize};
 use super::{Edge, Label};
+use crate::rtl::error::{Error, Result};
 use crate::rtl::rtlil::Cell;
-use crate::rtl::{Error, Result};
 
 /// The cells that `smtbmc` lacks too, and that Yosys's `techmap` turns into others.
-pub(crate) const MAPPED: [&str; 7] = ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$sop"];
+pub const MAPPED: [&str; 7] = ["$alu", "$fa", "$lcu", "$lut", "$macc", "$macc_v2", "$sop"];
 /// The cells that have no model, here or in `smtbmc`. A statement that depends on one is an error.
 const REFUSED: [&str; 13] = [
     "$_MUX4_",

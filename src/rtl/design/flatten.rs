@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::netlist::{Bit, Op, Word};
+use super::netlist::{Bit, Op, Origin, Word};
 use super::nets::Nets;
 use super::{Design, Edge, Instance, NamePath, Part, Wire, dotted, is_public};
+use crate::rtl::error::{Error, Result};
 use crate::rtl::rtlil::{self, Cell, Chunk, Constant, Module, Table};
-use crate::rtl::{Error, Result};
 
 /// A design with more bits of wires than this is refused before it takes the memory.
 const MOST_NETS: usize = 1 << 30;
@@ -45,13 +45,14 @@ pub(super) fn flatten(file: &str, modules: &[Module]) -> Result<Design> {
         Flattener { file, design: Design::default(), nets: Nets::new(), first_values: Vec::new() };
     let mut pending = VecDeque::from([flattener.enter(top, NamePath::new())?]);
     while let Some(scope) = pending.pop_front() {
-        flattener.design.netlist.instance = scope.instance;
+        flattener.design.netlist.origin = Origin { instance: scope.instance, source: None };
         for [left, right] in &scope.module.connections {
             flattener.join(&scope.word(left), &scope.word(right));
         }
         flattener.mark_clocks(&scope);
         flattener.declared_memories(&scope)?;
         for cell in &scope.module.cells {
+            flattener.design.netlist.origin.source = cell.attributes.text("src").map(Into::into);
             match by_name.get(cell.kind) {
                 None => flattener.cell(&scope, cell)?,
                 Some(_) if scope.depth >= modules.len() => {

@@ -18,7 +18,7 @@ pub(super) fn open(design: &mut Design) {
     }
     through_words.into_iter().flatten().for_each(|id| split(&mut design.netlist, id));
     for nodes in loops(&design.netlist, Netlist::fanin_within) {
-        let module = &design.instances[design.netlist[nodes[0]].instance].module;
+        let module = &design.instances[design.netlist[nodes[0]].origin.instance].module;
         let cause = format!("module {module} has a combinational loop{}", through(design, &nodes));
         for id in nodes {
             let node = &mut design.netlist[id];
@@ -59,7 +59,7 @@ fn loops(netlist: &Netlist, fanin: fn(&Netlist, NodeId) -> Vec<NodeId>) -> Vec<V
 
 /// Replaces a node by one for each bit, which reads only the bits that it depends on.
 fn split(netlist: &mut Netlist, id: NodeId) {
-    let Node { op: Op::Operator(operator), width: width @ 2.., operands, instance } =
+    let Node { op: Op::Operator(operator), width: width @ 2.., operands, origin } =
         netlist[id].clone()
     else {
         return;
@@ -69,7 +69,7 @@ fn split(netlist: &mut Netlist, id: NodeId) {
         "neg" | "add" | "sub" | "mul" => true,
         _ => return,
     };
-    netlist.instance = instance;
+    netlist.origin = origin;
     let bit = |at: usize| {
         let needed = if carries { 0..at + 1 } else { at..at + 1 };
         // The condition of a choice is the only operand of one bit.

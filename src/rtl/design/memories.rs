@@ -6,8 +6,8 @@
 use super::flatten::{Flattener, Scope};
 use super::netlist::{Bit, Op, Word, resize};
 use super::{Memory, NamePath, dotted};
+use crate::rtl::error::{Error, Result};
 use crate::rtl::rtlil::{Cell, Chunk, Constant};
-use crate::rtl::{Error, Result};
 
 /// Yosys numbers the bits of a memory with 31 bits.
 const MOST_BITS: usize = 1 << 31;

@@ -20,17 +20,18 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub(crate) use self::cells::MAPPED;
+pub use self::cells::MAPPED;
 use self::netlist::{Bit, Netlist, NodeId, Op, Word};
+use super::error::{Error, Result};
 pub(crate) use super::rtlil::Direction;
-use super::{Error, Result, rtlil, text};
+use super::{rtlil, text};
 
 /// Instances and then a name, each with RTLIL's first character, as Yosys's witnesses have them.
 pub(crate) type NamePath = Vec<String>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Kind {
+pub enum Kind {
     Assert,
     Assume,
     Cover,
@@ -42,7 +43,7 @@ pub(crate) enum Kind {
 
 impl Kind {
     /// The statements that are a mode's properties.
-    pub(crate) fn asked(is_cover: bool, is_live: bool) -> Self {
+    pub fn asked(is_cover: bool, is_live: bool) -> Self {
         match (is_cover, is_live) {
             (true, _) => Self::Cover,
             (_, true) => Self::Live,
@@ -51,22 +52,22 @@ impl Kind {
     }
 
     /// Whether a verdict on statements of the `asked` kind depends on those of this one.
-    pub(crate) fn bears_on(self, asked: Self) -> bool {
+    pub fn bears_on(self, asked: Self) -> bool {
         self == asked || self == Self::Assume || (self, asked) == (Self::Fair, Self::Live)
     }
 }
 
 #[derive(Debug, Serialize)]
-pub(crate) struct Statement {
-    pub(crate) kind: Kind,
-    pub(crate) path: NamePath,
+pub struct Statement {
+    pub kind: Kind,
+    pub path: NamePath,
     /// Whether an assertion fails, an assumption holds, or a goal is met. For `s_eventually`, the
     /// assertion fails and the assumption holds if it is true again and again.
     #[serde(skip)]
     pub(crate) signal: Bit,
     /// Whether it is in an instance that Yosys's `flatten` leaves alone.
     #[serde(skip)]
-    pub(crate) is_kept: bool,
+    pub is_kept: bool,
 }
 
 /// The edge on which a clock takes a step.
@@ -140,12 +141,12 @@ pub(crate) struct Memory {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Design {
+pub struct Design {
     pub(crate) netlist: Netlist,
     pub(crate) instances: Vec<Instance>,
     pub(crate) wires: Vec<Wire>,
     pub(crate) memories: Vec<Memory>,
-    pub(crate) statements: Vec<Statement>,
+    pub statements: Vec<Statement>,
     /// What holds in every step without being stated, such as that a clock is between its edges.
     pub(crate) side_conditions: Vec<Bit>,
     pub(crate) labels: Vec<Label>,
@@ -160,13 +161,13 @@ pub(crate) struct Design {
     /// The source files that the modules name.
     pub(crate) sources: BTreeSet<String>,
     /// Whether it has a cell of a kind in [`MAPPED`].
-    pub(crate) needs_techmap: bool,
-    pub(crate) warnings: Vec<String>,
+    pub needs_techmap: bool,
+    pub warnings: Vec<String>,
 }
 
 impl Design {
     /// Reads an RTLIL file.
-    pub(crate) fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path) -> Result<Self> {
         let file = path.display().to_string();
         let bytes = std::fs::read(path)
             .map_err(|cause| Error::Design(format!("{file}: cannot read: {cause}")))?;
@@ -181,23 +182,24 @@ impl Design {
     }
 
     /// The instance with this name, with or without the top module's name before it.
-    pub(crate) fn instance_called(&self, name: &str) -> Option<usize> {
+    pub fn instance_called(&self, name: &str) -> Option<usize> {
         let find = |name: &str| self.instances.iter().position(|one| dotted(&one.path) == name);
         let (top, inner) = name.split_once('.').unwrap_or((name, ""));
         find(name).or_else(|| find(inner).filter(|_| top == self.instances[0].module))
     }
 
-    /// Takes away the first values of a register or a memory.
-    pub(crate) fn start_anywhere(&mut self, id: NodeId) {
-        match &mut self.netlist[id].op {
-            Op::Register(first) => first.fill(None),
-            Op::Memory(position) => self.memories[*position].first.clear(),
-            _ => {}
-        }
+    /// The name of the top module.
+    pub fn top(&self) -> &str {
+        &self.instances[0].module
+    }
+
+    /// Whether an address can select a cell of a memory that is none of its words.
+    pub fn has_hidden_words(&self) -> bool {
+        self.memories.iter().any(|own| own.is_read && own.size < own.cells())
     }
 
     /// The statements of one kind, each with its position.
-    pub(crate) fn all(&self, kind: Kind) -> impl Iterator<Item = (usize, &Statement)> {
+    pub fn all(&self, kind: Kind) -> impl Iterator<Item = (usize, &Statement)> {
         self.statements.iter().enumerate().filter(move |(_, statement)| statement.kind == kind)
     }
 
@@ -302,7 +304,7 @@ impl Memory {
 }
 
 /// A path as people write it.
-pub(crate) fn dotted(path: &[String]) -> String {
+pub fn dotted(path: &[String]) -> String {
     let names: Vec<&str> = path.iter().map(|n| n.strip_prefix('\\').unwrap_or(n)).collect();
     names.join(".")
 }

@@ -4,6 +4,7 @@
 //! of its own. Operators have the names and the meaning that BTOR2 gives them.
 
 use std::iter::repeat_n;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
@@ -48,8 +49,16 @@ pub(crate) struct Node {
     pub(crate) op: Op,
     pub(crate) width: usize,
     pub(crate) operands: Vec<Word>,
-    /// The position of the instance that it was made for.
+    pub(crate) origin: Origin,
+}
+
+/// What a node was made for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    /// The position of the instance.
     pub(super) instance: usize,
+    /// The cell's place in the source.
+    pub(crate) source: Option<Arc<str>>,
 }
 
 #[derive(Debug, Default)]
@@ -59,8 +68,8 @@ pub(crate) struct Netlist {
     pub(super) drivers: Vec<Bit>,
     /// For each net, whether its driver is in another instance, or reaches it through one.
     pub(super) is_through_port: Vec<bool>,
-    /// The instance that new nodes are made for.
-    pub(super) instance: usize,
+    /// That of new nodes.
+    pub(super) origin: Origin,
 }
 
 impl NodeId {
@@ -147,7 +156,7 @@ impl Netlist {
     }
 
     pub(super) fn add_node(&mut self, op: Op, width: usize, operands: Vec<Word>) -> NodeId {
-        self.nodes.push(Node { op, width, operands, instance: self.instance });
+        self.nodes.push(Node { op, width, operands, origin: self.origin.clone() });
         NodeId(self.nodes.len() as u32 - 1)
     }
 

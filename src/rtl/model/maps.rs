@@ -3,36 +3,37 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::{Form, Model, Variable};
+use super::cone::{Form, Variable};
+use super::export::Export;
 use crate::rtl::design::netlist::Bit;
 use crate::rtl::design::{Design, NamePath};
 
 /// The wire under which a witness gives each bit, and the bit's position in it.
 struct Names<'a>(&'a Design, FxHashMap<Bit, (&'a NamePath, usize)>);
 
-impl Model {
-    pub(crate) fn map(&self, design: &Design) -> Value {
-        let names = Names::new(design);
+impl Export {
+    pub fn map(&self) -> Value {
+        let (design, names) = (&self.design, Names::new(&self.design));
+        let free = self.cone.states.iter().zip(&self.cone.graph.states);
+        let free = free.map(|(variable, state)| variable.as_ref().filter(|_| state.init.is_none()));
         let properties = self.properties.iter().map(|&at| &design.statements[at].path);
         let mut map = match self.form {
             Form::Btor => json!({
                 "version": "Yosys Witness BTOR map",
-                "inputs": Vec::from_iter(self.inputs.iter().map(|input| names.chunks(input))),
-                "states": Vec::from_iter(
-                    self.states.iter().map(|state| state.as_ref().map(|state| names.chunks(state)))
-                ),
+                "inputs": Vec::from_iter(self.cone.inputs.iter().map(|input| names.chunks(input))),
+                "states": Vec::from_iter(free.map(|state| state.map(|state| names.chunks(state)))),
             }),
             Form::Aiger => self.aiger_map(&names),
         };
         map["generator"] = "proveprop".into();
         map["clocks"] = design.clock_ports();
-        map["asserts"] = json!(Vec::from_iter(properties.filter(|_| !self.is_live)));
+        map["asserts"] = json!(Vec::from_iter(properties.filter(|_| !self.model.is_live())));
         map
     }
 
     fn aiger_map(&self, names: &Names) -> Value {
         let (mut inputs, mut inits, mut count) = (Vec::new(), Vec::new(), 0);
-        for variable in &self.inputs {
+        for variable in &self.cone.inputs {
             let list =
                 if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
             for name in names.of(variable) {
@@ -44,7 +45,7 @@ impl Model {
         }
         json!({
             "version": "Yosys Witness Aiger map",
-            "latch_count": self.latches,
+            "latch_count": self.model.registers().len(),
             "input_count": count,
             "inputs": inputs,
             "seqs": [],

@@ -3,7 +3,7 @@
 use super::constant::MOST_BITS;
 use super::words::{Parsed, Twines, Words, number};
 use super::{Cell, Chunk, Constant, Direction, Module, Signal, Table, Wire};
-use crate::rtl::{Error, Result};
+use crate::rtl::error::{Error, Result};
 
 /// A file, with the table of its names.
 pub(in crate::rtl) struct Text<'a> {

@@ -5,16 +5,20 @@
 
 use std::fmt::Write;
 use std::path::Path;
+use std::{fs, io};
 
 use rustc_hash::FxHashSet;
 
-use super::Trace;
+use super::confirm::Trace;
 use super::first_values::{Assignment, Targets, literal, stored_bits};
 use super::packed::Packed;
+use super::replay::Shown;
 use super::script::Script;
 use super::source::Source;
 use crate::rtl::design::netlist::{Bit, Netlist, NodeId, Op};
 use crate::rtl::design::{Design, Direction, Edge, NamePath, Wire, dotted};
+use crate::rtl::error::Result;
+use crate::rtl::text;
 
 const DUMP: &str = r#"    if ($value$plusargs("vcd=%s", vcdfile)) begin
       $dumpfile(vcdfile);
@@ -22,30 +26,29 @@ const DUMP: &str = r#"    if ($value$plusargs("vcd=%s", vcdfile)) begin
     end
 "#;
 
-/// Where a test bench stands.
-pub(crate) struct Setting<'a> {
+/// Where the test benches of a design stand.
+pub struct Setting {
     /// The design as the user's script left it, which still has the source's registers and clocks.
-    pub(crate) original: &'a Design,
+    original: Design,
     /// The position of the instance to drive.
-    pub(crate) instance: usize,
+    instance: usize,
     /// The user's script, which may set parameters of the top module.
-    pub(crate) script: &'a str,
-    /// The folder that the names of source files start from.
-    pub(crate) folder: &'a Path,
+    script: String,
+    source: Source,
 }
 
-/// A variable of the bench, and its value in each step.
+/// A variable of the bench, which follows a signal.
 struct Driver {
     name: String,
-    values: Vec<String>,
+    signal: Shown,
     is_clock: bool,
 }
 
 struct Bench<'a> {
     trace: &'a Trace<'a>,
     design: &'a Design,
-    setting: &'a Setting<'a>,
-    source: Source,
+    setting: &'a Setting,
+    source: &'a Source,
     script: Script<'a>,
     /// Whether some declaration may name a parameter of the module.
     names_parameters: bool,
@@ -56,15 +59,24 @@ struct Bench<'a> {
     forces: Vec<String>,
 }
 
+impl Setting {
+    /// Reads the files that SymbiYosys keeps in a job's folder, to drive the instance at this position.
+    pub fn read(folder: &Path, instance: usize) -> Result<Self> {
+        let original = Design::read(&folder.join("model/design.il"))?;
+        let script =
+            text::from_bytes(&fs::read(folder.join("model/design.ys")).unwrap_or_default());
+        let source = Source::read(&folder.join("src"), &original.sources, original.top());
+        Ok(Self { original, instance, script, source })
+    }
+}
+
 impl Trace<'_> {
-    pub(crate) fn test_bench(&self, setting: &Setting) -> String {
-        let design = self.replay.design;
-        let source =
-            Source::read(setting.folder, &setting.original.sources, &design.instances[0].module);
-        let (script, names_parameters) = (Script::new(setting.script), false);
+    pub fn write_test_bench(&self, setting: &Setting, out: &mut dyn io::Write) -> io::Result<()> {
+        let (design, source) = (self.replay.design, &setting.source);
+        let (script, names_parameters) = (Script::new(&setting.script), false);
         let root = &design.instances[setting.instance].path;
         let (drivers, declarations, forces) = Default::default();
-        Bench {
+        let mut bench = Bench {
             trace: self,
             design,
             setting,
@@ -75,13 +87,25 @@ impl Trace<'_> {
             drivers,
             declarations,
             forces,
-        }
-        .text()
+        };
+        out.write_all(&text::to_bytes(&bench.beginning()))?;
+        let signals = Vec::from_iter(bench.drivers.iter().map(|driver| driver.signal));
+        self.replay.play(&signals, |step, values| {
+            let edges = if step > 0 { "    #5 clock = 0;\n    #5 clock = 1;\n" } else { "" };
+            let mut lines = format!("{edges}    step <= {step};\n");
+            for (Driver { name, is_clock, .. }, value) in bench.drivers.iter().zip(values) {
+                let operator = if *is_clock { "=" } else { "<=" };
+                let _ = writeln!(lines, "    {name} {operator} {};", literal(value));
+            }
+            out.write_all(&text::to_bytes(&lines))
+        })?;
+        out.write_all(b"    #10 $finish;\n  end\nendmodule\n")
     }
 }
 
 impl Bench<'_> {
-    fn text(mut self) -> String {
+    /// All that comes before the steps.
+    fn beginning(&mut self) -> String {
         let connections = self.drive_ports().join(",\n");
         self.force_free_values();
         self.force_global_clocks();
@@ -96,32 +120,24 @@ impl Bench<'_> {
         let _ = writeln!(text, "module {name}{};\n  reg [4095:0] vcdfile;", self.own_parameters());
         text += "  reg clock = 0;\n  integer step;\n";
         // A clock must have no edge at time 0. Other inputs must change, to wake each `always @*`.
-        for Driver { name, values, is_clock } in &self.drivers {
-            let value =
-                if *is_clock { format!(" = {}", literal(&values[0])) } else { String::new() };
-            let _ = writeln!(text, "  reg [{}:0] {name}{value};", values[0].len() - 1);
+        let first = |signal: &Shown| literal(&self.trace.replay.first(*signal));
+        for Driver { name, signal, is_clock } in &self.drivers {
+            let value = if *is_clock { format!(" = {}", first(signal)) } else { String::new() };
+            let _ = writeln!(text, "  reg [{}:0] {name}{value};", signal.width - 1);
         }
         text.extend(self.declarations.iter().map(|line| format!("  {line}\n")));
         let _ = writeln!(text, "  {module}{} UUT (\n{connections}\n  );", self.parameters());
         text += "  initial begin\n";
         text += &DUMP.replace("testbench", name);
-        for Driver { name, values, .. } in self.drivers.iter().filter(|own| !own.is_clock) {
-            let _ = writeln!(text, "    {name} = {};", literal(&values[0]));
+        for Driver { name, signal, .. } in self.drivers.iter().filter(|own| !own.is_clock) {
+            let _ = writeln!(text, "    {name} = {};", first(signal));
         }
         text.extend(self.forces.iter().map(|line| format!("    {line}\n")));
         // Once at the start of time, and once after any `initial` block or reset of the design.
         let statements = first_values.iter().flat_map(Assignment::at_once);
         let statements = statements.chain(first_values.iter().filter_map(Assignment::again));
         text.extend(statements.map(|line| format!("    {line}\n")));
-        for step in 0..self.trace.steps() {
-            text += if step > 0 { "    #5 clock = 0;\n    #5 clock = 1;\n" } else { "" };
-            let _ = writeln!(text, "    step <= {step};");
-            for Driver { name, values, is_clock } in &self.drivers {
-                let operator = if *is_clock { "=" } else { "<=" };
-                let _ = writeln!(text, "    {name} {operator} {};", literal(&values[step]));
-            }
-        }
-        text + "    #10 $finish;\n  end\nendmodule\n"
+        text
     }
 
     /// The name of something within the instance, as the bench sees it.
@@ -131,9 +147,8 @@ impl Bench<'_> {
     }
 
     fn drive(&mut self, name: String, wire: &Wire, is_clock: bool) -> Option<String> {
-        let signal = self.trace.replay.signal(&wire.bits)?;
-        let values = (0..self.trace.steps()).map(|step| signal.value(step).to_owned()).collect();
-        self.drivers.push(Driver { name: name.clone(), values, is_clock });
+        let signal = self.trace.replay.shown(&wire.bits)?;
+        self.drivers.push(Driver { name: name.clone(), signal, is_clock });
         Some(name)
     }
 
@@ -171,7 +186,7 @@ impl Bench<'_> {
     }
 
     fn drive_ports(&mut self) -> Vec<String> {
-        let (design, clocks) = (self.design, clock_wires(self.setting.original));
+        let (design, clocks) = (self.design, clock_wires(&self.setting.original));
         let mut connections = Vec::new();
         for wire in design.inputs_of(self.setting.instance) {
             let port = dotted(&wire.path[self.root.len()..]);
@@ -222,7 +237,7 @@ impl Bench<'_> {
         let ports = design.inputs_of(self.setting.instance).flat_map(|wire| &wire.bits);
         let ports: FxHashSet<Bit> = ports.map(|&bit| netlist.resolve(bit)).collect();
         let chosen: Vec<bool> = netlist.ids().map(|id| is_chosen(netlist, id)).collect();
-        let stored = stored_bits(self.setting.original);
+        let stored = stored_bits(&self.setting.original);
         for wire in &design.wires {
             let stored = stored.get(&wire.path);
             let is_free = |(at, &bit): (usize, &Bit)| {
@@ -250,7 +265,7 @@ impl Bench<'_> {
     }
 
     fn first_values(&self) -> Vec<Assignment> {
-        let (trace, original, source) = (self.trace, self.setting.original, &self.source);
+        let (trace, original, source) = (self.trace, &self.setting.original, self.source);
         let (is_packed, reference) =
             (self.script.uses_slang(), &|path: &[String]| self.reference(path));
         let targets = Targets { trace, original, source, is_packed, reference };

@@ -5,12 +5,10 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Trace;
+use super::confirm::Trace;
 use super::packed::Packed;
-use super::replay::part_of;
-use super::run::{binary, digit};
+use super::replay::{part_of, runs};
 use super::source::{self, Source};
-use super::witness::runs;
 use crate::rtl::design::netlist::{Bit, ZERO};
 use crate::rtl::design::{Design, Memory, NamePath, Wire, dotted};
 
@@ -98,26 +96,25 @@ impl Targets<'_> {
             else {
                 continue;
             };
-            let (Some(target), Some(signal)) =
-                ((self.reference)(&wire.path), replay.signal(&wire.bits))
-            else {
+            let (Some(target), Some(first)) = (
+                (self.reference)(&wire.path),
+                replay.shown(&wire.bits).map(|own| replay.first(own)),
+            ) else {
                 continue;
             };
             let (ranges, is_enum) = self.shape(&wire.path);
             for ((), part) in runs(&Vec::from_iter(bits.iter().map(|bit| bit.map(drop)))) {
-                let value = part_of(signal.value(0), &part);
+                let value = part_of(&first, &part);
                 let initial = bits[part.clone()].iter().rev().flatten();
-                let initial = initial.map(|bit| self.original.initial.get(bit).copied().map(digit));
-                let is_initial = initial.eq(value.chars().map(Some));
+                let initial = initial.map(|bit| self.original.initial.get(bit).copied());
+                let is_initial = initial.eq(value.chars().map(|digit| Some(digit == '1')));
                 let kind = (is_enum || wire.is_enum, is_initial);
                 match ranges {
                     _ if is_initial && !must_wake(wire) => {}
                     [] => {
                         found.push(assignment(target.clone() + &select(wire, &part), value, kind))
                     }
-                    _ => {
-                        found.extend(elements((&target, ""), ranges, signal.value(0), &part, kind))
-                    }
+                    _ => found.extend(elements((&target, ""), ranges, &first, &part, kind)),
                 }
             }
         }
@@ -126,17 +123,15 @@ impl Targets<'_> {
 
     pub(super) fn memory_words(&self) -> Vec<Assignment> {
         let replay = &self.trace.replay;
-        let cells = |memory| replay.cells(memory).into_keys().map(move |cell| (memory, cell));
+        let cells = |memory| replay.cells(memory).into_iter().map(move |(cell, _)| (memory, cell));
         let words = replay.design.memories.iter().flat_map(cells);
         words.filter_map(|(memory, cell)| self.memory_word(memory, cell)).flatten().collect()
     }
 
     fn memory_word(&self, memory: &Memory, cell: usize) -> Option<Vec<Assignment>> {
         let (replay, target) = (&self.trace.replay, (self.reference)(&memory.path)?);
-        let first = Some(memory.first_values(cell)).filter(|first| first.contains(&None))?;
-        let free = replay.run.first(replay.design, memory.node, cell);
-        let word =
-            binary(&Vec::from_iter(first.iter().zip(free).map(|(bit, free)| bit.unwrap_or(free))));
+        let has_free_bits = memory.first_values(cell).contains(&None);
+        let word = replay.first_contents(memory, cell).filter(|_| has_free_bits)?;
         let (address, (ranges, is_enum)) = (memory.address_of(cell)?, self.shape(&memory.path));
         Some(match ranges {
             [_, inner @ ..] if !inner.is_empty() => {

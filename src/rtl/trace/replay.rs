@@ -1,28 +1,47 @@
-//! Simulates a run on the whole design: every wire, statement and memory, in a cone or not.
+//! Simulates runs on the whole design: every wire, statement and memory, in a cone or not.
+//!
+//! Little of a run is kept. Each file simulates again what it shows, and is written as it goes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
 
-use proveprop::{Signal, Waveform};
-use rustc_hash::FxHashMap;
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Run;
-use crate::rtl::Result;
-use crate::rtl::design::netlist::{Bit, Netlist, Op, ZERO};
+use crate::format::text::binary;
+use crate::rtl::design::netlist::{self, Bit, Netlist, Op};
 use crate::rtl::design::{Design, Memory};
-use crate::rtl::model::{Form, Id, Writer};
+use crate::rtl::error::Result;
+use crate::rtl::model::{Builder, Cone, Form, Stimulus};
+use crate::word::{Graph, Interpreter, NodeId, Run, Value};
 
 /// All cells of a memory with no more than this are shown. Of others, those that a port selects.
 const FEW_CELLS: usize = 64;
 
-pub(super) struct Replay<'a> {
+/// A design as one graph, which serves all its traces.
+pub struct Simulator<'a> {
     pub(super) design: &'a Design,
-    pub(super) run: Run,
     /// Why some signals have no values.
     pub(super) gaps: BTreeSet<&'a str>,
-    waveform: Waveform,
-    words: FxHashMap<&'a [Bit], Id>,
-    /// The positions in the waveform of the signals with one symbol.
-    positions: FxHashMap<String, Vec<usize>>,
+    cone: Cone,
+    words: FxHashMap<Vec<Bit>, NodeId>,
+}
+
+pub(super) struct Replay<'a> {
+    pub(super) design: &'a Design,
+    pub(super) simulator: &'a Simulator<'a>,
+    /// The registers and memories that begin with any value, whatever the source says.
+    pub(super) anywhere: FxHashSet<netlist::NodeId>,
+    graph: Arc<Graph>,
+    run: Run,
+    /// The values of step 0, by node.
+    first: Vec<Value>,
+    /// The steps in which each statement's signal or side condition is true.
+    truths: FxHashMap<NodeId, FixedBitSet>,
+    /// The values that each port's index takes.
+    selected: FxHashMap<NodeId, BTreeSet<usize>>,
 }
 
 /// For each node, whether it depends in any step on one that has no meaning.
@@ -42,56 +61,112 @@ fn meaningless(netlist: &Netlist) -> Vec<bool> {
     found
 }
 
-impl<'a> Replay<'a> {
-    pub(super) fn new(design: &'a Design, run: Run) -> Result<Self> {
-        let Design { netlist, wires, labels, statements, side_conditions, memories, .. } = design;
-        let wanted = (wires.iter().map(|wire| wire.bits.as_slice()))
-            .chain(labels.iter().map(|label| label.bits.as_slice()))
-            .chain(statements.iter().map(|statement| std::slice::from_ref(&statement.signal)))
-            .chain(side_conditions.chunks(1))
-            .chain(memories.iter().map(|memory| std::slice::from_ref(&memory.visible)))
-            .chain(memories.iter().flat_map(|memory| &memory.indices).map(Vec::as_slice));
+fn conditions(design: &Design) -> impl Iterator<Item = Bit> {
+    design.statements.iter().map(|own| own.signal).chain(design.side_conditions.iter().copied())
+}
+
+fn indices(design: &Design) -> impl Iterator<Item = &Vec<Bit>> {
+    design.memories.iter().flat_map(|memory| &memory.indices)
+}
+
+impl<'a> Simulator<'a> {
+    pub fn new(design: &'a Design) -> Result<Self> {
+        let Design { netlist, wires, labels, memories, .. } = design;
+        let arrays = memories.iter().flat_map(|own| [own.visible, Bit::Of(own.node, 0)]);
+        let words = wires.iter().map(|wire| &wire.bits).chain(labels.iter().map(|own| &own.bits));
+        let wanted = words.chain(indices(design)).cloned();
+        let wanted = wanted.chain(conditions(design).chain(arrays).map(|bit| vec![bit]));
         let meaningless = meaningless(netlist);
         let is_known = |&bit: &Bit| netlist.node_of(bit).is_none_or(|id| !meaningless[id.index()]);
 
-        let (mut writer, mut words) = (Writer::new(design, Form::Btor), FxHashMap::default());
+        let (mut builder, mut words) = (Builder::new(design, Form::Btor), FxHashMap::default());
         for bits in wanted.filter(|bits| !bits.is_empty() && bits.iter().all(is_known)) {
-            words.insert(bits, writer.word(bits)?);
-        }
-        let mut named: Vec<Id> = words.values().copied().collect();
-        named.sort_unstable();
-        named.dedup();
-        named.into_iter().for_each(|id| writer.root("output", id, &id.to_string()));
-        for memory in memories.iter().filter(|memory| memory.cells() <= FEW_CELLS) {
-            if let Some(&array) = words.get(&[memory.visible][..]) {
-                (0..memory.cells()).for_each(|cell| writer.touch(array, cell, memory.index_width));
-            }
-        }
-        let never = writer.word(&[ZERO])?;
-        writer.root("bad", never, "");
-        let model = writer.finish()?;
-        let witness = run.witness(design, &model, 0);
-        let waveform = model.read("the model for replay")?.waveform("the trace", &witness)?;
-
-        let mut positions: FxHashMap<String, Vec<usize>> = FxHashMap::default();
-        for (position, signal) in waveform.signals().iter().enumerate() {
-            positions.entry(signal.name().to_owned()).or_default().push(position);
+            let node = builder.word(&bits)?;
+            words.insert(bits, node);
         }
         let gaps = netlist.ids().filter_map(|id| match &netlist[id].op {
             Op::Opaque(cause) => Some(cause.as_str()),
             _ => None,
         });
-        Ok(Self { design, run, gaps: gaps.collect(), waveform, words, positions })
+        Ok(Self { design, gaps: gaps.collect(), cone: builder.finish()?, words })
+    }
+}
+
+impl<'a> Replay<'a> {
+    pub(super) fn new(
+        simulator: &'a Simulator<'a>,
+        stimulus: &Stimulus,
+        starts_anywhere: bool,
+    ) -> Self {
+        let anywhere = if starts_anywhere { stimulus.started() } else { FxHashSet::default() };
+        let freed = starts_anywhere.then(|| simulator.cone.started_anywhere(&anywhere));
+        let (design, cone) = (simulator.design, freed.as_ref().unwrap_or(&simulator.cone));
+        let (graph, run) = (Arc::clone(&cone.graph), stimulus.run_of(design, cone));
+        let mut values = Interpreter::new(&graph);
+        values.advance(&run.frame(0));
+        let first = graph.ids().map(|id| values[id].clone()).collect();
+        let (truths, selected) = Default::default();
+        let mut this = Self { design, simulator, anywhere, graph, run, first, truths, selected };
+        this.examine();
+        this
     }
 
-    fn signals(&self, bits: &[Bit]) -> impl Iterator<Item = &Signal> + use<'_> {
-        let positions = self.words.get(bits).and_then(|id| self.positions.get(&id.to_string()));
-        positions.into_iter().flatten().map(|&position| &self.waveform.signals()[position])
+    fn examine(&mut self) {
+        let conditions = conditions(self.design).filter_map(|bit| self.node(&[bit]));
+        let mut truths: FxHashMap<NodeId, FixedBitSet> =
+            conditions.map(|id| (id, FixedBitSet::with_capacity(self.steps()))).collect();
+        let indices = indices(self.design).filter_map(|index| self.node(index));
+        let mut selected: FxHashMap<NodeId, BTreeSet<usize>> =
+            indices.map(|id| (id, BTreeSet::new())).collect();
+        let roots = truths.keys().chain(selected.keys()).copied().collect();
+        let mut values = Interpreter::of_cone(&self.graph, roots);
+        for (step, frame) in self.run.frames().enumerate() {
+            values.advance(&frame);
+            truths.iter_mut().for_each(|(&id, steps)| steps.set(step, values[id].is_true()));
+            for (&id, cells) in &mut selected {
+                cells.extend(usize::try_from(&values[id].word));
+            }
+        }
+        (self.truths, self.selected) = (truths, selected);
     }
 
-    /// The values of a wire, a label, a statement or a port's index.
-    pub(super) fn signal(&self, bits: &[Bit]) -> Option<&Signal> {
-        self.signals(bits).next()
+    pub(super) fn steps(&self) -> usize {
+        self.run.steps()
+    }
+
+    /// The node of a wire, a label, a statement or a port's index, unless it has no meaning.
+    pub(super) fn node(&self, bits: &[Bit]) -> Option<NodeId> {
+        self.simulator.words.get(bits).copied()
+    }
+
+    pub(super) fn shown(&self, bits: &[Bit]) -> Option<Shown> {
+        Some(Shown { node: self.node(bits)?, cell: None, width: bits.len() })
+    }
+
+    /// A value in step 0, from the most significant bit.
+    pub(super) fn first(&self, shown: Shown) -> String {
+        shown.digits(&self.first[shown.node.index()])
+    }
+
+    /// Gives `view` each step with the values of these signals.
+    pub(super) fn play(
+        &self,
+        signals: &[Shown],
+        mut view: impl FnMut(usize, &[String]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let roots = signals.iter().map(|shown| shown.node).collect();
+        let mut values = Interpreter::of_cone(&self.graph, roots);
+        let mut digits = vec![String::new(); signals.len()];
+        for (step, frame) in self.run.frames().enumerate() {
+            values.advance(&frame);
+            for (shown, digits) in signals.iter().zip(&mut digits) {
+                if values.changed(shown.node) {
+                    *digits = shown.digits(&values[shown.node]);
+                }
+            }
+            view(step, &digits)?;
+        }
+        Ok(())
     }
 
     /// The first of some steps in which a statement's signal or a side condition has a value.
@@ -99,28 +174,58 @@ impl<'a> Replay<'a> {
         &self,
         bit: Bit,
         value: bool,
-        mut steps: std::ops::Range<usize>,
+        mut steps: Range<usize>,
     ) -> Option<usize> {
-        let signal = self.signal(&[bit])?;
-        steps.find(|&step| (signal.value(step) == "1") == value)
+        let truth = &self.truths[&self.node(&[bit])?];
+        steps.find(|&step| truth[step] == value)
     }
 
-    /// The cells of a memory that are worth showing.
-    pub(super) fn cells(&self, memory: &Memory) -> BTreeMap<usize, &Signal> {
-        let indices = memory.indices.iter().filter_map(|index| self.signal(index));
-        let values = indices.flat_map(|index| (0..self.run.steps).map(|step| index.value(step)));
-        let selected: BTreeSet<usize> =
-            values.filter_map(|digits| usize::from_str_radix(digits, 2).ok()).collect();
-        let is_shown = |cell: &usize| {
-            selected.contains(cell)
-                || memory.cells() <= FEW_CELLS && memory.address_of(*cell).is_some()
-        };
-        let cell = |signal: &Signal| signal.address()?.parse().ok().filter(is_shown);
-        self.signals(&[memory.visible]).filter_map(|signal| Some((cell(signal)?, signal))).collect()
+    /// The cells of a memory that are worth showing, as its reads see them.
+    pub(super) fn cells(&self, memory: &Memory) -> Vec<(usize, Shown)> {
+        let few = 0..if memory.cells() <= FEW_CELLS { memory.cells() } else { 0 };
+        let mut cells: BTreeSet<usize> =
+            few.filter(|&at| memory.address_of(at).is_some()).collect();
+        let indices = memory.indices.iter().filter_map(|index| self.node(index));
+        cells.extend(indices.flat_map(|index| &self.selected[&index]));
+        let shown = |cell| Some((cell, self.cell(memory.visible, memory, cell)?));
+        cells.into_iter().filter_map(shown).collect()
+    }
+
+    /// What a cell holds before any write of step 0.
+    pub(super) fn first_contents(&self, memory: &Memory, cell: usize) -> Option<String> {
+        Some(self.first(self.cell(Bit::Of(memory.node, 0), memory, cell)?))
+    }
+
+    fn cell(&self, array: Bit, memory: &Memory, cell: usize) -> Option<Shown> {
+        Some(Shown { node: self.node(&[array])?, cell: Some(cell), width: memory.width })
+    }
+}
+
+/// A word, or a cell of an array.
+#[derive(Clone, Copy)]
+pub(super) struct Shown {
+    node: NodeId,
+    cell: Option<usize>,
+    pub(super) width: usize,
+}
+
+impl Shown {
+    fn digits(self, value: &Value) -> String {
+        binary(value.word_or_cell(self.cell.map(Into::into).as_ref()), self.width)
     }
 }
 
 /// Some bits of a value that is written with its most significant bit first.
-pub(super) fn part_of<'a>(value: &'a str, bits: &std::ops::Range<usize>) -> &'a str {
+pub(super) fn part_of<'a>(value: &'a str, bits: &Range<usize>) -> &'a str {
     &value[value.len() - bits.end..value.len() - bits.start]
+}
+
+/// The runs of positions at which something is the same and not `None`.
+pub(super) fn runs<T: Copy + PartialEq>(all: &[Option<T>]) -> Vec<(T, Range<usize>)> {
+    let (mut runs, mut start) = (Vec::new(), 0);
+    for run in all.chunk_by(|a, b| a == b) {
+        runs.extend(run[0].map(|what| (what, start..start + run.len())));
+        start += run.len();
+    }
+    runs
 }

@@ -1,4 +1,4 @@
-//! Writes a simulated trace as VCD or FST, with the timing that `smtbmc` gives its waveforms.
+//! The waveform of a trace, with the timing that `smtbmc` gives its own.
 //!
 //! Step k begins at k periods, with the active edge of each clock. A model knows no clock: its
 //! steps stand for the edges, so they are drawn here.
@@ -6,64 +6,56 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use fst_writer::{
-    FstFileType, FstHeaderWriter, FstInfo, FstScopeType, FstSignalType, FstVarDirection, FstVarType,
+use super::confirm::Trace;
+use super::replay::Shown;
+use crate::format::waveform::dump::{
+    Change, Dump, Emit, Kind, MATTER_SCOPE, OWN_SCOPE, STEP_WIDTH, Variable,
 };
-use proveprop::Signal;
-
-use super::Trace;
-use crate::rtl::design::netlist::NodeId;
+use crate::format::waveform::{write_fst, write_vcd};
 use crate::rtl::design::{Edge, dotted, is_public};
 use crate::rtl::text;
 
 /// The variables that number the steps come first: `smt_step`, as `smtbmc` calls it, and ours.
 const STEP_COUNTERS: usize = 2;
-const STEP_COUNTER_WIDTH: usize = 32;
-const MATTER_SCOPE: &str = "inputs_that_matter";
-const WRITER: &str = concat!("proveprop ", env!("CARGO_PKG_VERSION"));
 
 /// One line of a waveform viewer.
-struct Row<'a> {
+struct Row {
     scopes: Vec<String>,
     name: String,
     clock: Option<Edge>,
-    signal: &'a Signal,
+    signal: Shown,
 }
 
 /// All the rows, with those of one scope together.
-pub(crate) struct Sheet<'a> {
-    rows: Vec<Row<'a>>,
-    steps: usize,
-    loop_start: Option<usize>,
+struct Sheet<'a> {
+    trace: &'a Trace<'a>,
+    rows: Vec<Row>,
     period: u64,
 }
 
-enum Declaration<'a> {
-    Enter(&'a str),
-    Leave,
-    Variable(&'a str, usize),
-}
-
-enum Change<'a> {
-    Time(u64),
-    /// A variable, by its position among the declarations, and its bits.
-    Value(usize, &'a str),
-}
-
 impl Trace<'_> {
-    /// Every named wire and the memories' words, with a step of this length. The wires of the inputs
-    /// that matter come once more, in a scope of their own.
-    pub(crate) fn sheet(&self, period: u64, matter: &[NodeId]) -> Sheet<'_> {
+    /// With a step of this length.
+    pub fn write_vcd(&self, period: u64, out: &mut dyn Write) -> io::Result<()> {
+        write_vcd(&self.sheet(period), out)
+    }
+
+    pub fn write_fst(&self, period: u64, out: &mut dyn Write) -> io::Result<()> {
+        write_fst(&self.sheet(period), out)
+    }
+
+    /// Every named wire and the memories' words. The wires of the inputs that matter come once more,
+    /// in a scope of their own.
+    fn sheet(&self, period: u64) -> Sheet<'_> {
         let (replay, design) = (&self.replay, self.replay.design);
         let row = |path: &[String], suffix: &str, clock, signal| {
-            let mut scopes = display(&design.instances[0].module, path);
+            let mut scopes = display(design.top(), path);
             let name = scopes.pop().unwrap_or_default() + suffix;
             Row { scopes, name, clock, signal }
         };
         let mut rows = Vec::new();
         for wire in &design.wires {
             let clock = design.edge_of(wire.bits[0]).filter(|_| wire.bits.len() == 1);
-            rows.extend(replay.signal(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
+            rows.extend(replay.shown(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
         }
         let ports =
             design.inputs_of(0).chain(design.labels.iter().map(|own| &design.wires[own.part.wire]));
@@ -71,8 +63,9 @@ impl Trace<'_> {
         for wire in ports.filter(|wire| wire.is_in_source() && seen.insert(&wire.path)) {
             let data = wire.bits.iter().filter(|&&bit| design.edge_of(bit).is_none());
             let mut nodes = data.filter_map(|&bit| design.netlist.node_of(bit));
-            let signal = replay.signal(&wire.bits).filter(|_| nodes.any(|id| matter.contains(&id)));
-            if let Some(mut row) = signal.map(|signal| row(&wire.path, "", None, signal)) {
+            let matters = nodes.any(|id| self.inputs_that_matter.contains(&id));
+            if let Some(signal) = replay.shown(&wire.bits).filter(|_| matters) {
+                let mut row = row(&wire.path, "", None, signal);
                 MATTER_SCOPE.clone_into(&mut row.scopes[0]);
                 rows.push(row);
             }
@@ -87,7 +80,7 @@ impl Trace<'_> {
             }
         }
         rows.sort_by(|a, b| (&a.scopes, &a.name).cmp(&(&b.scopes, &b.name)));
-        Sheet { rows, steps: self.steps(), loop_start: self.loop_start, period }
+        Sheet { trace: self, rows, period }
     }
 }
 
@@ -108,106 +101,59 @@ fn display(top: &str, path: &[String]) -> Vec<String> {
     parts.into_iter().map(escaped).collect()
 }
 
+impl Dump for Sheet<'_> {
+    fn variables(&self) -> Vec<Variable> {
+        let wire = |scopes: &[String], name: &str, width| Variable {
+            scopes: scopes.to_vec(),
+            name: name.to_owned(),
+            width,
+            lowest: None,
+            kind: Kind::Wire,
+        };
+        let own = [OWN_SCOPE.to_owned()];
+        let smt_step = Variable { kind: Kind::Integer, ..wire(&[], "smt_step", STEP_WIDTH) };
+        let mut variables = vec![smt_step, wire(&own, "step", STEP_WIDTH)];
+        variables.extend(self.trace.loop_start.map(|_| wire(&own, "loop", 1)));
+        variables
+            .extend(self.rows.iter().map(|row| wire(&row.scopes, &row.name, row.signal.width)));
+        variables
+    }
+
+    /// Every value of every step is given, changed or not: scripts that read `smtbmc`'s waveforms
+    /// count on that. A closing edge gives the last step its length.
+    fn changes(&self, emit: Emit) -> io::Result<()> {
+        let signals = Vec::from_iter(self.rows.iter().map(|row| row.signal));
+        self.trace.replay.play(&signals, |step, values| {
+            self.begin(step, values, emit)?;
+            emit(Change::Time(step as u64 * self.period + self.period / 2))?;
+            let mut clocks = self.rows().filter_map(|(at, row)| Some((at, row.clock?)));
+            clocks.try_for_each(|(at, edge)| emit(Change::Value(at, level(edge, false))))
+        })?;
+        self.begin(self.trace.steps(), &[], emit)
+    }
+}
+
+fn level(edge: Edge, is_active: bool) -> &'static str {
+    if (edge == Edge::Posedge) == is_active { "1" } else { "0" }
+}
+
 impl Sheet<'_> {
-    pub(crate) fn write_vcd(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut vcd = vcd::Writer::new(out);
-        vcd.version(WRITER)?;
-        vcd.timescale(1, vcd::TimescaleUnit::NS)?;
-        // The crate declares nothing outside a scope, and never counts up to this code.
-        let mut codes = vec![vcd::IdCode::from(u32::MAX)];
-        writeln!(vcd.writer(), "$var integer {STEP_COUNTER_WIDTH} {} smt_step $end", codes[0])?;
-        for declaration in self.declarations() {
-            match declaration {
-                Declaration::Enter(scope) => vcd.add_module(scope)?,
-                Declaration::Leave => vcd.upscope()?,
-                Declaration::Variable(name, width) => codes.push(vcd.add_wire(width as u32, name)?),
-            }
+    /// Each with the position of its variable.
+    fn rows(&self) -> impl Iterator<Item = (usize, &Row)> {
+        (STEP_COUNTERS + usize::from(self.trace.loop_start.is_some())..).zip(&self.rows)
+    }
+
+    fn begin(&self, step: usize, values: &[String], emit: Emit) -> io::Result<()> {
+        emit(Change::Time(step as u64 * self.period))?;
+        let number = format!("{step:0STEP_WIDTH$b}");
+        (0..STEP_COUNTERS).try_for_each(|counter| emit(Change::Value(counter, &number)))?;
+        if let Some(start) = self.trace.loop_start {
+            emit(Change::Value(STEP_COUNTERS, if step < start { "0" } else { "1" }))?;
         }
-        vcd.enddefinitions()?;
-        self.changes(|change| match change {
-            Change::Time(time) => vcd.timestamp(time),
-            Change::Value(variable, bits) => {
-                vcd.change_vector(codes[variable], bits.bytes().map(|bit| (bit == b'1').into()))
-            }
-        })
-    }
-
-    pub(crate) fn write_fst(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&self.fst().map_err(io::Error::other)?)
-    }
-
-    fn fst(&self) -> fst_writer::Result<Vec<u8>> {
-        let mut header = FstHeaderWriter::write_to_mem(&FstInfo {
-            start_time: 0,
-            timescale_exponent: -9,
-            version: WRITER.into(),
-            date: String::new(),
-            file_type: FstFileType::Verilog,
-        })?;
-        let (mut ids, smt_step) =
-            (Vec::new(), Declaration::Variable("smt_step", STEP_COUNTER_WIDTH));
-        for declaration in [smt_step].into_iter().chain(self.declarations()) {
-            match declaration {
-                Declaration::Enter(scope) => header.scope(scope, "", FstScopeType::Module)?,
-                Declaration::Leave => header.up_scope()?,
-                Declaration::Variable(name, width) => {
-                    let (bits, wire) = (FstSignalType::bit_vec(width as u32), FstVarType::Wire);
-                    ids.push(header.var(name, bits, wire, FstVarDirection::Implicit, None)?);
-                }
-            }
-        }
-        let mut body = header.finish()?;
-        self.changes(|change| match change {
-            Change::Time(time) => body.time_change(time),
-            Change::Value(variable, bits) => body.signal_change(ids[variable], bits.as_bytes()),
-        })?;
-        Ok(body.finish()?.into_inner())
-    }
-
-    fn declarations(&self) -> Vec<Declaration<'_>> {
-        let mut declarations = vec![
-            Declaration::Enter("proveprop"),
-            Declaration::Variable("step", STEP_COUNTER_WIDTH),
-        ];
-        declarations.extend(self.loop_start.map(|_| Declaration::Variable("loop", 1)));
-        declarations.push(Declaration::Leave);
-        let mut open: &[String] = &[];
-        for row in &self.rows {
-            let shared = open.iter().zip(&row.scopes).take_while(|(a, b)| a == b).count();
-            declarations.extend(open[shared..].iter().map(|_| Declaration::Leave));
-            declarations.extend(row.scopes[shared..].iter().map(|scope| Declaration::Enter(scope)));
-            declarations.push(Declaration::Variable(&row.name, row.signal.width()));
-            open = &row.scopes;
-        }
-        declarations.extend(open.iter().map(|_| Declaration::Leave));
-        declarations
-    }
-
-    /// Gives `emit` every value of every step, changed or not: scripts that read `smtbmc`'s
-    /// waveforms count on that. A closing edge gives the last step its length.
-    fn changes<E>(&self, mut emit: impl FnMut(Change) -> Result<(), E>) -> Result<(), E> {
-        let rows = || (STEP_COUNTERS + usize::from(self.loop_start.is_some())..).zip(&self.rows);
-        let level = |edge, active: bool| if (edge == Edge::Posedge) == active { "1" } else { "0" };
-        for step in 0..=self.steps {
-            let time = step as u64 * self.period;
-            emit(Change::Time(time))?;
-            let number = format!("{step:0STEP_COUNTER_WIDTH$b}");
-            (0..STEP_COUNTERS).try_for_each(|counter| emit(Change::Value(counter, &number)))?;
-            if let Some(start) = self.loop_start {
-                emit(Change::Value(STEP_COUNTERS, if step < start { "0" } else { "1" }))?;
-            }
-            for (variable, Row { clock, signal, .. }) in rows() {
-                if let Some(edge) = *clock {
-                    emit(Change::Value(variable, level(edge, true)))?;
-                } else if step < self.steps {
-                    emit(Change::Value(variable, signal.value(step)))?;
-                }
-            }
-            if step < self.steps {
-                emit(Change::Time(time + self.period / 2))?;
-                for (variable, edge) in rows().filter_map(|(at, row)| Some((at, row.clock?))) {
-                    emit(Change::Value(variable, level(edge, false)))?;
-                }
+        for (place, (at, row)) in self.rows().enumerate() {
+            let edge = row.clock.map(|edge| level(edge, true));
+            if let Some(value) = edge.or(values.get(place).map(String::as_str)) {
+                emit(Change::Value(at, value))?;
             }
         }
         Ok(())

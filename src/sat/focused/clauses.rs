@@ -3,11 +3,10 @@
 //! Each clause is watched by its first two literals.
 
 use super::TRUE;
+pub(super) use super::watches::ClauseRef;
 use super::watches::{Watch, Watches};
 use crate::sat::SatLit;
 
-/// The place of a clause's header in the arena.
-pub(super) type ClauseRef = u32;
 pub(super) const NO_REASON: ClauseRef = u32::MAX;
 /// Set in a watch of a clause with two literals, which is handled without reading the arena.
 pub(super) const BINARY: u32 = 1 << 31;

@@ -8,16 +8,12 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Focused, OPEN, TRUE};
+use super::{OPEN, TRUE};
 use crate::sat::lit::{SatLit, Var};
-use crate::sat::{Effort, Sink, Solver, Stopped};
 
 const NOBODY: u32 = u32::MAX;
 /// Each conflict counts this many times as much as the one before, as in VSIDS.
 const GROWTH: f64 = 1.05;
-
-/// [`Focused`] with these decisions. It is quick to find a solution, and weak at refuting.
-pub(crate) struct Justifying(Focused);
 
 /// A defining clause that waits for one of its literals.
 #[derive(Clone, Copy)]
@@ -34,7 +30,7 @@ struct Wait {
 pub(super) struct Frontier {
     /// The defining clauses of over two literals, each with its gate's literal first.
     literals: Vec<SatLit>,
-    clause_starts: Vec<u32>,
+    pub(super) clause_starts: Vec<u32>,
     /// For each variable, the end of its clauses in `clause_starts`.
     clause_ends: Vec<u32>,
     /// In the order of the trail, and for each variable its last.
@@ -51,78 +47,21 @@ pub(super) struct Frontier {
     activity: Vec<f64>,
     increment: f64,
     /// Whether a multiplexer is justified by its select alone. Either way can be lucky.
-    selects_first: bool,
+    pub(super) selects_first: bool,
     /// Whether the gate that has waited longest comes first among equals, and not the latest.
-    breadth_first: bool,
+    pub(super) breadth_first: bool,
     pub(super) work: u64,
 }
 
-impl Sink for Justifying {
-    fn new_variable(&mut self) -> SatLit {
-        self.frontier().add_variable();
-        self.0.new_variable()
-    }
-
-    fn define(&mut self, gate: SatLit, clause: &[SatLit]) {
-        self.frontier().define(gate.var(), clause);
-        self.0.define(gate, clause);
-    }
-}
-
-impl Justifying {
-    fn frontier(&mut self) -> &mut Frontier {
-        self.0.frontier.get_or_insert_default()
-    }
-
-    /// Chooses one of a few ways to decide.
-    pub(crate) fn vary(&mut self, attempt: usize) {
-        self.frontier().selects_first = attempt % 3 == 2;
-        self.frontier().breadth_first = attempt % 2 == 1;
-    }
-}
-
-impl Solver for Justifying {
-    fn new(effort: &Effort) -> Self {
-        let mut this = Self(Focused::new(effort));
-        (0..this.0.variables.len()).for_each(|_| this.frontier().add_variable());
-        this.frontier().clause_starts.push(0);
-        this
-    }
-
-    /// A clause is a gate that is true, so that it is justified like any other.
-    fn add_clause(&mut self, clause: &[SatLit]) {
-        if clause.len() < 2 {
-            return self.0.add_clause(clause);
-        }
-        let gate = self.new_variable();
-        self.define(gate, &[clause, &[!gate]].concat());
-        self.0.add_clause(&[gate]);
-    }
-
-    fn solve(&mut self, assumptions: &[SatLit]) -> Result<bool, Stopped> {
-        self.0.focus(assumptions.iter().copied());
-        self.frontier().restart();
-        self.0.solve_in_focus(assumptions, None, super::Care::Exact)
-    }
-
-    fn value(&self, lit: SatLit) -> Option<bool> {
-        self.0.value(lit)
-    }
-
-    fn needed(&self, assumption: SatLit) -> bool {
-        self.0.needed(assumption)
-    }
-}
-
 impl Frontier {
-    fn add_variable(&mut self) {
+    pub(super) fn add_variable(&mut self) {
         self.clause_ends.push(self.clause_ends.last().copied().unwrap_or(0));
         self.last_waits.push(NOBODY);
         self.is_queued.push(false);
         self.activity.push(0.0);
     }
 
-    fn define(&mut self, gate: Var, clause: &[SatLit]) {
+    pub(super) fn define(&mut self, gate: Var, clause: &[SatLit]) {
         if clause.len() > 2 {
             self.literals.extend(clause.iter().filter(|lit| lit.var() == gate));
             self.literals.extend(clause.iter().filter(|lit| lit.var() != gate));

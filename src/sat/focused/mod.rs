@@ -11,42 +11,29 @@
 mod analyze;
 mod clauses;
 mod frontier;
+mod justifying;
 mod needs;
 mod order;
 mod propagate;
+mod values;
 mod watches;
 
 use self::clauses::{ClauseRef, Clauses, NO_REASON};
 use self::frontier::Frontier;
-pub(crate) use self::frontier::Justifying;
+pub(crate) use self::justifying::Justifying;
 use self::needs::Needs;
 use self::order::Order;
+pub(crate) use self::values::Care;
+use self::values::{FALSE, GUARD, IGNORED, OPEN, TRUE};
 use super::lit::{SatLit, Var};
 use super::{Effort, Sink, Solver, Stopped};
 
-const FALSE: u8 = 0;
-const OPEN: u8 = 1;
-const TRUE: u8 = 2;
-/// Both literals of an unassigned variable out of focus. In a query it satisfies every clause.
-const IGNORED: u8 = 3;
-
-/// Guards the temporary clause. Only its negation appears in clauses, so it implies nothing else.
-const GUARD: SatLit = SatLit::from_code(2);
 /// The unit of the Luby sequence of restarts, as in MiniSat.
 const RESTART_CONFLICTS: u64 = 100;
 /// The same with a frontier, where a restart undoes the assignment of a whole unrolling.
 const JUSTIFYING_CONFLICTS: u64 = 1000;
 /// After so many conflicts, a query decides its whole focus in the order that they suggest.
 const CONFLICTS_BY_NEEDS: u64 = 30;
-
-/// How far a query goes before it says that there is a solution. A refutation is always true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Care {
-    Exact,
-    /// Decide only the query's own cones. The clauses that must always hold are propagated, but
-    /// the assignment may not extend to them.
-    Hasty,
-}
 
 #[derive(Clone, Copy, Default)]
 struct VarData {

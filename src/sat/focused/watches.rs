@@ -3,7 +3,6 @@
 //! A vector for each list would cost more than the few watches in it, and each frame of IC3 starts
 //! as a copy of a solver.
 
-use super::clauses::ClauseRef;
 use crate::sat::SatLit;
 
 /// Every list has room for a power of two of watches, and for no fewer than this once it has any.
@@ -81,3 +80,6 @@ impl Watches {
         lists[slot] = List { start, length, room };
     }
 }
+
+/// The place of a clause's header in the arena.
+pub(super) type ClauseRef = u32;

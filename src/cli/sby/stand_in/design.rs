@@ -4,13 +4,16 @@
 //! another meaning than `smtbmc` does. So the verdict comes from our own model of the prepared
 //! design, which lies beside it. Only a witness must come from SymbiYosys's.
 
+use std::sync::Arc;
+
+use proveprop::Limits;
+use proveprop::rtl::{Design, Export, Form, Kind, dotted};
+
 use super::answer::Outcome;
 use super::check;
 use super::request::Request;
 use crate::cli::output;
 use crate::cli::status::Failure;
-use crate::rtl::design::{Design, Kind, dotted};
-use crate::rtl::model::{Form, Model};
 
 const ADVICE: &str = "The engine line `proveprop` can check this design";
 
@@ -19,9 +22,12 @@ pub(super) fn decide(request: &Request) -> Result<Outcome, Failure> {
     if !prepared.is_file() {
         return check::run(request);
     }
-    let design = Design::read(&prepared)?;
+    let design = Arc::new(Design::read(&prepared)?);
     let kind = Kind::asked(request.every_property, request.is_live);
-    let outcome = match Model::new(&design, kind, Form::Btor) {
+    // The check applies its own limits, to the file.
+    let mut limits = Limits::default();
+    (limits.max_width, limits.max_bytes) = (u64::MAX, u64::MAX);
+    let outcome = match Export::new(&design, (kind, Form::Btor), "design.btor", &limits) {
         Ok(model) => decide_on_both(request, &model)?,
         // `smtbmc` gives these cells no meaning that the model could differ from.
         Err(_) if design.needs_techmap => check::run(request)?,
@@ -38,10 +44,10 @@ pub(super) fn decide(request: &Request) -> Result<Outcome, Failure> {
     }
 }
 
-fn decide_on_both(request: &Request, model: &Model) -> Result<Outcome, Failure> {
+fn decide_on_both(request: &Request, model: &Export) -> Result<Outcome, Failure> {
     let folder = tempfile::tempdir().map_err(Failure::writing(std::env::temp_dir()))?;
     let path = folder.path().join("design.btor");
-    output::save(&path, model.file("design.btor")?)?;
+    output::save(&path, &model.file)?;
     let ours = check::run(&Request { model: path, ..request.clone() })?;
     let failing_step = ours.witnesses.first().map(|&(step, _)| step);
     let bound = match failing_step {

@@ -13,20 +13,10 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use self::request::Request;
+pub(super) use self::request::Tool;
 use super::own_path;
 use crate::cli::output;
 use crate::cli::status::{Failure, Status};
-
-/// A solver whose place proveprop can take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Tool {
-    Ric3,
-    Suprove,
-    Avy,
-    Aigbmc,
-    Btormc,
-    Pono,
-}
 
 /// Prints the variables from which SymbiYosys takes its solvers. It pastes them into shell
 /// commands.

@@ -4,7 +4,8 @@
 
 use std::path::PathBuf;
 
-use super::Tool;
+use clap::ValueEnum;
+
 use crate::cli::status::Failure;
 
 /// The options of `check` that are passed on. None of them changes what a verdict means.
@@ -19,6 +20,17 @@ const OPTIONS: [&str; 8] = [
     "--max-bytes",
 ];
 const FLAGS: [&str; 1] = ["--certify"];
+
+/// A solver whose place proveprop can take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(in crate::cli::sby) enum Tool {
+    Ric3,
+    Suprove,
+    Avy,
+    Aigbmc,
+    Btormc,
+    Pono,
+}
 
 /// What SymbiYosys asks.
 #[derive(Clone, Debug, PartialEq, Eq)]

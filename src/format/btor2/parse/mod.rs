@@ -8,11 +8,12 @@ use std::str::SplitAsciiWhitespace;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::semantics::ones;
-use super::{Binary, Btor2, Node, NodeId, Op, Root, Sort, State, Unary, constant};
+use super::constant;
 use crate::error::{Error, Place};
 use crate::format::Limits;
 use crate::format::text::{Input, quoted};
+use crate::word::semantics::ones;
+use crate::word::{Binary, Graph, Node, NodeId, Op, Root, Sort, State, Unary};
 
 const BOOLEAN: Sort = Sort::Bits(1);
 /// This many bits of nodes count as one gate, so that the limit on gates bounds their values too.
@@ -34,9 +35,8 @@ enum Entry {
 struct Parser<'a> {
     input: &'a Input,
     limits: &'a Limits,
-    model: Btor2,
+    model: Graph,
     entries: FxHashMap<u64, Entry>,
-    negations: FxHashMap<NodeId, NodeId>,
     has_nested_sorts: bool,
     /// States of our own, which come after the file's so that those keep their positions.
     blanks: Vec<State>,
@@ -47,14 +47,13 @@ struct Parser<'a> {
     words: SplitAsciiWhitespace<'a>,
 }
 
-pub(crate) fn read(input: &Input, limits: &Limits) -> Result<Btor2, Error> {
+pub(crate) fn read(input: &Input, limits: &Limits) -> Result<Graph, Error> {
     let text = input.text()?;
     let mut parser = Parser {
         input,
         limits,
-        model: Btor2::default(),
+        model: Graph::default(),
         entries: FxHashMap::default(),
-        negations: FxHashMap::default(),
         has_nested_sorts: false,
         blanks: Vec::new(),
         size: 0,
@@ -178,21 +177,26 @@ impl<'a> Parser<'a> {
         if sort != declared {
             return Err(self.fault(format!("`{keyword}` gives {sort}, but its sort is {declared}")));
         }
-        let id = self.add(op, sort)?;
-        self.model.nodes[id.index()].symbol = self.symbol();
+        let symbol = self.symbol();
+        if symbol.is_none() && !matches!(op, Op::Input(_) | Op::State(_)) {
+            return self.add(op, sort);
+        }
+        let id = self.push(op, sort)?;
+        self.model.nodes[id.index()].symbol = symbol;
+        match self.model[id].op {
+            Op::Input(_) => self.model.inputs.push(id),
+            Op::State(_) => self.model.states.push(State { node: id, init: None, next: None }),
+            _ => {}
+        }
         Ok(id)
     }
 
     fn parse_variable(&mut self, keyword: &str, sort: Sort) -> Result<(Op, Sort), Error> {
-        let Btor2 { nodes, inputs, states, .. } = &mut self.model;
-        let node = NodeId(nodes.len() as u32);
-        if keyword == "input" {
-            inputs.push(node);
-            Ok((Op::Input(inputs.len() - 1), sort))
-        } else {
-            states.push(State { node, init: None, next: None });
-            Ok((Op::State(states.len() - 1), sort))
-        }
+        let Graph { inputs, states, .. } = &self.model;
+        Ok((
+            if keyword == "input" { Op::Input(inputs.len()) } else { Op::State(states.len()) },
+            sort,
+        ))
     }
 
     fn parse_constant(&mut self, keyword: &str, sort: Sort) -> Result<(Op, Sort), Error> {
@@ -245,12 +249,12 @@ impl<'a> Parser<'a> {
                 return Err(self.fault(format!("`{keyword}` does not apply to an array")));
             };
             let width = match operator {
-                Unary::Not | Unary::Inc | Unary::Dec | Unary::Neg => width,
-                Unary::Redand | Unary::Redor | Unary::Redxor => 1,
                 Unary::Uext | Unary::Sext => {
                     let added = self.number("the number of bits to add")?;
                     width.saturating_add(usize::try_from(added).unwrap_or(usize::MAX))
                 }
+                _ if operator.is_reduction() => 1,
+                _ => width,
             };
             return Ok((Op::Unary(operator, left), Sort::Bits(width)));
         };
@@ -272,9 +276,16 @@ impl<'a> Parser<'a> {
     }
 
     fn add(&mut self, op: Op, sort: Sort) -> Result<NodeId, Error> {
+        self.count(sort).map(|()| self.model.add(op, sort, self.line))
+    }
+
+    fn push(&mut self, op: Op, sort: Sort) -> Result<NodeId, Error> {
+        self.count(sort).map(|()| self.model.push(op, sort, self.line))
+    }
+
+    fn count(&mut self, sort: Sort) -> Result<(), Error> {
         self.size += (sort.width() as u64).div_ceil(BITS_FOR_A_GATE);
-        self.limits.check_gates(self.size, &self.input.name, Place::Line(self.line))?;
-        Ok(self.model.push(op, sort, self.line))
+        self.limits.check_gates(self.size, &self.input.name, Place::Line(self.line))
     }
 
     fn fault(&self, cause: impl Into<String>) -> Error {
@@ -332,15 +343,10 @@ impl<'a> Parser<'a> {
             Some(_) => return Err(self.fault(format!("id {id} is not a node with a value"))),
             None => return Err(self.fault(format!("node {id} is not defined before this line"))),
         };
-        match (word.starts_with('-'), self.negations.get(&node), self.model[node].sort) {
-            (false, ..) => Ok(node),
-            (_, Some(&negation), _) => Ok(negation),
-            (.., Sort::Array { .. }) => Err(self.fault(format!("array {id} cannot be negated"))),
-            (.., sort) => {
-                let negation = self.add(Op::Unary(Unary::Not, node), sort)?;
-                self.negations.insert(node, negation);
-                Ok(negation)
-            }
+        match self.model[node].sort {
+            _ if !word.starts_with('-') => Ok(node),
+            Sort::Array { .. } => Err(self.fault(format!("array {id} cannot be negated"))),
+            sort => self.add(Op::Unary(Unary::Not, node), sort),
         }
     }
 

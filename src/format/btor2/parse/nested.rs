@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::{BOOLEAN, Entry, Parser};
 use crate::error::{Error, Place};
-use crate::format::btor2::{Binary, NodeId, Op, Sort, State, Unary};
+use crate::word::{Binary, NodeId, Op, Sort, State, Unary};
 
 /// The address bits of the longest row that may go cell by cell.
 const MOST_BITS_CELL_BY_CELL: usize = 10;
@@ -150,7 +150,7 @@ impl Parser<'_> {
 
     fn blank(&mut self, sort: Sort) -> Result<NodeId, Error> {
         let zero = self.add(Op::Constant(BigUint::ZERO), Sort::Bits(sort.width()))?;
-        let node = self.add(Op::State(usize::MAX), sort)?;
+        let node = self.push(Op::State(usize::MAX), sort)?;
         self.blanks.push(State { node, init: Some(zero), next: Some(node) });
         Ok(node)
     }

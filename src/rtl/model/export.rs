@@ -1,0 +1,197 @@
+//! The model in which a design's assertions fail, or its goals are met, with its file.
+//!
+//! It holds the cones of those statements and of all constraints. Each statement is a property of
+//! its own, even if it is constant or has a twin.
+
+use std::iter::repeat_n;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
+
+use super::builder::Builder;
+use super::carry::Stimulus;
+use super::cone::{Cone, Form, Variable};
+use crate::circuit::{PropertyId, Trace};
+use crate::format::btor2;
+use crate::model::Steps;
+use crate::rtl::design::netlist::{Bit, NodeId};
+use crate::rtl::design::{Design, Kind, dotted, is_public};
+use crate::rtl::error::{Error, Result};
+use crate::word::{Column, Run, Statement};
+use crate::{AigerStyle, Limits, Model, Witness};
+
+#[derive(Debug)]
+pub struct Export {
+    pub design: Arc<Design>,
+    pub form: Form,
+    pub model: Model,
+    pub file: Vec<u8>,
+    /// For each property, the position of its statement.
+    pub properties: Vec<usize>,
+    /// The bits of the memories that the model holds.
+    pub memory_bits: usize,
+    /// The registers and memories of the source that it leaves out.
+    pub outside: Vec<String>,
+    pub(in crate::rtl) cone: Cone,
+}
+
+impl Export {
+    /// Messages and reports call the file `name`.
+    pub fn new(
+        design: &Arc<Design>,
+        (kind, form): (Kind, Form),
+        name: &str,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let mut properties: Vec<usize> = design.all(kind).map(|(position, _)| position).collect();
+        // The order of the cells in the file changes with Yosys's version.
+        properties.sort_by_key(|&position| &design.statements[position].path);
+        let builder = build(design, (kind, form), &properties)?;
+        let (memory_bits, outside) = (builder.memory_bits, outside(design, &builder));
+        let cone = builder.finish()?;
+        let text = btor2::print(&cone.graph);
+        let (model, file) = match form {
+            Form::Btor => {
+                (Model::from_graph((name, &text), cone.graph.clone(), limits)?, text.into_bytes())
+            }
+            Form::Aiger => {
+                let file = cone.model(name)?.to_aiger(&[], AigerStyle::Binary)?;
+                (Model::from_reader(name, &file[..], limits)?, file)
+            }
+        };
+        let model = if kind == Kind::Live { model.live() } else { model };
+        Ok(Self {
+            design: design.clone(),
+            form,
+            model,
+            file,
+            properties,
+            memory_bits,
+            outside,
+            cone,
+        })
+    }
+
+    /// This model, with its reports and witnesses about the other.
+    pub fn filed_as(self: &Arc<Self>, other: &Arc<Self>) -> Model {
+        let (from, to) = (Arc::clone(self), Arc::clone(other));
+        let carry = move |witness: &Witness| {
+            to.carry(&from, witness).map_err(|error| crate::Error::internal(error.to_string()))
+        };
+        self.model.filed_as(other.model.clone(), Box::new(carry))
+    }
+
+    /// The same failure in this model, from a witness for another of the design. It is replayed.
+    pub fn carry(&self, from: &Self, witness: &Witness) -> Result<Witness> {
+        let run = from.stimulus(witness).run_of(&self.design, &self.cone);
+        let (mut steps, property) = (self.steps_of(run), PropertyId(witness.property()));
+        // No state of an AIGER model comes back to what it was in step 0.
+        if let (Steps::Bits(_, trace), Some(0)) = (&mut steps, witness.loop_start()) {
+            trace.inputs.extend_from_within(..);
+        }
+        let carried = match witness.loop_start() {
+            None => steps.failure(property, witness.step()),
+            Some(_) => steps.lasso(property),
+        };
+        let name = self.model.name();
+        let mut carried = carried.map_err(|fault| {
+            Error::DoesNotReplay(format!("a trace does not fit {name}: {fault}"))
+        })?;
+        let matter = from.inputs_that_matter(witness);
+        let matters = |own: &&Variable| matches!(own, Variable::Input(id) if matter.contains(id));
+        let places = self.inputs_by_place().enumerate().filter(|(_, own)| matters(own));
+        carried.inputs_that_matter =
+            witness.inputs_that_matter().map(|_| places.map(|(at, _)| at).collect());
+        Ok(carried)
+    }
+
+    /// The free values of a witness for this model.
+    pub(in crate::rtl) fn stimulus(&self, witness: &Witness) -> Stimulus {
+        let trace = match &witness.steps {
+            Steps::Words(_, run) => return Stimulus::of(&self.cone, run),
+            Steps::Bits(_, trace) => trace,
+        };
+        let mut columns = vec![Column::default(); self.cone.inputs.len()];
+        for (step, row) in trace.inputs.iter().enumerate() {
+            let mut bits = row.iter().map(|&bit| u8::from(bit));
+            for (column, width) in columns.iter_mut().zip(self.input_widths()) {
+                let digits = Vec::from_iter(bits.by_ref().take(width));
+                column.set(step, &BigUint::from_radix_le(&digits, 2).unwrap_or_default());
+            }
+        }
+        Stimulus::of(&self.cone, &Run::new(trace.inputs.len(), columns, Default::default()))
+    }
+
+    fn steps_of(&self, run: Run) -> Steps {
+        let Some(aiger) = self.model.as_aiger() else {
+            return Steps::Words(self.cone.graph.clone(), run);
+        };
+        let columns = Vec::from_iter((0..self.cone.inputs.len()).map(|at| run.column(at)));
+        let row = |step| {
+            let words = columns.iter().map(|column| column.at(step)).zip(self.input_widths());
+            words.flat_map(|(word, width)| (0..width as u64).map(move |at| word.bit(at))).collect()
+        };
+        let start = vec![false; aiger.system.latches.len()];
+        Steps::Bits(aiger.clone(), Trace { start, inputs: (0..run.steps()).map(row).collect() })
+    }
+
+    fn input_widths(&self) -> impl Iterator<Item = usize> {
+        self.cone.graph.inputs.iter().map(|&input| self.cone.graph.width(input))
+    }
+
+    /// What each input of the file belongs to.
+    fn inputs_by_place(&self) -> impl Iterator<Item = &Variable> {
+        let inputs = self.cone.inputs.iter().zip(self.input_widths());
+        inputs
+            .flat_map(|(own, width)| repeat_n(own, if self.form == Form::Btor { 1 } else { width }))
+    }
+
+    pub(in crate::rtl) fn inputs_that_matter(&self, witness: &Witness) -> FxHashSet<NodeId> {
+        let all = Vec::from_iter(self.inputs_by_place());
+        let named = witness.inputs_that_matter().unwrap_or_default().iter();
+        let input = |&at: &usize| all.get(at).filter(|own| matches!(own, Variable::Input(_)));
+        named.filter_map(input).map(|variable| variable.node()).collect()
+    }
+}
+
+impl Cone {
+    /// The model of a graph that no report is about. Limits are for what users give.
+    pub(in crate::rtl) fn model(&self, name: &str) -> Result<Model> {
+        let mut limits = Limits::default();
+        (limits.max_width, limits.max_gates) = (u64::MAX, u64::MAX);
+        Ok(Model::from_graph((name, ""), self.graph.clone(), &limits)?)
+    }
+}
+
+fn build<'a>(
+    design: &'a Design,
+    (kind, form): (Kind, Form),
+    properties: &[usize],
+) -> Result<Builder<'a>> {
+    let mut builder = Builder::new(design, form).with_symbols();
+    let root = if kind == Kind::Live { Statement::Justice } else { Statement::Bad };
+    for statement in properties.iter().map(|&position| &design.statements[position]) {
+        builder.root(root, &[statement.signal], &dotted(&statement.path))?;
+    }
+    for (_, statement) in design.all(Kind::Fair).filter(|_| kind == Kind::Live) {
+        builder.root(Statement::Fair, &[statement.signal], &dotted(&statement.path))?;
+    }
+    builder.constrain()?;
+    builder.connect()?;
+    for wire in design.wires.iter().filter(|wire| form == Form::Btor && wire.is_in_source()) {
+        if builder.has(&wire.bits) {
+            builder.root(Statement::Output, &wire.bits, &dotted(&wire.path))?;
+        }
+    }
+    Ok(builder)
+}
+
+fn outside(design: &Design, builder: &Builder) -> Vec<String> {
+    let registers = design.registers.iter().map(|part| &design.wires[part.wire]);
+    let registers = registers.filter(|wire| wire.is_in_source() && is_public(&wire.path));
+    let is_outside = |bits: &[Bit]| bits.chunks(1).all(|bit| !builder.has(bit));
+    let memories = design.memories.iter().filter(|own| is_outside(&[Bit::Of(own.node, 0)]));
+    let outside = registers.filter(|wire| is_outside(&wire.bits)).map(|wire| &wire.path);
+    outside.chain(memories.map(|own| &own.path)).map(|path| dotted(path)).collect()
+}

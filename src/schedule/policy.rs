@@ -1,0 +1,204 @@
+//! Who gets the time. Every rule that shares it out is here, but for the weights of the
+//! [line-up](super::lineup) and the [allowance of memory](super::memory).
+//!
+//! Time is shared at two levels. The [tiers](Tier) of targets share the cores, and within a tier a
+//! target keeps its core for a [quantum]. The workers of a target share that by their weights, each
+//! multiplied by its [promise] and divided by its [burden].
+//!
+//! Times are in units of work, of which a core does about [`SECOND`] in a second.
+
+use crate::Options;
+use crate::stress::shrunk;
+use crate::worker::{Checks, Milestone};
+
+pub(super) const SECOND: u64 = 100_000_000;
+const MILLISECOND: u64 = SECOND / 1000;
+/// Ten seconds on two cores, which most runs do not outlast.
+pub(super) const SHORT_RUN: u64 = 20 * SECOND;
+/// A system of more nodes is as large as a processor.
+pub(super) const LARGE: usize = 50_000;
+
+/// How long a task runs before it is suspended. A switch then costs a few parts in a thousand.
+pub(super) const SLICE: u64 = 15 * MILLISECOND;
+/// Variants start only after this, so that an easy model takes few cores and tokens.
+pub(super) const WORK_BEFORE_VARIANTS: u64 = 100 * MILLISECOND;
+pub(super) fn off(rule: &str) -> bool {
+    static OFF: std::sync::LazyLock<String> =
+        std::sync::LazyLock::new(|| std::env::var("OFF").unwrap_or_default());
+    OFF.split(',').any(|own| own == rule)
+} //ABL
+
+/// A worker's first slices are shorter, so that every worker starts soon.
+pub(super) fn slice(used: u64) -> u64 {
+    used.max(shrunk(MILLISECOND)).min(shrunk(SLICE))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Tier {
+    /// All the properties of a group, for joint induction alone.
+    Induction,
+    /// All the properties of a group.
+    Group,
+    /// Those with like cones, where a group falls apart.
+    Cluster,
+    /// A few, or one, of some that were too hard together.
+    Part,
+}
+
+impl Tier {
+    /// What a unit of time counts against the tier.
+    pub(super) fn cost(self, options: &Options) -> f64 {
+        if off("tiers") {
+            return 1.0;
+        } //ABL
+        match (self, options.depth, options.induction_depth) {
+            // With a depth, both would mostly repeat the bounded checking of the whole.
+            (Self::Induction, Some(_), _) => 4.0,
+            (Self::Part, Some(_), _) => 12.0,
+            // Assertions that come with this hint were written to help each other.
+            (Self::Induction, _, Some(_)) => 0.35,
+            (Self::Induction, ..) => 0.7,
+            (Self::Part, ..) => 3.0,
+            (Self::Group | Self::Cluster, ..) => 1.0,
+        }
+    }
+
+    /// How much of that an answer takes back, so that small targets run for as long as they succeed.
+    pub(super) fn refund(self, options: &Options) -> f64 {
+        if off("refund") {
+            return 0.0;
+        } //ABL
+        match (self, options.depth) {
+            (Self::Cluster, _) => 1.0,
+            (Self::Part, None) => 2.0,
+            _ => 0.0,
+        }
+    }
+}
+
+/// Most properties are decided within this.
+const FIRST_QUANTUM: u64 = 300 * MILLISECOND;
+
+/// Each is twice the one before, so that an eviction wastes at most what the next one gives. Every
+/// query costs more in a large cone.
+pub(super) fn quantum(nodes: usize, quanta_before: u32) -> u64 {
+    (shrunk(FIRST_QUANTUM) * (1 + nodes as u64 / 8_000)) << quanta_before.min(20)
+}
+
+/// What a new group has before its cones are compared. Joint induction takes out the easy members
+/// in that time.
+pub(super) fn head_start(nodes: usize) -> u64 {
+    shrunk(FIRST_QUANTUM) / 30 + shrunk(100) * nodes as u64
+}
+
+/// The cost of joint induction on one property, which has nothing to join. Unless a depth was given
+/// for it, it succeeds soon or not at all.
+pub(super) fn cost_of_lone_induction(fruitless: u64, options: &Options) -> f64 {
+    if off("lone") {
+        return 1.0;
+    } //ABL
+    let waited = if options.induction_depth.is_some() { 0 } else { fruitless };
+    4.0 * (1.0 + waited as f64 / (2 * FIRST_QUANTUM) as f64)
+}
+
+/// Whether a target with arrays, which can only find failures, has had enough beside one without.
+/// Each has had so much time since its last answer.
+pub(super) fn arrays_yield(promise: f64, own: u64, other: u64) -> bool {
+    if off("yield") {
+        return false;
+    } //ABL
+    promise < 0.55 && own as f64 > promise * other as f64
+}
+
+/// The part of its weight that is left to a search for failures, if the same search runs on an
+/// encoding with memories as memories.
+pub(super) const SHARE_OF_A_TWIN: f64 = 0.25;
+
+/// What a worker must have been owed before it starts: about the cost of its own copy of the system.
+pub(super) fn entry_fee(nodes: usize) -> u64 {
+    if off("fee") {
+        return 0;
+    } //ABL
+    120 * nodes.saturating_sub(LARGE) as u64
+}
+
+/// The weight of the passes, as a part of that of all workers. Bounded checking folds much by itself,
+/// and loses most by starting again. On a large system they run out of their budgets before they
+/// merge much.
+pub(super) fn share_of_the_passes(nodes: usize, options: &Options) -> f64 {
+    if off("passes") {
+        return 1.0;
+    } //ABL
+    let usual = if options.depth.is_some() { 0.15 } else { 1.0 };
+    usual / (1.0 + nodes.saturating_sub(LARGE) as f64 / (2 * LARGE) as f64)
+}
+
+/// What the scheduler knows of a worker.
+pub(super) struct Circumstances {
+    pub(super) used: u64,
+    pub(super) nodes: usize,
+    pub(super) safe_steps: usize,
+}
+
+/// What a worker's weight is multiplied by, from this milestone to its next.
+pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
+    if off("promise") {
+        return 1.0;
+    } //ABL
+    match milestone {
+        // Few proofs need over 14 steps. A solution mostly comes soon, so the first queries that have
+        // none yet are a good sign.
+        Milestone::Induction { steps, hard_query } => {
+            let hope = if hard_query.is_some_and(|number| number <= 4) { 2.0 } else { 1.0 };
+            hope * 14.0 / steps.max(14) as f64
+        }
+        // It ends in a verdict either way.
+        Milestone::BaseCase => 8.0,
+        // One that keeps nearly everything repeats plain IC3, and one that stays tiny beats it.
+        Milestone::Abstraction { kept, all, .. } if 10 * (all - kept) < all => 0.1,
+        Milestone::Abstraction { kept, all, refinements: 3.. } if 20 * kept < all => 3.0,
+        Milestone::Hunt { step, restarts } => 1.0 / (1 + restarts / 6) as f64 / doubt(step),
+        // A processor gives a corpus of 300, and a design with little control hardly any. Most
+        // failures come within 12,000 steps, of which a design of over 70,000 nodes gets too few.
+        Milestone::Fuzzing { steps, corpus } => {
+            let richness = corpus.map_or(0.5, |corpus| (corpus as f64 / 100.0).min(3.0));
+            let freshness = (12_000.0 / steps as f64).min(1.0);
+            let slowness = (own.nodes as f64 / 70_000.0).max(1.0).powi(2);
+            (richness * freshness / slowness / doubt(own.safe_steps)).max(0.1)
+        }
+        // Levels that have stopped growing soon end. That closes a small controller sooner than IC3.
+        Milestone::Level { states: ..400_000, last, next } if next <= last * 9 / 8 => {
+            if own.used < 200 * MILLISECOND { 16.0 } else { 4.0 }
+        }
+        // It is most likely counting towards a deep failure, which no other worker reaches soon.
+        Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
+        Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
+        Milestone::Checks(Checks::Open) if own.used < 600 * MILLISECOND => 4.0,
+        Milestone::Checks(Checks::GivenUp) => 0.4,
+        _ => 1.0,
+    }
+}
+
+/// From 1 to 16. A design that is safe for many more than 16 steps is likely to be safe.
+fn doubt(safe_steps: usize) -> f64 {
+    (safe_steps as f64 / 16.0).clamp(1.0, 4.0).powi(2)
+}
+
+/// What a worker's weight is divided by, after so much work of the whole run. It is 2 at 150 MB, or
+/// at 50 MB for each unit of weight, which keeps a short run under a gigabyte. Those sizes grow
+/// with a long run, or it would starve the deep searches that it is for.
+pub(super) fn burden(bytes: u64, weight: f64, work: u64) -> f64 {
+    if off("burden") {
+        return 1.0;
+    } //ABL
+    let length = (work as f64 / SHORT_RUN as f64).max(1.0).sqrt();
+    1.0 + (bytes as f64 / (length * 150e6_f64.max(50e6 * weight))).powi(3)
+}
+
+/// Whether a worker has gone without progress for long, and for most of its time. That halves its weight.
+pub(super) fn is_stalled(used: u64, used_at_progress: u64) -> bool {
+    if off("stall") {
+        return false;
+    } //ABL
+    used - used_at_progress > (3 * SECOND).max(3 * used_at_progress)
+}

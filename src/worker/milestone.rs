@@ -1,0 +1,33 @@
+//! How far a worker has come, in the terms of its own algorithm. What that is worth is not its concern.
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Milestone {
+    /// Induction over so many steps is next. If the last query outlasted its budget, it was the one
+    /// with this number, counted from 1.
+    Induction { steps: usize, hard_query: Option<u32> },
+    /// The step case holds, and only the base case is left.
+    BaseCase,
+    /// After so many refinements, an abstraction keeps these of all latches and constraints.
+    Abstraction { kept: usize, all: usize, refinements: u64 },
+    /// A search for failures is in this step, and has begun again so often.
+    Hunt { step: usize, restarts: usize },
+    /// So many steps have been simulated, and so many runs are worth going on from, once that is known.
+    Fuzzing { steps: u64, corpus: Option<usize> },
+    /// So many states have been listed. The last level had `last` of them, and the next has `next`.
+    Level { states: usize, last: usize, next: usize },
+    /// The depth of a first dive that finds ever new values of the latches that the property reads.
+    Climb { depth: usize },
+    /// Linear equations have been found for so many states of the control.
+    Equations { states: usize },
+    /// The design has checks over data, such as parities, and this is how their proof stands.
+    Checks(Checks),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Checks {
+    Open,
+    /// The last turn came nearer to closing.
+    Advancing,
+    /// Only sequences are left to try.
+    GivenUp,
+}
