@@ -2,6 +2,7 @@
 //!
 #![doc = include_str!("../docs/library.md")]
 
+mod algebra;
 mod blast;
 mod builder;
 mod certify;

@@ -38,6 +38,8 @@ pub enum Engine {
     Sim,
     /// The reachable states as decision diagrams, or as linear equations
     Reach,
+    /// Polynomials and cases on the words of a BTOR2 model, beside bounded checking
+    Algebra,
 }
 
 impl fmt::Display for Engine {
@@ -108,6 +110,8 @@ pub enum WorkerName {
     Affine,
     /// Simulation that is guided by the coverage of the control signals
     Fuzz,
+    /// Induction and listing of states on words, in which equal polynomials are merged
+    Algebra,
 }
 
 impl fmt::Display for WorkerName {

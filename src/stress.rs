@@ -40,6 +40,8 @@ pub enum Mechanism {
     InductionBeyondDepth,
     DocketSetAside,
     CheckedBound,
+    InductionOnWords,
+    TermsClosed,
     Delay,
 }
 

@@ -144,6 +144,4 @@ def _build_candidates(original: Callable[[Any], None], autotune: Any) -> None:
     else:
         _tuned.add(autotune.task)
         autotune.candidate(NAME)
-        if not config.mem:
-            autotune.candidate(NAME, "--aiger")
     original(autotune)

@@ -86,7 +86,7 @@ class Job:
             "traces": {
                 "are_numbered": has_several_traces(task, line),
                 "converts": line.form is None,
-                "append": {"steps": task.opt_append, "assume": task.opt_append_assume},
+                "append": _append(task),
                 "vcd": task.opt_vcd,
                 "fst": task.opt_fst,
                 "period": task.opt_cycle_width,
@@ -127,6 +127,13 @@ def is_presat(task: SbyTask, line: EngineLine) -> bool:
 
 def has_several_traces(task: SbyTask, line: EngineLine) -> bool:
     return task.opt_mode == "cover" or line.has("--keep-going")
+
+
+def _append(task: SbyTask) -> dict[str, object]:
+    """SymbiYosys has these options in every mode but `live`."""
+    if task.opt_mode == "live":
+        return {"steps": 0, "assume": False}
+    return {"steps": task.opt_append, "assume": task.opt_append_assume}
 
 
 def _kind(task: SbyTask) -> str:

@@ -33,6 +33,7 @@ use crate::word::{Graph, NodeId, Op, Root, narrow};
 
 pub(crate) use lifted::Lifted;
 pub(crate) use plan::Precision;
+pub(crate) use words::{Words, factors};
 
 /// Which bit of which input or state a leaf stands for. A helper leaf has no variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

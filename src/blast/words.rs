@@ -23,7 +23,7 @@ const LEAST_COMPARED: usize = 3;
 
 /// How the words so far were made, as far as rewriting and the engines need to know.
 #[derive(Default)]
-pub(super) struct Words {
+pub(crate) struct Words {
     /// Sums with a constant: the other term, and the constant.
     offsets: FxHashMap<Word, (Word, Word)>,
     /// Choices: the condition, the value if it holds, and the value otherwise.
@@ -50,7 +50,7 @@ pub(super) fn cost(operator: Binary, a: &[Lit], b: &[Lit]) -> u64 {
 }
 
 /// The factors in one order whichever way they came, the one that gives fewer rows last.
-pub(super) fn factors<'a>(a: &'a [Lit], b: &'a [Lit]) -> (&'a [Lit], &'a [Lit]) {
+pub(crate) fn factors<'a>(a: &'a [Lit], b: &'a [Lit]) -> (&'a [Lit], &'a [Lit]) {
     let key = |word: &'a [Lit]| (!is_constant(word), circuits::product_rows(word).len(), word);
     if key(a) < key(b) { (b, a) } else { (a, b) }
 }
@@ -79,7 +79,7 @@ impl Words {
     }
 
     /// An operator on one word, whose result has this width.
-    pub(super) fn unary(&mut self, aig: &mut Aig, operator: Unary, a: &Word, width: usize) -> Word {
+    pub(crate) fn unary(&mut self, aig: &mut Aig, operator: Unary, a: &Word, width: usize) -> Word {
         match operator {
             Unary::Not => not(a).into(),
             Unary::Inc => self.add(aig, a, &constant(width, Lit::TRUE, Lit::FALSE)),
@@ -94,7 +94,7 @@ impl Words {
         }
     }
 
-    pub(super) fn binary(&mut self, aig: &mut Aig, operator: Binary, a: &Word, b: &Word) -> Word {
+    pub(crate) fn binary(&mut self, aig: &mut Aig, operator: Binary, a: &Word, b: &Word) -> Word {
         use Binary::*;
         let result = self.circuit(aig, operator, a, b);
         match operator {

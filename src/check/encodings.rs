@@ -3,7 +3,7 @@
 //! The first is abstract, and a spurious trace replaces it by a more precise one (CEGAR). An
 //! abstraction may have spurious failures too deep to find while the full circuit has an easy
 //! proof, so after a while that one is checked beside it. A model with memories has one more, in
-//! which they stay memories.
+//! which they stay memories. One with arithmetic is also checked as the words that it is.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -12,10 +12,11 @@ use super::live::Form;
 use super::skip::skipping;
 use crate::circuit::{PropertyId, System};
 use crate::model::{Encoding, Model, Precision, Spurious};
-use crate::schedule::{Question, Schedule};
+use crate::schedule::{Question, Schedule, WORK_BEFORE_ALGEBRA};
 use crate::stress::{self, Mechanism, shrunk};
+use crate::word::Graph;
 use crate::worker::Event;
-use crate::{Error, Options};
+use crate::{Error, Options, algebra};
 
 /// The work before the full circuit is tried too: some ten seconds of one core.
 const PATIENCE: u64 = 1_000_000_000;
@@ -92,6 +93,12 @@ impl Encodings {
         }
         self.is_abstract = Arc::new(AtomicBool::new(first.is_abstract()));
         let flag = Arc::clone(&self.is_abstract);
+        if let Some(graph) = model.words().filter(|graph| algebra::has_arithmetic(graph))
+            && !options.keep_proofs
+            && schedule.can_read_words()
+        {
+            self.add_words(schedule, graph, Arc::clone(&first));
+        }
         self.add(schedule, 0, |_| Some(first));
         if model.has_arrays() && !options.keep_proofs && schedule.can_read_arrays() {
             let (model, asked) = (model.clone(), asked.clone());
@@ -123,6 +130,19 @@ impl Encodings {
             Some(Arc::clone(&slot.get_or_init(|| Encoded { encoding, system, form: None }).system))
         };
         schedule.add(self.slots.len() - 1, delay, Box::new(encode));
+    }
+
+    /// The words need no encoding. So that they can be scheduled as one, each property is a free signal.
+    fn add_words(&mut self, schedule: &mut Schedule, graph: &Arc<Graph>, encoding: Arc<Encoding>) {
+        let mut system = System::default();
+        system.inputs = system.aig.leaves(graph.bads.len());
+        system.bads = system.inputs.clone();
+        let system = Arc::new(system);
+        let encoded = Encoded { encoding, system: Arc::clone(&system), form: None };
+        self.slots.push(Some(Arc::new(encoded.into())));
+        let question = Question::Words(Arc::clone(graph), self.asked.clone());
+        let delay = shrunk(WORK_BEFORE_ALGEBRA);
+        schedule.ask(question, self.slots.len() - 1, delay, Box::new(|_| Some(system)));
     }
 
     fn add_live(

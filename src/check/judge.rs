@@ -166,7 +166,7 @@ impl Judge<'_, '_> {
                 .try_for_each(|&own| self.ledger.holds(own, (&by, reason), false));
         }
         properties.iter().try_for_each(|&own| self.ledger.refuse_if_failed(own, &by))?;
-        if encoding.is_reduced() {
+        if encoding.is_reduced() && proof.is_ok() {
             return self.search_again();
         }
         let evidence = proof.map(|proof| match form {

@@ -52,6 +52,7 @@ pub(super) fn describe(reason: Reason) -> String {
         }
         Reason::Equations(1) => "linear equations over the data".to_owned(),
         Reason::Equations(states) => format!("linear equations for {states} states of the control"),
+        Reason::Terms(states) => format!("no step leaves {states} states whose data are terms"),
         Reason::Invariant(1) => "an inductive invariant of 1 lemma".to_owned(),
         Reason::Invariant(lemmas) => format!("an inductive invariant of {lemmas} lemmas"),
         Reason::Induction(steps) => format!("{steps}-induction"),

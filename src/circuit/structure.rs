@@ -117,7 +117,8 @@ mod tests {
         let latches = aig.leaves(8);
         let (a, b) = latches.split_at(4);
         let same = aig.all_equal(a, b);
-        let roots = arithmetic::mux(&mut aig, same, a, b);
+        let inputs = aig.leaves(8);
+        let roots = arithmetic::mux(&mut aig, same, &inputs[..4], &inputs[4..]);
         let mut found = Structure::inferred(&aig, &latches, &roots);
         assert_eq!(found.comparisons, [same]);
         assert_eq!(found.selects, [(same.node(), 4)]);

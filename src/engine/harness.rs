@@ -31,6 +31,7 @@ pub(in crate::engine) fn first_answer(
     let context = Context {
         system,
         goal: &[FIRST],
+        words: None,
         bad: system.bad(FIRST),
         settings: &Options { keep_proofs: true, ..settings.clone() },
         board,

@@ -48,15 +48,17 @@ impl Model {
     /// The same model, to be encoded with its transition relation solved and its words narrowed.
     /// It fails in the same steps, but a proof about it is none about the model as it was read.
     pub(crate) fn reduced(&self) -> Self {
-        let functional = match &self.design {
-            Design::Words(model) => Functional::of(model).map(Arc::new),
-            Design::Bits(_) => None,
-        };
+        let functional = self.words().and_then(|graph| Functional::of(graph)).map(Arc::new);
         Self { functional, is_reduced: true, ..self.clone() }
     }
 
+    /// `None` for AIGER.
+    pub(crate) fn words(&self) -> Option<&Arc<Graph>> {
+        if let Design::Words(graph) = &self.design { Some(graph) } else { None }
+    }
+
     pub(crate) fn has_arrays(&self) -> bool {
-        matches!(&self.design, Design::Words(model) if model.ids().any(|id| model[id].sort.is_array()))
+        self.words().is_some_and(|graph| graph.ids().any(|id| graph[id].sort.is_array()))
     }
 
     /// The system for some properties, or for the whole design with all its state if `None`.

@@ -16,6 +16,9 @@ const VARIABLES_AT_A_TIME: usize = if cfg!(test) { 5 } else { 20_000 };
 /// The least work after which a query about several goals is split into one for each. Below it, the
 /// many calls would cost more than they save.
 const JOINT_QUERY_BUDGET: u64 = 3_000_000;
+/// A query about many goals takes time in the square of their number, since each that is refuted
+/// makes the solver start over. So hundreds are asked about in batches of this size.
+const BATCH: usize = 32;
 
 /// Others who may be asking about the same goals, which are named by position.
 pub(crate) trait Peers {
@@ -211,8 +214,26 @@ impl<S: Solver> Formula<S> {
         goals: &[Lit],
         peers: &impl Peers,
     ) -> Result<bool, Stopped> {
-        let mut open: Vec<usize> = (0..goals.len()).filter(|&at| goals[at] != Lit::FALSE).collect();
-        let (any, effort) = (self.aig.any(goals.iter().copied()), self.effort.clone());
+        let open: Vec<usize> = (0..goals.len()).filter(|&at| goals[at] != Lit::FALSE).collect();
+        if open.len() <= 8 * shrunk(BATCH) {
+            return self.solve_batch(assumption, goals, open, peers);
+        }
+        for batch in open.chunks(shrunk(BATCH)) {
+            if self.solve_batch(assumption, goals, batch.to_vec(), peers)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn solve_batch(
+        &mut self,
+        assumption: Lit,
+        goals: &[Lit],
+        mut open: Vec<usize>,
+        peers: &impl Peers,
+    ) -> Result<bool, Stopped> {
+        let (any, effort) = (self.aig.any(open.iter().map(|&at| goals[at])), self.effort.clone());
         let mut budget = if open.len() < 2 {
             u64::MAX
         } else {

@@ -24,9 +24,7 @@ impl Schedule {
             if !self.pool.find_core() {
                 break;
             }
-            if std::mem::take(&mut self.is_stale) {
-                self.follow_record(record);
-            }
+            self.follow_record(record);
             let found = self.pool.resume_ending()
                 || self.resume_encoding(self.work)
                 || self.are_checkers_due() && self.resume_checker()
@@ -108,6 +106,10 @@ impl Schedule {
         }
         let properties = target.go_live(&self.rows, &self.options, record, any_has_arrays);
         target.follow(record, &mut self.pool);
+        if target.parent.is_some() {
+            let nodes = target.source.system().aig.len();
+            self.queue.charge(target.tier, policy::cost_of_going_live(nodes));
+        }
         self.live.insert(id);
         if let Some(live) = target.live.as_ref().filter(|_| !properties.is_empty()) {
             let (group, encoding) = (&live.group, live.group.origin.encoding);
@@ -122,7 +124,7 @@ impl Schedule {
             };
             self.news.push_back((speaker, Event::Answer(answer)));
         } else {
-            self.is_stale |= target.is_exhausted();
+            self.stale.extend(target.is_exhausted().then_some(id));
         }
     }
 
@@ -150,7 +152,7 @@ impl Schedule {
         seat.occupant = task.map_or(Occupant::Dropped, Occupant::Task);
         match task {
             Some(task) => self.pool.resume(task, seat.slice()),
-            None => self.is_stale = true,
+            None => _ = self.stale.insert(id),
         }
     }
 

@@ -1,14 +1,14 @@
 //! Groups of properties with a simplified system, and how they are divided by their cones of
 //! influence (COI).
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
-
-use fixedbitset::FixedBitSet;
 
 use super::knowledge::Knowledge;
 use crate::circuit::{Lit, PropertyId, System};
 use crate::simplify::Simplified;
 use crate::stress::{self, Mechanism, shrunk};
+use crate::word::Graph;
 
 /// Cones are put together, whether or not they overlap, until they have this many nodes. The
 /// assertions of one real module, which are written to be inductive together, then stay together.
@@ -20,6 +20,8 @@ const MOST_MEMBERS: usize = 2_000;
 pub(super) struct Origin {
     pub(super) encoding: usize,
     pub(super) system: Arc<System>,
+    /// With these, the system has only a free signal for each property.
+    pub(super) words: Option<Arc<Graph>>,
     pub(super) knowledge: Mutex<Knowledge>,
 }
 
@@ -51,34 +53,42 @@ impl Group {
     pub(super) fn clusters(&self, members: &[PropertyId]) -> Vec<Cluster> {
         let system = &self.simplified.system;
         let mut cones = Cones::new(system);
-        let mut latches_of = |roots: &[Lit]| -> FixedBitSet {
+        let mut latches_of = |roots: &[Lit]| {
             cones.clear();
             cones.add(roots);
-            let state = system.state().enumerate();
-            state.filter(|&(_, latch)| cones.contains(latch)).map(|(at, _)| at).collect()
+            cones.latches.clone()
         };
-        let mut clusters: Vec<(Vec<PropertyId>, FixedBitSet)> = Vec::new();
+        let mut clusters: Vec<Cluster> = Vec::new();
+        // For each latch, the clusters that have it.
+        let mut owners = vec![Vec::new(); system.latches.len()];
         for &member in members {
             let own = latches_of(&[self.bad(member)]);
-            let is_like = |latches: &FixedBitSet| {
-                3 * own.intersection_count(latches)
-                    >= 2 * own.count_ones(..).min(latches.count_ones(..)).max(1)
+            let mut in_common = BTreeMap::new();
+            for &cluster in own.iter().flat_map(|&latch| &owners[latch]) {
+                *in_common.entry(cluster).or_insert(0) += 1;
+            }
+            let is_like = |&(cluster, count): &(usize, usize)| {
+                3 * count >= 2 * own.len().min(clusters[cluster].latches)
             };
-            match clusters.iter_mut().find(|(_, latches)| is_like(latches)) {
-                Some((members, latches)) => {
-                    members.push(member);
-                    latches.union_with(&own);
+            let place = in_common.into_iter().find(is_like).map_or(clusters.len(), |(at, _)| at);
+            if place == clusters.len() {
+                clusters.push(Cluster { members: Vec::new(), latches: 0 });
+            }
+            clusters[place].members.push(member);
+            for latch in own {
+                if !owners[latch].contains(&place) {
+                    owners[latch].push(place);
+                    clusters[place].latches += 1;
                 }
-                None => clusters.push((vec![member], own)),
             }
         }
-        clusters.sort_by_key(|(_, latches)| latches.count_ones(..));
         let constrained = latches_of(&shared(system));
-        let cluster = |(members, own): (_, FixedBitSet)| Cluster {
-            members,
-            latches: own.union_count(&constrained),
-        };
-        clusters.into_iter().map(cluster).collect()
+        clusters.iter_mut().for_each(|cluster| cluster.latches += constrained.len());
+        for &cluster in constrained.iter().flat_map(|&latch| &owners[latch]) {
+            clusters[cluster].latches -= 1;
+        }
+        clusters.sort_by_key(|cluster| cluster.latches);
+        clusters
     }
 
     /// The members that `is_proved` and read nothing outside the cone of the given ones.
@@ -146,22 +156,22 @@ fn shared(system: &System) -> Vec<Lit> {
 /// The union of cones of influence: the nodes whose mark is the present one.
 struct Cones<'a> {
     system: &'a System,
-    latches: Vec<Option<usize>>,
+    places: Vec<Option<usize>>,
+    /// The places of the latches among those nodes.
+    latches: Vec<usize>,
     marks: Vec<u32>,
     group: u32,
 }
 
 impl<'a> Cones<'a> {
     fn new(system: &'a System) -> Self {
-        Self { system, latches: system.latch_places(), marks: vec![0; system.aig.len()], group: 1 }
+        let (places, marks) = (system.latch_places(), vec![0; system.aig.len()]);
+        Self { system, places, latches: Vec::new(), marks, group: 1 }
     }
 
     fn clear(&mut self) {
         self.group += 1;
-    }
-
-    fn contains(&self, lit: Lit) -> bool {
-        self.marks[lit.index()] == self.group
+        self.latches.clear();
     }
 
     /// Adds the roots' cones, and returns how many nodes were new.
@@ -171,8 +181,9 @@ impl<'a> Cones<'a> {
             if std::mem::replace(&mut self.marks[lit.index()], self.group) != self.group {
                 added += 1;
                 pending.extend(self.system.aig.operands(lit.node()).into_iter().flatten());
-                pending
-                    .extend(self.latches[lit.index()].map(|place| self.system.latches[place].next));
+                let place = self.places[lit.index()];
+                self.latches.extend(place);
+                pending.extend(place.map(|place| self.system.latches[place].next));
             }
         }
         added

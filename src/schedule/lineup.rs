@@ -4,8 +4,7 @@
 //! SymbiYosys jobs of `docs/benchmarks.md`.
 
 use self::Trait::*;
-use super::policy::LARGE;
-use crate::Error;
+use super::policy::{LARGE, Tier};
 use crate::circuit::System;
 use crate::engine::{
     Bmc, Generalisation, Ic3, Signals, car, fuzz, hunt, induction, live, localise, proveprop,
@@ -14,6 +13,7 @@ use crate::engine::{
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::stress::shrunk;
 use crate::worker::Worker;
+use crate::{Error, algebra};
 
 /// How a worker deals with a target that has several properties.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub(super) enum Aim {
     /// The same, at a target of its own. The passes would merge away the very assertions that make
     /// the others inductive, and it is worth running even if their cones are far apart.
     Joint,
+    /// The same, on the model's words.
+    Words,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,6 +41,8 @@ pub(super) enum Trait {
     Stateless,
     /// Another seed changes nothing for it.
     Seedless,
+    /// `auto` solves as much without it, and runs it only if it is named.
+    OnRequest,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +50,7 @@ pub(crate) struct Row {
     pub(super) name: Name,
     /// What a report calls its engine, under `auto`.
     engine: Engine,
-    /// Its share of the time: as a rule, on a large system, and with a depth. With 0 it runs only on request.
+    /// Its share of the time: as a rule, on a large system, and with a depth.
     weights: [f64; 3],
     pub(super) aim: Aim,
     pub(super) worker: &'static dyn Worker,
@@ -82,21 +86,22 @@ const AUTO: &[Row] = &[
     row(Name::Sequences,    Engine::ProvePropStar, [1.0,  0.7,  0.5], Aim::Goal,  &star::with_sequences,          &[]),
     row(Name::Sim,          Engine::Sim,           [0.5,  0.3,  0.2], Aim::Board, &random::simulate,              &[Endless, Stateless]),
     row(Name::Localisation, Engine::Ic3,           [3.0,  4.0,  1.0], Aim::Goal,  &localise::ic3_on_abstraction,  &[]),
-    row(Name::Ic3Signals,   Engine::Ic3,           [1.2,  2.0,  0.5], Aim::Goal,  &SIGNALS,                       &[]),
+    row(Name::Ic3Signals,   Engine::Ic3,           [1.2,  2.0,  0.5], Aim::Goal,  &SIGNALS,                       &[OnRequest]),
     row(Name::Car,          Engine::Ic3,           [2.0,  1.5,  0.3], Aim::Goal,  &car::backward_car,             &[]),
     row(Name::Ic3Words,     Engine::Ic3,           [1.2,  0.5,  0.2], Aim::Goal,  &words::ic3_on_words,           &[]),
-    row(Name::Affine,       Engine::Reach,         [0.6,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces,      &[]),
-    row(Name::Bdd,          Engine::Reach,         [0.8,  0.1,  0.2], Aim::Goal,  &reach::with_bdds,              &[]),
+    row(Name::Affine,       Engine::Reach,         [0.6,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces,      &[OnRequest]),
+    row(Name::Bdd,          Engine::Reach,         [0.8,  0.1,  0.2], Aim::Goal,  &reach::with_bdds,              &[OnRequest]),
     row(Name::Hunt,         Engine::Bmc,           [0.3, 12.0,  0.5], Aim::Board, &hunt::hunt,                    &[Endless, ReadsArrays]),
     row(Name::Fuzz,         Engine::Sim,           [3.0,  3.0,  0.1], Aim::Board, &fuzz::fuzz,                    &[Endless]),
     row(Name::Dive,         Engine::ProveProp,     [0.4,  0.2,  0.2], Aim::Goal,  &proveprop::dive,               &[Endless]),
     row(Name::Pushing,      Engine::ProveProp,     [1.0,  0.3,  0.1], Aim::Goal,  &proveprop::push,               &[]),
-    row(Name::BmcLoops,     Engine::Bmc,           [2.0,  2.0,  2.0], Aim::Goal,  &live::search_for_loops,        &[Loops]),
+    row(Name::BmcLoops,     Engine::Bmc,           [2.0,  2.0,  2.0], Aim::Goal,  &live::search_for_loops,        &[Loops, OnRequest]),
     row(Name::KLiveness,    Engine::Ic3,           [4.0,  4.0,  4.0], Aim::Goal,  &live::k_liveness,              &[Loops]),
-    row(Name::Rlive,        Engine::Ic3,           [4.0,  4.0,  4.0], Aim::Goal,  &live::rlive,                   &[Loops]),
+    row(Name::Rlive,        Engine::Ic3,           [4.0,  4.0,  4.0], Aim::Goal,  &live::rlive,                   &[Loops, OnRequest]),
     row(Name::SimLoops,     Engine::Sim,           [0.5,  0.5,  0.5], Aim::Goal,  &live::simulate_loops,          &[Loops, Endless]),
     row(Name::ExploreLoops, Engine::ProveProp,     [3.0,  1.0,  3.0], Aim::Goal,  &live::explore_loops,           &[Loops]),
-    row(Name::Clauses,      Engine::ProvePropStar, [0.0,  0.0,  0.0], Aim::Goal,  &star::with_clauses,            &[]),
+    row(Name::Algebra,      Engine::Algebra,       [1.0,  1.0,  1.0], Aim::Words, &algebra::prove,                &[]),
+    row(Name::Clauses,      Engine::ProvePropStar, [1.0,  1.0,  1.0], Aim::Goal,  &star::with_clauses,            &[OnRequest]),
 ];
 
 /// Workers of `AUTO`, with other weights.
@@ -125,12 +130,11 @@ impl Row {
     /// Whoever gives a depth for the induction of a large system expects a proof, and gets the usual weights.
     pub(super) fn weight(&self, options: &Options, system: &System) -> f64 {
         let is_large = system.aig.len() > shrunk(LARGE) || !system.arrays.is_empty();
-        let is_large = is_large && !super::policy::off("large"); //ABL
         let column = match (options.depth, options.induction_depth) {
             (Some(_), _) => 2,
             (None, hint) => usize::from(is_large && hint.is_none()),
         };
-        Some(self.weights[column]).filter(|&weight| weight > 0.0).unwrap_or(1.0)
+        self.weights[column]
     }
 
     pub(super) fn has(&self, wanted: Trait) -> bool {
@@ -167,7 +171,7 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
     let even = |names| named(AUTO, names).into_iter().map(|row| Row { weights: [1.0; 3], ..row });
     let rows = match options.engine {
         Engine::Auto if options.workers.is_empty() => {
-            AUTO.iter().filter(|row| row.weights[0] > 0.0).copied().collect()
+            AUTO.iter().filter(|row| !row.has(OnRequest)).copied().collect()
         }
         Engine::Auto => AUTO.to_vec(),
         Engine::ProveProp if options.pushing == Pushing::Literal => weighted(&PROVEPROP[..1]),
@@ -177,6 +181,7 @@ pub(super) fn rows(options: &Options) -> Result<Vec<Row>, Error> {
         Engine::Ic3 => named(AUTO, &[Name::Ic3, Name::KLiveness, Name::Rlive]),
         Engine::Bmc => named(AUTO, &[Name::Bmc]),
         Engine::Reach => even(&[Name::Bdd, Name::Affine]).collect(),
+        Engine::Algebra => named(AUTO, &[Name::Algebra, Name::Bmc]),
         Engine::Sim => even(&[Name::Sim, Name::Fuzz, Name::SimLoops]).collect(),
     };
     let is_missing = |name: &&Name| rows.iter().all(|row| row.name != **name);
@@ -194,12 +199,15 @@ pub(super) fn for_diameter(options: &Options) -> Vec<Row> {
     weighted(&DIAMETER[..if options.pushing == Pushing::Lazy { 3 } else { 1 }])
 }
 
-/// The rows that suit a system, at the target of joint induction or at any other.
-pub(super) fn suited(rows: &[Row], system: &System, is_joint: bool) -> Vec<Row> {
+/// The rows that suit a system, at a target of this tier.
+pub(super) fn suited(rows: &[Row], system: &System, tier: Tier) -> Vec<Row> {
+    let is_at_home = |row: &Row| match row.aim {
+        Aim::Joint => tier == Tier::Induction,
+        Aim::Words => tier == Tier::Words,
+        Aim::Goal | Aim::Board => ![Tier::Induction, Tier::Words].contains(&tier),
+    };
     let mut rows = rows.to_vec();
-    rows.retain(|row| {
-        (row.aim == Aim::Joint) == is_joint && row.has(Loops) == system.is_about_loops
-    });
+    rows.retain(|row| is_at_home(row) && row.has(Loops) == system.is_about_loops);
     if !system.arrays.is_empty() {
         rows.retain(|row| row.has(ReadsArrays));
         return rows;

@@ -33,10 +33,11 @@ use std::sync::Arc;
 use self::desk::Backlog;
 pub(crate) use self::desk::{Checker, Desk};
 pub(crate) use self::lineup::engine_of;
-use self::lineup::{Row, Trait};
+use self::lineup::{Aim, Row, Trait};
 use self::memory::Gauge;
 #[cfg(test)]
 pub(crate) use self::planted::Planted;
+pub(crate) use self::policy::WORK_BEFORE_ALGEBRA;
 use self::pool::{Pool, TaskId};
 use self::queue::{Queue, TargetId};
 pub(crate) use self::record::Record;
@@ -118,8 +119,8 @@ pub(crate) struct Schedule {
     queue: Queue,
     checkers: BTreeMap<TaskId, Backlog>,
     news: VecDeque<(Speaker, Event)>,
-    /// The record may have changed since the boards were brought up to date.
-    is_stale: bool,
+    /// The targets of which the record or the seats may have changed since they were last looked at.
+    stale: BTreeSet<TargetId>,
     /// The work of all tasks so far, and that of the checkers.
     work: u64,
     checking: u64,
@@ -133,7 +134,7 @@ impl Schedule {
     pub(crate) fn new(options: &Options, question: Question) -> Result<Self, Error> {
         let mut options = Options { resume: None, properties: Vec::new(), ..options.clone() };
         let rows = match question {
-            Question::Safety(_) => lineup::rows(&options)?,
+            Question::Safety(_) | Question::Words(..) => lineup::rows(&options)?,
             Question::Diameter(_) => {
                 (options.depth, options.certify, options.keep_proofs) = (None, false, false);
                 lineup::for_diameter(&options)
@@ -154,7 +155,7 @@ impl Schedule {
             next_target: 0,
             live: BTreeSet::new(),
             news: VecDeque::new(),
-            is_stale: false,
+            stale: BTreeSet::new(),
             checkers: BTreeMap::new(),
             work: 0,
             checking: 0,
@@ -179,6 +180,11 @@ impl Schedule {
     /// Whether some worker could make use of an encoding with arrays.
     pub(crate) fn can_read_arrays(&self) -> bool {
         self.rows.iter().any(|row| row.has(Trait::ReadsArrays))
+    }
+
+    /// The same of the model's words.
+    pub(crate) fn can_read_words(&self) -> bool {
+        self.rows.iter().any(|row| row.aim == Aim::Words)
     }
 
     /// Ends all work on an encoding.
@@ -209,7 +215,7 @@ impl Schedule {
                 self.dispatch(record);
             }
             if let Some(news) = self.news.pop_front() {
-                self.is_stale |= news.1.is_for_the_record();
+                self.expect_change(&news.1);
                 return Some(news);
             }
             if self.pool.is_idle() {

@@ -20,13 +20,10 @@ pub(super) const LARGE: usize = 50_000;
 
 /// How long a task runs before it is suspended. A switch then costs a few parts in a thousand.
 pub(super) const SLICE: u64 = 15 * MILLISECOND;
+/// Algebra starts only after this, since most jobs with a sum have ended by then.
+pub(crate) const WORK_BEFORE_ALGEBRA: u64 = 30 * MILLISECOND;
 /// Variants start only after this, so that an easy model takes few cores and tokens.
 pub(super) const WORK_BEFORE_VARIANTS: u64 = 100 * MILLISECOND;
-pub(super) fn off(rule: &str) -> bool {
-    static OFF: std::sync::LazyLock<String> =
-        std::sync::LazyLock::new(|| std::env::var("OFF").unwrap_or_default());
-    OFF.split(',').any(|own| own == rule)
-} //ABL
 
 /// A worker's first slices are shorter, so that every worker starts soon.
 pub(super) fn slice(used: u64) -> u64 {
@@ -43,14 +40,13 @@ pub(super) enum Tier {
     Cluster,
     /// A few, or one, of some that were too hard together.
     Part,
+    /// All the properties, for algebra alone.
+    Words,
 }
 
 impl Tier {
     /// What a unit of time counts against the tier.
     pub(super) fn cost(self, options: &Options) -> f64 {
-        if off("tiers") {
-            return 1.0;
-        } //ABL
         match (self, options.depth, options.induction_depth) {
             // With a depth, both would mostly repeat the bounded checking of the whole.
             (Self::Induction, Some(_), _) => 4.0,
@@ -59,15 +55,12 @@ impl Tier {
             (Self::Induction, _, Some(_)) => 0.35,
             (Self::Induction, ..) => 0.7,
             (Self::Part, ..) => 3.0,
-            (Self::Group | Self::Cluster, ..) => 1.0,
+            (Self::Group | Self::Cluster | Self::Words, ..) => 1.0,
         }
     }
 
     /// How much of that an answer takes back, so that small targets run for as long as they succeed.
     pub(super) fn refund(self, options: &Options) -> f64 {
-        if off("refund") {
-            return 0.0;
-        } //ABL
         match (self, options.depth) {
             (Self::Cluster, _) => 1.0,
             (Self::Part, None) => 2.0,
@@ -94,9 +87,6 @@ pub(super) fn head_start(nodes: usize) -> u64 {
 /// The cost of joint induction on one property, which has nothing to join. Unless a depth was given
 /// for it, it succeeds soon or not at all.
 pub(super) fn cost_of_lone_induction(fruitless: u64, options: &Options) -> f64 {
-    if off("lone") {
-        return 1.0;
-    } //ABL
     let waited = if options.induction_depth.is_some() { 0 } else { fruitless };
     4.0 * (1.0 + waited as f64 / (2 * FIRST_QUANTUM) as f64)
 }
@@ -104,9 +94,6 @@ pub(super) fn cost_of_lone_induction(fruitless: u64, options: &Options) -> f64 {
 /// Whether a target with arrays, which can only find failures, has had enough beside one without.
 /// Each has had so much time since its last answer.
 pub(super) fn arrays_yield(promise: f64, own: u64, other: u64) -> bool {
-    if off("yield") {
-        return false;
-    } //ABL
     promise < 0.55 && own as f64 > promise * other as f64
 }
 
@@ -116,19 +103,19 @@ pub(super) const SHARE_OF_A_TWIN: f64 = 0.25;
 
 /// What a worker must have been owed before it starts: about the cost of its own copy of the system.
 pub(super) fn entry_fee(nodes: usize) -> u64 {
-    if off("fee") {
-        return 0;
-    } //ABL
     120 * nodes.saturating_sub(LARGE) as u64
+}
+
+/// What it costs the scheduler's own thread to cut a target out of a system of so many nodes. No
+/// answer takes this back, or thousands of tiny clusters would starve the induction that proves them all.
+pub(super) fn cost_of_going_live(nodes: usize) -> f64 {
+    5.0 * nodes as f64
 }
 
 /// The weight of the passes, as a part of that of all workers. Bounded checking folds much by itself,
 /// and loses most by starting again. On a large system they run out of their budgets before they
 /// merge much.
 pub(super) fn share_of_the_passes(nodes: usize, options: &Options) -> f64 {
-    if off("passes") {
-        return 1.0;
-    } //ABL
     let usual = if options.depth.is_some() { 0.15 } else { 1.0 };
     usual / (1.0 + nodes.saturating_sub(LARGE) as f64 / (2 * LARGE) as f64)
 }
@@ -142,9 +129,6 @@ pub(super) struct Circumstances {
 
 /// What a worker's weight is multiplied by, from this milestone to its next.
 pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
-    if off("promise") {
-        return 1.0;
-    } //ABL
     match milestone {
         // Few proofs need over 14 steps. A solution mostly comes soon, so the first queries that have
         // none yet are a good sign.
@@ -172,6 +156,11 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         }
         // It is most likely counting towards a deep failure, which no other worker reaches soon.
         Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
+        // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
+        Milestone::Algebra { has_products } => {
+            let patience = if has_products { 3 * SECOND } else { SECOND / 10 };
+            1.0 / (1.0 + own.used as f64 / patience as f64)
+        }
         Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
         Milestone::Checks(Checks::Open) if own.used < 600 * MILLISECOND => 4.0,
         Milestone::Checks(Checks::GivenUp) => 0.4,
@@ -188,17 +177,11 @@ fn doubt(safe_steps: usize) -> f64 {
 /// at 50 MB for each unit of weight, which keeps a short run under a gigabyte. Those sizes grow
 /// with a long run, or it would starve the deep searches that it is for.
 pub(super) fn burden(bytes: u64, weight: f64, work: u64) -> f64 {
-    if off("burden") {
-        return 1.0;
-    } //ABL
     let length = (work as f64 / SHORT_RUN as f64).max(1.0).sqrt();
     1.0 + (bytes as f64 / (length * 150e6_f64.max(50e6 * weight))).powi(3)
 }
 
 /// Whether a worker has gone without progress for long, and for most of its time. That halves its weight.
 pub(super) fn is_stalled(used: u64, used_at_progress: u64) -> bool {
-    if off("stall") {
-        return false;
-    } //ABL
     used - used_at_progress > (3 * SECOND).max(3 * used_at_progress)
 }

@@ -1,6 +1,6 @@
 //! Which target has the next slice.
 //!
-//! Targets stand in four tiers, which share the time. Within a tier the one that has had the
+//! Targets stand in tiers, which share the time. Within a tier the one that has had the
 //! fewest quanta comes first and keeps its core for a whole quantum, so a hard property starves no
 //! other, and few targets hold memory at once.
 
@@ -11,7 +11,7 @@ use crate::Options;
 
 pub(super) type TargetId = usize;
 
-const TIERS: [Tier; 4] = [Tier::Induction, Tier::Group, Tier::Cluster, Tier::Part];
+const TIERS: [Tier; 5] = [Tier::Induction, Tier::Group, Tier::Cluster, Tier::Part, Tier::Words];
 
 #[derive(Default)]
 struct Rank {
@@ -22,8 +22,8 @@ struct Rank {
 }
 
 pub(super) struct Queue {
-    ranks: [Rank; 4],
-    rates: [(f64, f64); 4],
+    ranks: [Rank; TIERS.len()],
+    rates: [(f64, f64); TIERS.len()],
     /// What the tier that last had a slice had been served.
     clock: f64,
 }
@@ -35,7 +35,7 @@ impl Queue {
     }
 
     /// The least served first.
-    pub(super) fn tiers(&self) -> [Tier; 4] {
+    pub(super) fn tiers(&self) -> [Tier; TIERS.len()] {
         let mut tiers = TIERS;
         tiers.sort_by(|&a, &b| {
             self.ranks[a as usize].served.total_cmp(&self.ranks[b as usize].served)

@@ -73,6 +73,14 @@ impl Target {
             fruitless: 0,
             live: None,
         };
+        if own.source.origin.words.is_some() {
+            return vec![Self {
+                tier: Tier::Words,
+                stage: Stage::Whole,
+                is_simplified: true,
+                ..own
+            }];
+        }
         let joint = own.child(own.members.clone(), Tier::Induction);
         let joint = Self { stage: Stage::Whole, is_simplified: true, ..joint };
         (has_arrays || own.members.len() > 1).then_some(joint).into_iter().chain([own]).collect()
@@ -127,19 +135,20 @@ impl Target {
         record: &dyn Record,
         any_has_arrays: bool,
     ) -> Vec<PropertyId> {
-        let helpers = self.helpers(record);
-        let group = Arc::new(self.source.narrowed(&self.members, &helpers));
+        let group = match self.tier {
+            Tier::Words => Arc::clone(&self.source),
+            _ => Arc::new(self.source.narrowed(&self.members, &self.helpers(record))),
+        };
         let (system, board) = (group.system(), Arc::new(Board::default()));
         let knowledge = group.origin.knowledge.lock().unwrap_or_else(PoisonError::into_inner);
         board.share_invariants(knowledge.about(&group.simplified));
         drop(knowledge);
-        board.set_standings(vec![Standing::Open; self.members.len()]);
-        let bads = self.members.iter().zip(&system.bads);
+        board.set_standings(vec![Standing::Open; group.members.len()]);
+        let bads = group.members.iter().zip(&system.bads);
         let proved = bads.filter(|&(_, &bad)| bad == Lit::FALSE).map(|(&id, _)| id).collect();
 
-        let rows = lineup::suited(rows, system, self.tier == Tier::Induction);
+        let rows = lineup::suited(rows, system, self.tier);
         let has_twin = any_has_arrays && system.arrays.is_empty() && options.depth.is_none();
-        let has_twin = has_twin && !policy::off("twin"); //ABL
         let seat = |row: &Row| {
             let share =
                 if has_twin && row.has(Trait::ReadsArrays) { policy::SHARE_OF_A_TWIN } else { 1.0 };
@@ -152,17 +161,11 @@ impl Target {
             let share = policy::share_of_the_passes(system.aig.len(), options);
             seats.push(Seat::new(None, share * seats.iter().map(|seat| seat.weight).sum::<f64>()));
         }
-        if !policy::off("winners")
-        //ABL
-        {
-            //ABL
-            if self.tier == Tier::Cluster {
-                let provers = seats
-                    .iter_mut()
-                    .filter(|seat| seat.row.is_some_and(|row| row.aim == Aim::Goal));
-                provers.take(LAST_WINNERS).for_each(Seat::give_head_start);
-            }
-        } //ABL
+        if self.tier == Tier::Cluster {
+            let provers =
+                seats.iter_mut().filter(|seat| seat.row.is_some_and(|row| row.aim == Aim::Goal));
+            provers.take(LAST_WINNERS).for_each(Seat::give_head_start);
+        }
         let goal = Arc::new(Goal::new(&group, &board));
         self.live = Some(Live { group, board, goal, seats });
         proved
@@ -244,14 +247,14 @@ impl Target {
         }
     }
 
-    /// What a unit of its time counts against its tier. Joint induction has one seat, so its
-    /// promise must act here.
+    /// What a unit of its time counts against its tier. Joint induction and algebra have one
+    /// seat, so its promise must act here.
     pub(super) fn cost(&self, options: &Options) -> f64 {
         match (self.tier, self.seats()) {
             (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => {
                 policy::cost_of_lone_induction(self.fruitless, options) / seat.promise
             }
-            (Tier::Induction, [seat, ..]) => 1.0 / seat.promise,
+            (Tier::Induction | Tier::Words, [seat, ..]) => 1.0 / seat.promise,
             _ => 1.0,
         }
     }

@@ -10,6 +10,7 @@ use crate::engine::first_failure;
 use crate::options::{Engine, Options};
 use crate::sat::{Effort, Stopped};
 use crate::simplify::Simplified;
+use crate::word::Graph;
 use crate::worker::{Answer, Board, Claim, Context, Event, Standing, Worker};
 
 /// The work spent on finding a shorter trace: no delay that a person would notice.
@@ -22,6 +23,8 @@ const PASS_BUDGET: u64 = 60_000_000;
 pub(crate) enum Question {
     /// Whether these properties, in rising order, can fail.
     Safety(Vec<PropertyId>),
+    /// The same, asked of the model's words.
+    Words(Arc<Graph>, Vec<PropertyId>),
     /// The diameter of the whole design, or of the cone of some properties.
     Diameter(Option<Vec<PropertyId>>),
 }
@@ -33,7 +36,12 @@ pub(super) fn prepare(
     options: &Options,
     effort: &Effort,
 ) -> Result<Vec<Group>, Stopped> {
+    let mut words = None;
     let (mut simplified, members) = match question {
+        Question::Words(graph, all) => {
+            words = Some(graph);
+            (Simplified::cone(&system, &all, false), all)
+        }
         Question::Safety(all) => (Simplified::cone(&system, &all, options.wants_proofs()), all),
         Question::Diameter(cone) => {
             (Simplified::for_diameter(&system, cone.as_deref()), Vec::new())
@@ -45,7 +53,7 @@ pub(super) fn prepare(
             simplified.simplify_thoroughly(PASS_BUDGET / 2, options.seed, effort)?;
         }
     }
-    let origin = Arc::new(Origin { encoding, system, knowledge: Mutex::default() });
+    let origin = Arc::new(Origin { encoding, system, words, knowledge: Mutex::default() });
     Ok(Group { origin, simplified, members }.by_cone())
 }
 
@@ -118,6 +126,7 @@ impl Goal {
             system,
             goal,
             bad: *bad,
+            words: self.group.origin.words.as_deref().map(|graph| (graph, &self.group.members[..])),
             settings,
             board,
             effort: effort.clone(),

@@ -12,7 +12,7 @@ use super::seat::{Occupant, Seat};
 use super::target::{Stage, Target};
 use super::{Record, Role, Schedule, Task, activity};
 use crate::stress::{self, Mechanism, shrunk};
-use crate::worker::Event;
+use crate::worker::{Answer, Event};
 
 /// Targets that keep their tasks while they wait for their next quantum. Each may hold a dozen
 /// solvers and threads.
@@ -53,6 +53,7 @@ impl Schedule {
                     .into_iter()
                     .flat_map(|group| Target::of_group(group, &options))
                     .for_each(|new| self.enqueue(new));
+                self.stale.extend(&self.live);
                 // Joint induction with memories as memories would only be repeated without them.
                 if self.targets.values().any(Target::has_arrays) {
                     self.retire_all(|own| own.tier == Tier::Induction && !own.has_arrays());
@@ -80,7 +81,7 @@ impl Schedule {
                 self.checkers.remove(&task);
                 self.news.extend(self.tasks.remove(&task).map(Task::last_words));
                 self.gauge.forget(task, || resident_bytes(&self.options));
-                self.is_stale = true;
+                self.stale.extend(target);
             }
         }
     }
@@ -113,9 +114,6 @@ impl Schedule {
         if let Some(target) = target.and_then(|id| self.targets.get_mut(&id)) {
             self.queue.refund(target.tier, std::mem::take(&mut target.fruitless));
         }
-        if policy::off("winners") {
-            return;
-        } //ABL
         self.rows.sort_by_key(|row| Role::Worker(row.name) != winner);
     }
 
@@ -165,7 +163,7 @@ impl Schedule {
             .into_iter()
             .flatten()
             .for_each(|part| self.enqueue(Target { parent: Some(id), ..part }));
-        self.is_stale = true;
+        self.stale.insert(id);
     }
 
     fn enqueue(&mut self, target: Target) {
@@ -174,9 +172,22 @@ impl Schedule {
         self.next_target += 1;
     }
 
+    /// Notes which targets this news may change, since a look at one costs a step for each member.
+    pub(super) fn expect_change(&mut self, news: &Event) {
+        let is_touched = |id: &&TargetId| match news {
+            Event::Answer(Answer { properties, .. }) | Event::SafeSteps { properties, .. } => {
+                let members = &self.targets[id].source.members;
+                properties.iter().any(|own| members.binary_search(own).is_ok())
+            }
+            Event::DiameterAtLeast(_) | Event::InductionFails => false,
+            _ => news.is_for_the_record(),
+        };
+        self.stale.extend(self.live.iter().filter(is_touched));
+    }
+
     /// Brings the boards up to date, and retires the targets that have nothing left to give.
     pub(super) fn follow_record(&mut self, record: &dyn Record) {
-        for id in self.live.clone() {
+        for id in &std::mem::take(&mut self.stale) & &self.live {
             let Some(target) = self.targets.get_mut(&id) else { continue };
             if !target.keep_open(record) {
                 self.retire(id);

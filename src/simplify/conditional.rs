@@ -3,6 +3,7 @@
 //! Two copies of a multiplier whose operands are equal only by those clauses share no gate, and a
 //! solver takes exponential time to see that they agree. Once the operands are merged, hashing
 //! makes the copies one. The merges hold only under the clauses, so none of them is kept.
+//! A new CaDiCaL takes some fifty times as long for such a query of IC3.
 
 use fastrand::Rng;
 use rustc_hash::FxHashSet;

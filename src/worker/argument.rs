@@ -38,6 +38,8 @@ pub(crate) enum Inductive {
     Equations(usize),
     /// The set of all reachable states, which lie within this many steps.
     States(usize),
+    /// So many states, whose data are terms, that no step leaves.
+    Terms(usize),
     /// Expanded initial states that no step leaves.
     Expansion,
     /// See the [`Reason`] of the same name.
@@ -60,6 +62,7 @@ impl From<Inductive> for Argument {
             Inductive::Lemmas(lemmas) => Reason::Invariant(lemmas),
             Inductive::Equations(states) => Reason::Equations(states),
             Inductive::States(diameter) => Reason::Diameter(diameter),
+            Inductive::Terms(states) => Reason::Terms(states),
             Inductive::Expansion => Reason::ExpandedDiameter(0),
             Inductive::Recurrences(times) => Reason::Recurrences(times),
             Inductive::Shoals(shoals) => Reason::Shoals(shoals),
@@ -72,6 +75,11 @@ impl Argument {
     fn of_goal(reason: Reason) -> Self {
         Self { reason, properties: None }
     }
+
+    /// An argument that was made for one property alone.
+    pub(crate) fn about(inductive: Inductive, property: PropertyId) -> Self {
+        Self { properties: Some(vec![property]), ..inductive.into() }
+    }
 }
 
 impl<'a> SafeSteps<'a> {
@@ -80,7 +88,7 @@ impl<'a> SafeSteps<'a> {
         Self { count: 0, subject: Subject::System(system, bad) }
     }
 
-    pub(super) fn of_model(count: usize, properties: Vec<PropertyId>) -> Self {
+    pub(crate) fn of_model(count: usize, properties: Vec<PropertyId>) -> Self {
         Self { count, subject: Subject::Model(properties) }
     }
 

@@ -4,6 +4,7 @@ use super::{Answer, Argument, Board, Claim, Event, Milestone, Outcome, Standing,
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::options::Options;
 use crate::sat::{Effort, Stopped};
+use crate::word::Graph;
 
 pub(crate) struct Context<'a> {
     /// Its resets are constant or free.
@@ -12,6 +13,8 @@ pub(crate) struct Context<'a> {
     pub(crate) goal: &'a [PropertyId],
     /// True when any of those fails.
     pub(crate) bad: Lit,
+    /// For a worker on words: the model, and its property behind each bad signal of the system.
+    pub(crate) words: Option<(&'a Graph, &'a [PropertyId])>,
     pub(crate) settings: &'a Options,
     pub(crate) board: &'a Board,
     pub(crate) effort: Effort,

@@ -23,6 +23,8 @@ pub(crate) enum Reason {
     AbstractDiameter(usize),
     /// An inductive invariant of linear equations for each of this many states of the control.
     Equations(usize),
+    /// Every step from these many states, whose data are terms, ends in one of them.
+    Terms(usize),
     /// An inductive invariant of this many lemmas.
     Invariant(usize),
     /// Induction over this many steps.

@@ -21,6 +21,8 @@ pub(crate) enum Milestone {
     Equations { states: usize },
     /// The design has checks over data, such as parities, and this is how their proof stands.
     Checks(Checks),
+    /// Proofs on words are open. Their cones have sums, and perhaps products or quotients.
+    Algebra { has_products: bool },
 }
 
 #[derive(Clone, Copy, Debug)]

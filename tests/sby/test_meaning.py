@@ -335,7 +335,8 @@ def test_every_cell_of_yosys_is_modelled_or_refused_by_name(either):
         lines += [f"wire width {1 + (kind + port == '$demuxY')} \\{port}" for port in ports]
         lines += [f"cell {kind} \\it", *(f"connect \\{port} \\{port}" for port in ports)]
         (either.folder / "d.il").write_text("\n".join([*lines, "end", "end", ""]))
-        return either.call(PROVEPROP, "plugin", "job", "plan.json", "model").stderr.strip()
+        said = either.call(PROVEPROP, "plugin", "job", "plan.json", "model", "--quiet").stderr
+        return said.strip() if "error" in said else ""
 
     traces = {"append": {"steps": 0, "assume": False}, "period": 10}
     traces |= dict.fromkeys(["are_numbered", "converts", "vcd", "fst"], False)

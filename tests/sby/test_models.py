@@ -42,7 +42,8 @@ endmodule"""
 )
 def test_the_model_that_a_line_checks(native, line, design, model):
     result = native.run(design, "mode prove", engines=f"proveprop {line}").expect("PASS")
-    assert f"plugin check engine_0/{model} " in result.log
+    assert result.file(model).exists()
+    assert result.file("model.aig").exists() == (model == "model.aig")
 
 
 def test_the_two_forms_rule_each_other_out(native):

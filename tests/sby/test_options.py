@@ -136,7 +136,7 @@ def test_the_first_answer_ends_the_other_engines(bench):
     engines = "proveprop --engine sim --no-simplify --jobs 1\nproveprop --engine ic3"
     result = bench.run(SAFE, "mode prove", engines=engines, flags=("-j", "2")).expect("PASS")
     assert "engine_1 (proveprop --engine ic3) returned PASS" in result.summary
-    wait_for(lambda: not bench.processes("check"))
+    wait_for(lambda: not bench.processes("job"))
 
 
 def test_threads_stay_within_the_job_slots(bench):
@@ -148,8 +148,8 @@ def test_autotune_ranks_proveprop(bench):
     bench.write(FAILS_AT_5, "mode bmc", "expect fail")
     log = bench.finish(bench.start("--autotune", "job.sby")).log
     ranking = log[log.index("finished engines:") :]
-    assert ": proveprop (" in ranking and ": proveprop --aiger (" in ranking
-    assert ranking.count("status=FAIL") == 2
+    assert ": proveprop (" in ranking
+    assert ranking.count("status=FAIL") == 1
 
 
 def test_quantifiers_are_refused_by_name(bench):
@@ -159,7 +159,7 @@ def test_quantifiers_are_refused_by_name(bench):
 
 def test_timeout(bench):
     bench.run(OUT_OF_REACH, "mode bmc", BEYOND_THAT, "timeout 6").expect("TIMEOUT")
-    wait_for(lambda: not bench.processes("check"))
+    wait_for(lambda: not bench.processes("job"))
 
 
 @pytest.mark.parametrize(("mode", "limit"), [("bmc", "--timeout 0.3"), ("prove", "--memory 1M")])
@@ -171,7 +171,7 @@ def test_giving_up_is_unknown(bench, mode, limit):
 def test_a_killed_engine_is_an_error(bench):
     bench.write(OUT_OF_REACH, "mode bmc", BEYOND_THAT)
     process = bench.start("job.sby")
-    os.kill(wait_for(lambda: bench.processes("check"))[0], signal.SIGKILL)
+    os.kill(wait_for(lambda: bench.processes("job"))[0], signal.SIGKILL)
     bench.finish(process).expect("ERROR")
 
 
@@ -179,10 +179,10 @@ def test_a_killed_engine_is_an_error(bench):
 def test_nothing_is_left_when_symbiyosys_is_ended(bench, end):
     bench.write(OUT_OF_REACH, "mode prove", "wait on", engines="proveprop --quiet")
     process = bench.start("job.sby")
-    wait_for(lambda: bench.processes("check"))
+    wait_for(lambda: bench.processes("job"))
     process.send_signal(end)
     bench.finish(process)
-    wait_for(lambda: not bench.processes("check"))
+    wait_for(lambda: not bench.processes("job"))
     assert not list(bench.temporary.iterdir())
 
 

@@ -6,6 +6,7 @@
 use fastrand::Rng;
 
 use crate::design::{Design, Dialect, Kind, Node, Sort, Wire, mask};
+use crate::identities;
 
 const MOST_STATE_BITS: u32 = 9;
 /// This leaves room for the states or the inputs of a shape.
@@ -24,7 +25,10 @@ pub fn generate(rng: &mut Rng, is_live: bool, is_shaped: bool) -> Design {
     let (nodes, bads, constraints, justice, fairness) = Default::default();
     let design = Design { dialect, nodes, bads, constraints, justice, fairness };
     let mut maker = Maker { rng, design, states: Vec::new() };
-    let shape = if is_shaped { maker.rng.u32(..6) } else { u32::MAX };
+    let shape = if is_shaped { maker.rng.u32(..7) } else { u32::MAX };
+    if shape == 6 {
+        return identities::design(rng);
+    }
     maker.add_leaves(if shape < 3 { FEW_STATE_BITS } else { MOST_STATE_BITS });
     for _ in 0..maker.rng.u32(..16) {
         let sort = maker.word_sort(3);

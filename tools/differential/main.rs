@@ -5,6 +5,7 @@
 
 mod design;
 mod generate;
+mod identities;
 mod loops;
 mod oracle;
 mod print;

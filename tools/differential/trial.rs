@@ -109,6 +109,9 @@ impl Trial {
             options.still_inputs = rng.bool();
             options.certify = rng.u32(..4) == 0;
         }
+        if engine == Some(&Engine::Algebra) {
+            Self::leave_to_algebra(&mut options);
+        }
         if design.is_live() {
             Self::make_live(&mut options, kind, design, rng);
         }
@@ -134,6 +137,7 @@ impl Trial {
         match rng.u32(..8) {
             0 | 1 => options.engine = Engine::Kind,
             2 | 3 => options.engine = Engine::Bmc,
+            4 if design.dialect != Dialect::Aiger => Self::leave_to_algebra(&mut options),
             _ => {}
         }
         let failures = (0..design.properties()).map(|own| oracle.first_failure(own, options.skip));
@@ -149,6 +153,12 @@ impl Trial {
             _ => options.depth = Some(depth),
         }
         Self { asks_diameter: false, is_live: false, stress: Some(rng.u64(..)), options }
+    }
+
+    /// Any other worker would find a failure before a wrong proof of it could be seen.
+    fn leave_to_algebra(options: &mut Options) {
+        (options.engine, options.workers) = (Engine::Algebra, vec![WorkerName::Algebra]);
+        (options.keep_proofs, options.certify) = (false, false);
     }
 
     /// Only k-liveness and rlive give certificates, and only without a depth.
@@ -203,7 +213,7 @@ impl Trial {
         }
         tally.trials += 1;
         let must_decide = !only_searches
-            && options.engine != Engine::Kind
+            && ![Engine::Kind, Engine::Algebra].contains(&options.engine)
             && options.workers != [WorkerName::Ic3Words]
             && (options.pushing, options.plugs) == Default::default()
             && design.dialect != Dialect::HugeMemories;

@@ -29,10 +29,25 @@ def _guard(scope: Scope, subject: Signal) -> list[Part]:
     return [part for pin in pins for part in ("if (", pin, ") ")]
 
 
+def _near_identity(scope: Scope, subject: Signal) -> Term:
+    """True at any width and sign, or else off by one somewhere."""
+    x, factor = subject.term, scope.random.randint(2, 6)
+    other = factor + scope.random.choice((0, 0, 1, -1))
+    return scope.random.choice(
+        (
+            term("(", x, f" * {factor} + ", x, " == ", x, f" * {other + 1})"),
+            term("(", x, f" / {factor} * {factor} + ", x, f" % {other} == ", x, ")"),
+            term("((", x, f" << {factor}) - ", x, " == ", x, f" * {2**other - 1})"),
+        )
+    )
+
+
 def _claim(scope: Scope, subject: Signal) -> Term:
     roll = scope.random.random()
     if roll < 0.04:
         return term(scope.constant(1))
+    if roll < 0.1:
+        return _near_identity(scope, subject)
     if roll < 0.45:
         return term(scope.random.choice(("(", "(!")), scope.bit(subject), ")")
     if roll < 0.55 and subject.causes:

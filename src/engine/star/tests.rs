@@ -317,6 +317,7 @@ fn a_frame_over_checks_closes_above_diameter_zero() {
     let context = Context {
         system: &system,
         goal: &[FIRST],
+        words: None,
         bad: system.bad(FIRST),
         settings: &Options::default(),
         board: &board,

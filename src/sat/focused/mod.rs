@@ -6,7 +6,8 @@
 //! Huang, "Deeply Optimizing the SAT Solver for the IC3 Algorithm".
 //!
 //! All assumptions share decision level 1. A query may bring one temporary clause, which is
-//! forgotten afterwards with everything learnt from it.
+//! forgotten afterwards with everything learnt from it. Activity scores, glue and quicker restarts
+//! gain nothing, even on the long queries.
 
 mod analyze;
 mod clauses;

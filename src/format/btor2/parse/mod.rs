@@ -181,8 +181,14 @@ impl<'a> Parser<'a> {
         if symbol.is_none() && !matches!(op, Op::Input(_) | Op::State(_)) {
             return self.add(op, sort);
         }
-        let id = self.push(op, sort)?;
+        let id = self.declare(op, sort)?;
         self.model.nodes[id.index()].symbol = symbol;
+        Ok(id)
+    }
+
+    /// A node that stays apart from its equals. An input or a state is listed as one.
+    fn declare(&mut self, op: Op, sort: Sort) -> Result<NodeId, Error> {
+        let id = self.push(op, sort)?;
         match self.model[id].op {
             Op::Input(_) => self.model.inputs.push(id),
             Op::State(_) => self.model.states.push(State { node: id, init: None, next: None }),

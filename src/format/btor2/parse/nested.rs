@@ -77,7 +77,7 @@ impl Parser<'_> {
         let view = match keyword {
             "state" | "input" => {
                 let (op, sort) = self.parse_variable(keyword, flat(&shape))?;
-                View::whole(shape.clone(), self.add(op, sort)?)
+                View::whole(shape.clone(), self.declare(op, sort)?)
             }
             "init" | "next" => return self.parse_nested_update(keyword, &shape),
             "ite" => {
