@@ -39,6 +39,8 @@ NEEDS = {
         'if engine[0] not in ["smtbmc", "btor"',
         'self.handle_bool_option("append_assume"',
         'self.handle_bool_option("cover_assert"',
+        'self.handle_bool_option("multiclock"',
+        "-ql ../model/design.log ../model/design.ys",
         "read_rtlil design.il",
         "write_rtlil ../model/design_prep.il",
     ),

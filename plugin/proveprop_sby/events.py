@@ -115,6 +115,8 @@ class Trace:
     first_broken_assumption: int | None = None
     # The position of each assertion that fails on the trace, with the step.
     failures: list[tuple[int, int]] = field(default_factory=list)
+    # The same for the concurrent ones, with the step in which the attempt began.
+    attempts: list[tuple[int, int]] = field(default_factory=list)
     written: list[str] = field(default_factory=list)
 
 

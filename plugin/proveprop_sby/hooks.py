@@ -1,6 +1,6 @@
 """Wraps the places where SymbiYosys tests an engine's name against a fixed list.
 
-A task with no `proveprop` line runs as it would without the plugin.
+A task with no `proveprop` line and no concurrent assertion runs as it would without the plugin.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 from sby_core import SbyProc, SbyTask
 
-from . import census, engine, junit, process
+from . import census, engine, junit, process, sva
 from .smtbmc import NAME, is_ours
 
 Engines = list[tuple[int, list[str]]]
@@ -90,6 +90,8 @@ def _make_model(original: Callable[..., list[SbyProc]], task: SbyTask, name: str
     procs = original(task, name)
     if name == "prep" and (task in _engines or task in _tuned):
         census.keep_twins(task)
+    elif name == "base":
+        sva.take_over(task, procs[0])
     return procs
 
 

@@ -36,9 +36,10 @@ class EngineLine:
             raise ValueError("--aiger and --btor rule each other out")
         # The option that forces a kind of model.
         self.form = forms.pop() if forms else None
+        words = [word for word in words if word not in _FORMS]
         # A first word that is no option is an engine's name.
         words = ["--engine", *words] if words and not words[0].startswith("-") else words
-        self._words = [part for word in words if word not in _FORMS for part in _spelled_out(word)]
+        self._words = [part for word in words for part in _spelled_out(word)]
         # The first step that counts: the line's own, or else the task's.
         first = [str(skip or 0), *self.values("--skip")][-1]
         if not first.isdecimal():

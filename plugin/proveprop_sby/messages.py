@@ -1,4 +1,4 @@
-"""The text after an assertion's `else`, where Yosys's front end has kept it."""
+"""The text after an assertion's `else`, where Yosys's front end or a monitor has kept it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import functools
 import json
 import re
 from pathlib import Path
+from typing import Any
 
+from . import sva
 from .ledger import Property
 
 # Yosys spells a value that is to be printed like `{4:> du}`.
@@ -23,12 +25,16 @@ def of(workdir: str, subject: Property) -> str:
 def _all(workdir: str) -> dict[tuple[str, str], str]:
     """By name and place, from the file in which SymbiYosys found the statements."""
     modules = json.loads(Path(workdir, "model/design.json").read_bytes())["modules"]
-    sorts = [sort for module in modules for sort in module["cell_sorts"]]
+    cells = [cell for module in modules for sort in module["cell_sorts"] for cell in sort["cells"]]
+    of_monitors = sva.census(workdir).get("messages", {})
+
+    def message(cell: dict[str, Any]) -> object:
+        own = of_monitors.get(cell["attributes"].get("proveprop_statement"))
+        return own or cell["parameters"].get("FORMAT")
+
     return {
         (cell["name"], cell["attributes"].get("src", "")): text
-        for sort in sorts
-        if sort["type"] == "$check"
-        for cell in sort["cells"]
+        for cell in cells
         # An empty text is written as `true`.
-        if isinstance(text := cell["parameters"].get("FORMAT"), str)
+        if isinstance(text := message(cell), str)
     }

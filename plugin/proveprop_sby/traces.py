@@ -72,6 +72,10 @@ class Traces:
                 if other != subject:
                     self._ledger.log(f"Failed {other} in step {step} of {name}.")
                     hits[other] = step
+        for position, step in findings.attempts:
+            if (failed := self._model.statements[position]) in hits:
+                label = failed.statement.hdlname
+                self._ledger.announce(f"the attempt of {label} that fails began in step {step}.")
         if subject.is_cover:
             self.spoiled |= findings.is_stuck or bool(findings.failures)
             needs_replay = self._task.opt_cover_assert or self._task.opt_append > 0

@@ -149,10 +149,11 @@ pub(super) fn closing_line(report: &Report) -> String {
     let counts = kinds.map(|kind| with_verdict(report, kind).count());
     let tally = counts.iter().zip(words).filter(|&(&count, _)| count > 0);
     let mut parts: Vec<String> = tally.map(|(count, word)| format!("{count} {word}")).collect();
-    let marks: [(_, fn(&PropertyReport) -> bool); 2] =
-        [("certified", |own| own.certified), ("from the earlier report", |own| own.resumed)];
-    for (word, has_it) in marks {
-        let count = report.properties.iter().filter(|own| has_it(own)).count();
+    let having = |mark: fn(&PropertyReport) -> bool| {
+        report.properties.iter().filter(|own| mark(own)).count()
+    };
+    let (certified, resumed) = (having(|own| own.certified), having(|own| own.resumed));
+    for (word, count) in [("certified", certified), ("from the earlier report", resumed)] {
         parts.extend((count > 0).then(|| format!("{count} {word}")));
     }
     if let Some(stop) = report.stopped {

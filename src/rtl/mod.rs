@@ -4,13 +4,16 @@
 //! and BTOR2 models differ from that one wherever a value is undefined, so neither is used.
 //!
 //! `rtlil` reads the text, `design` gives it its meaning, `model` builds that as a graph of words,
-//! and `trace` replays a run and makes its files. This module serves the binary, and is no part of
+//! and `trace` replays a run and makes its files. Before all that, `sva` gives Yosys the monitors of
+//! concurrent assertions. This module serves the binary, and is no part of
 //! the library's interface: it may change in any release.
 
 mod design;
 mod error;
 mod model;
 mod rtlil;
+mod script;
+pub mod sva;
 #[cfg(test)]
 mod tests;
 mod text;

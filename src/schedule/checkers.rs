@@ -6,7 +6,7 @@
 use std::sync::mpsc::{self};
 
 use super::desk::{Backlog, Checker, Desk};
-use super::policy::{SECOND, SLICE};
+use super::policy::{SECOND, SLICE, slice};
 use super::pool::TaskId;
 use super::{Role, Schedule, Speaker};
 use crate::stress::shrunk;
@@ -80,6 +80,6 @@ impl Schedule {
             self.checkers.iter().filter(|(_, backlog)| backlog.claims > 0).map(|(&id, _)| id);
         let waiting = busy.filter(|&id| !self.pool.is_running(id));
         let next = waiting.min_by_key(|id| self.tasks[id].used);
-        next.map(|id| self.pool.resume(id, shrunk(SLICE))).is_some()
+        next.map(|id| self.pool.resume(id, slice(SLICE))).is_some()
     }
 }

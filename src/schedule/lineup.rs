@@ -89,7 +89,7 @@ const AUTO: &[Row] = &[
     row(Name::Ic3Signals,   Engine::Ic3,           [1.2,  2.0,  0.5], Aim::Goal,  &SIGNALS,                       &[OnRequest]),
     row(Name::Car,          Engine::Ic3,           [2.0,  1.5,  0.3], Aim::Goal,  &car::backward_car,             &[]),
     row(Name::Ic3Words,     Engine::Ic3,           [1.2,  0.5,  0.2], Aim::Goal,  &words::ic3_on_words,           &[]),
-    row(Name::Affine,       Engine::Reach,         [0.6,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces,      &[OnRequest]),
+    row(Name::Affine,       Engine::Reach,         [0.6,  0.2,  0.2], Aim::Goal,  &star::with_affine_spaces,      &[]),
     row(Name::Bdd,          Engine::Reach,         [0.8,  0.1,  0.2], Aim::Goal,  &reach::with_bdds,              &[OnRequest]),
     row(Name::Hunt,         Engine::Bmc,           [0.3, 12.0,  0.5], Aim::Board, &hunt::hunt,                    &[Endless, ReadsArrays]),
     row(Name::Fuzz,         Engine::Sim,           [3.0,  3.0,  0.1], Aim::Board, &fuzz::fuzz,                    &[Endless]),

@@ -25,9 +25,12 @@ pub(crate) const WORK_BEFORE_ALGEBRA: u64 = 30 * MILLISECOND;
 /// Variants start only after this, so that an easy model takes few cores and tokens.
 pub(super) const WORK_BEFORE_VARIANTS: u64 = 100 * MILLISECOND;
 
+/// Under stress, a shorter slice would leave a run no time between its switches and their delays.
+const LEAST_SLICE: u64 = MILLISECOND / 50;
+
 /// A worker's first slices are shorter, so that every worker starts soon.
 pub(super) fn slice(used: u64) -> u64 {
-    used.max(shrunk(MILLISECOND)).min(shrunk(SLICE))
+    used.max(shrunk(MILLISECOND)).min(shrunk(SLICE)).max(LEAST_SLICE)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,7 +112,7 @@ pub(super) fn entry_fee(nodes: usize) -> u64 {
 /// What it costs the scheduler's own thread to cut a target out of a system of so many nodes. No
 /// answer takes this back, or thousands of tiny clusters would starve the induction that proves them all.
 pub(super) fn cost_of_going_live(nodes: usize) -> f64 {
-    5.0 * nodes as f64
+    20.0 * nodes as f64
 }
 
 /// The weight of the passes, as a part of that of all workers. Bounded checking folds much by itself,

@@ -9,6 +9,7 @@ STATUSES = {
     "fifo": {"fifo": "PASS"},
     "arbiter": {"arbiter": "FAIL"},
     "handshake": {"handshake_bug": "FAIL", "handshake_fixed": "PASS"},
+    "bus_sva": {"bus_sva_bug": "FAIL", "bus_sva_fixed": "PASS", "bus_sva_goals": "PASS"},
     "ecc_memory": {"ecc_memory": "PASS"},
     "deep_bug": {"deep_bug": "FAIL"},
     "starvation": {"starvation_bug": "FAIL", "starvation_fixed": "PASS"},

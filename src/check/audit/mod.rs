@@ -176,7 +176,10 @@ impl Audit {
         match &result {
             Ok(()) => entry.properties.iter().try_for_each(|&own| match &entry.proof {
                 Some((by, reason)) => ledger.holds(own, (by, *reason), true),
-                None => Ok(ledger.certify_bound(own)),
+                None => {
+                    ledger.certify_bound(own);
+                    Ok(())
+                }
             })?,
             Err(why) if self.present == Some(id) => {
                 search = self.set_aside(id, 0);

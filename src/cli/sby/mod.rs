@@ -3,6 +3,7 @@
 //! The engine itself is the Python package under `plugin/`, which is embedded here. It calls back
 //! into this binary through the hidden commands below.
 
+mod elaborate;
 mod install;
 mod job;
 mod launch;
@@ -66,6 +67,12 @@ enum Action {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<OsString>,
     },
+    /// Print whether the job in this folder has concurrent assertions that Yosys does not know
+    #[command(hide = true)]
+    HasSva,
+    /// Run that job's script with this command for Yosys, and build its monitors as these options say
+    #[command(hide = true)]
+    Elaborate { yosys: String, options: String },
     /// Do the work of one engine line, as its plan says, with these arguments of `check`
     #[command(hide = true, disable_help_flag = true)]
     Job {
@@ -112,6 +119,11 @@ pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
             let words = config::from_settings(check_command(arguments))?;
             output::print(serde_json::Value::from(words).to_string())?;
             Ok(Status::DONE)
+        }
+        Action::HasSva => elaborate::has_sva(),
+        Action::Elaborate { yosys, options } => {
+            reader::end_with_reader();
+            elaborate::elaborate(yosys, &options)
         }
         Action::Job { plan, arguments } => {
             reader::end_with_reader();

@@ -36,6 +36,7 @@ const MODULES: &[(&str, &str)] = &modules![
     "settings",
     "smtbmc",
     "stock",
+    "sva",
     "threads",
     "tools",
     "traces",

@@ -81,7 +81,7 @@ pub(super) fn decide<'a>(
 /// How the search on the view ended.
 enum End {
     Inductive(Vec<Vec<Lit>>),
-    Closed(Closed),
+    Closed(Box<Closed>),
     Fails(Trace),
 }
 
@@ -105,7 +105,7 @@ fn rounds(
         if !context.settings.wants_proofs()
             && let Some(outcome) = expanded.attempt(frames)?
         {
-            return Ok(outcome.map_or_else(End::Fails, End::Closed));
+            return Ok(outcome.map(Box::new).map_or_else(End::Fails, End::Closed));
         }
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::netlist::{Bit, Op, Origin, Word};
 use super::nets::Nets;
-use super::{Design, Edge, Instance, NamePath, Part, Wire, dotted, is_public};
+use super::{ATTEMPTS, Attempts, Design, Edge, Instance, NamePath, Part, Wire, dotted, is_public};
 use crate::rtl::error::{Error, Result};
 use crate::rtl::rtlil::{self, Cell, Chunk, Constant, Module, Table};
 
@@ -146,6 +146,9 @@ impl<'a> Flattener<'a> {
             if !first.is_empty() {
                 let given = scope.whole(position).into_iter().zip(first);
                 self.first_values.extend(given.filter_map(|(bit, value)| Some((bit, value?))));
+            }
+            if let Some(table) = wire.attributes.text(ATTEMPTS) {
+                self.design.attempts.extend(Attempts::new(&table, &scope.whole(position)));
             }
             let is_named = wire.name.starts_with('\\') && wire.width > 0 && is_public(&scope.path);
             scope.wires.push(is_named.then_some(self.design.wires.len()));

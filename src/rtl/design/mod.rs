@@ -2,6 +2,7 @@
 //!
 //! Every instance is flattened, whatever its attributes, and nothing is merged or left out.
 
+mod attempts;
 mod cells;
 mod flatten;
 mod logic;
@@ -20,6 +21,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+pub(crate) use self::attempts::{ATTEMPTS, Attempts};
 pub use self::cells::MAPPED;
 use self::netlist::{Bit, Netlist, NodeId, Op, Word};
 use super::error::{Error, Result};
@@ -65,6 +67,9 @@ pub struct Statement {
     /// assertion fails and the assumption holds if it is true again and again.
     #[serde(skip)]
     pub(crate) signal: Bit,
+    /// What its cell reads, beside its enable.
+    #[serde(skip)]
+    pub(crate) condition: Bit,
     /// Whether it is in an instance that Yosys's `flatten` leaves alone.
     #[serde(skip)]
     pub is_kept: bool,
@@ -147,6 +152,7 @@ pub struct Design {
     pub(crate) wires: Vec<Wire>,
     pub(crate) memories: Vec<Memory>,
     pub statements: Vec<Statement>,
+    pub(crate) attempts: Vec<Attempts>,
     /// What holds in every step without being stated, such as that a clock is between its edges.
     pub(crate) side_conditions: Vec<Bit>,
     pub(crate) labels: Vec<Label>,
@@ -268,6 +274,11 @@ impl Design {
 }
 
 impl Wire {
+    /// Whether Yosys has named it for a free value of a concurrent assertion's monitor.
+    pub(crate) fn is_of_a_monitor(&self) -> bool {
+        !self.is_in_source() && self.path.last().is_some_and(|name| name.contains("_proveprop_"))
+    }
+
     /// Whether it has a name in the source.
     pub(crate) fn is_in_source(&self) -> bool {
         !self.path.iter().any(|name| name == "\\_witness_")

@@ -5,17 +5,24 @@ use super::netlist::{Bit, Netlist, Op, ZERO};
 use super::{Kind, Statement};
 use crate::rtl::rtlil::Cell;
 
+impl Kind {
+    /// That of a cell, if it is a statement.
+    pub(in crate::rtl) fn of(cell: &Cell) -> Option<Self> {
+        let flavor = cell.parameters.text("FLAVOR").filter(|_| cell.kind == "$check");
+        Some(match flavor.as_deref().or(cell.kind.strip_prefix('$'))? {
+            "assert" => Self::Assert,
+            "assume" => Self::Assume,
+            "cover" => Self::Cover,
+            "live" => Self::Live,
+            "fair" => Self::Fair,
+            _ => return None,
+        })
+    }
+}
+
 impl Flattener<'_> {
     pub(super) fn statement(&mut self, scope: &Scope, cell: &Cell) {
-        let flavor = cell.parameters.text("FLAVOR").unwrap_or_else(|| cell.kind[1..].to_owned());
-        let kind = match flavor.as_str() {
-            "assert" => Kind::Assert,
-            "assume" => Kind::Assume,
-            "cover" => Kind::Cover,
-            "live" => Kind::Live,
-            "fair" => Kind::Fair,
-            _ => return,
-        };
+        let Some(kind) = Kind::of(cell) else { return };
         let first = |name| scope.port(cell, name).first().copied().unwrap_or(ZERO);
         let (mut holds, is_enabled) = (first("A"), first("EN"));
         if cell.parameters.is_set("TRG_ENABLE") {
@@ -35,7 +42,13 @@ impl Flattener<'_> {
             }
         };
         let path = scope.path_of(cell.name, &cell.attributes);
-        self.design.statements.push(Statement { kind, path, signal, is_kept: scope.is_kept });
+        self.design.statements.push(Statement {
+            kind,
+            path,
+            signal,
+            condition: holds,
+            is_kept: scope.is_kept,
+        });
     }
 }
 

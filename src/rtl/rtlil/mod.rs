@@ -75,6 +75,7 @@ pub(super) struct Module<'a> {
     pub(super) connections: Vec<[Signal<'a>; 2]>,
     /// The line of its first process, which is not read. A library's unused white boxes have some.
     pub(super) process: Option<usize>,
+    pub(super) last_line: usize,
 }
 
 impl<'a> Table<'a> {

@@ -108,7 +108,10 @@ impl<'a> Reader<'a> {
                 module.connections.push(sides);
             }
             ("end", Some(module), Some(_)) => module.cells.extend(self.cell.take()),
-            ("end", Some(_), None) => self.modules.extend(self.module.take()),
+            ("end", Some(module), None) => {
+                module.last_line = line;
+                self.modules.extend(self.module.take());
+            }
             ("process", Some(module), None) => {
                 module.process.get_or_insert(line);
                 self.in_process = 1;

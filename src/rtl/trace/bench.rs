@@ -33,7 +33,7 @@ pub struct Setting {
     /// The position of the instance to drive.
     instance: usize,
     /// The user's script, which may set parameters of the top module.
-    script: String,
+    script: Script,
     source: Source,
 }
 
@@ -49,7 +49,7 @@ struct Bench<'a> {
     design: &'a Design,
     setting: &'a Setting,
     source: &'a Source,
-    script: Script<'a>,
+    script: &'a Script,
     /// Whether some declaration may name a parameter of the module.
     names_parameters: bool,
     /// The path of the instance.
@@ -63,8 +63,10 @@ impl Setting {
     /// Reads the files that SymbiYosys keeps in a job's folder, to drive the instance at this position.
     pub fn read(folder: &Path, instance: usize) -> Result<Self> {
         let original = Design::read(&folder.join("model/design.il"))?;
-        let script =
-            text::from_bytes(&fs::read(folder.join("model/design.ys")).unwrap_or_default());
+        // A job with concurrent assertions may have gone through another front end.
+        let scripts = ["model/design.ys", "model/sva/elaborate.ys"].map(|own| folder.join(own));
+        let scripts = scripts.map(|path| fs::read(path).unwrap_or_default());
+        let script = Script::new(&text::from_bytes(&scripts.concat()));
         let source = Source::read(&folder.join("src"), &original.sources, original.top());
         Ok(Self { original, instance, script, source })
     }
@@ -73,7 +75,7 @@ impl Setting {
 impl Trace<'_> {
     pub fn write_test_bench(&self, setting: &Setting, out: &mut dyn io::Write) -> io::Result<()> {
         let (design, source) = (self.replay.design, &setting.source);
-        let (script, names_parameters) = (Script::new(&setting.script), false);
+        let (script, names_parameters) = (&setting.script, false);
         let root = &design.instances[setting.instance].path;
         let (drivers, declarations, forces) = Default::default();
         let mut bench = Bench {

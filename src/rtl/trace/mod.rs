@@ -1,5 +1,6 @@
 //! From a witness to the trace of a failure or a goal, and to the files that `smtbmc` would leave.
 
+mod attempts;
 mod bench;
 mod confirm;
 mod declarations;

@@ -74,7 +74,8 @@ impl<'a> Simulator<'a> {
         let Design { netlist, wires, labels, memories, .. } = design;
         let arrays = memories.iter().flat_map(|own| [own.visible, Bit::Of(own.node, 0)]);
         let words = wires.iter().map(|wire| &wire.bits).chain(labels.iter().map(|own| &own.bits));
-        let wanted = words.chain(indices(design)).cloned();
+        let attempts = design.attempts.iter().map(|own| &own.are_taken);
+        let wanted = words.chain(indices(design)).chain(attempts).cloned();
         let wanted = wanted.chain(conditions(design).chain(arrays).map(|bit| vec![bit]));
         let meaningless = meaningless(netlist);
         let is_known = |&bit: &Bit| netlist.node_of(bit).is_none_or(|id| !meaningless[id.index()]);

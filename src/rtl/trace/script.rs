@@ -2,20 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
-/// The words of each command, as Yosys splits them.
-pub(super) struct Script<'a>(Vec<Vec<&'a str>>);
+use crate::rtl::script::{Command, commands};
 
-impl<'a> Script<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let words = |command: &'a str| {
-            command.split_ascii_whitespace().take_while(|word| !word.starts_with('#')).collect()
-        };
-        let lines = text.lines().filter(|line| !line.trim_ascii_start().starts_with(['#', '!']));
-        Self(lines.flat_map(|line| line.split_terminator(';')).map(words).collect())
+pub(super) struct Script(Vec<Command>);
+
+impl Script {
+    pub(super) fn new(text: &str) -> Self {
+        Self(commands(text))
     }
 
-    fn slang_commands(&self) -> impl Iterator<Item = &Vec<&'a str>> {
-        self.0.iter().filter(|words| words.first() == Some(&"read_slang"))
+    fn slang_commands(&self) -> impl Iterator<Item = &Command> {
+        self.0.iter().filter(|command| command.name() == "read_slang")
     }
 
     /// `read_slang` packs an unpacked array into one wire, or into a memory of its first dimension.
@@ -24,18 +21,19 @@ impl<'a> Script<'a> {
     }
 
     /// The names and values of `read_slang -G`, which leaves no trace of them in the design.
-    pub(super) fn slang_parameters(&self) -> Vec<(&'a str, &'a str)> {
-        let pairs = self.slang_commands().flat_map(|words| words.iter().zip(&words[1..]));
-        let setting = |(&before, &word): (&&str, &&'a str)| match before {
-            "-G" => Some(word),
+    pub(super) fn slang_parameters(&self) -> Vec<(&str, &str)> {
+        let pairs = self.slang_commands().flat_map(|own| own.words.iter().zip(&own.words[1..]));
+        let settings = pairs.filter_map(|(before, word)| match before.as_str() {
+            "-G" => Some(word.as_str()),
             _ => word.strip_prefix("-G"),
-        };
-        pairs.filter_map(setting).filter_map(|setting| setting.split_once('=')).collect()
+        });
+        settings.filter_map(|setting| setting.split_once('=')).collect()
     }
 
     /// Among these is each parameter that `chparam` or `hierarchy` sets.
-    pub(super) fn words(&self) -> FxHashSet<&'a str> {
-        self.0.iter().flatten().map(|word| word.trim_start_matches('\\')).collect()
+    pub(super) fn words(&self) -> FxHashSet<&str> {
+        let words = self.0.iter().flat_map(|command| &command.words);
+        words.map(|word| word.trim_start_matches('\\')).collect()
     }
 }
 

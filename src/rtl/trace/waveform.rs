@@ -53,7 +53,7 @@ impl Trace<'_> {
             Row { scopes, name, clock, signal }
         };
         let mut rows = Vec::new();
-        for wire in &design.wires {
+        for wire in design.wires.iter().filter(|wire| !wire.is_of_a_monitor()) {
             let clock = design.edge_of(wire.bits[0]).filter(|_| wire.bits.len() == 1);
             rows.extend(replay.shown(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
         }

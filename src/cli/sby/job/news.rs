@@ -59,6 +59,8 @@ pub(super) struct Findings {
     pub(super) first_broken_assumption: Option<usize>,
     /// The positions of statements, each with a step.
     pub(super) failures: Vec<(usize, usize)>,
+    /// The same for the concurrent ones, each with the step in which its attempt began.
+    pub(super) attempts: Vec<(usize, usize)>,
     pub(super) written: Vec<String>,
     pub(super) warnings: Vec<String>,
 }

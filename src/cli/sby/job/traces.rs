@@ -148,6 +148,10 @@ impl Writer<'_> {
             Kind::Cover => 0..broken.unwrap_or(trace.steps()),
             _ => self.skip..findings.step + 1,
         });
+        let own = (self.models.words.properties[findings.index], findings.step);
+        let others = findings.failures.iter().copied().filter(|other| other.0 != own.0);
+        let attempt = |(position, step)| Some((position, trace.beginning(position, step)?));
+        findings.attempts = [own].into_iter().chain(others).filter_map(attempt).collect();
         (findings.is_replayed, findings.is_stuck) = (!trace.misses_an_assertion(), trace.is_stuck);
         findings.first_broken_assumption = broken;
         findings.warnings.extend(trace.gaps().map(|cause| format!("lacks some signals: {cause}")));

@@ -1,0 +1,1 @@
+"""Compares the monitors of random concurrent assertions with a direct reading of Annex F."""
