@@ -19,7 +19,7 @@ const LONGEST_DELAY_MICROSECONDS: u64 = 3_000;
 
 /// Something that a small model does not meet by itself, or seldom.
 #[derive(Clone, Copy, Debug, ValueEnum)]
-#[expect(missing_docs, reason = "each is named as in the architecture")]
+#[allow(missing_docs, reason = "each is named as in the architecture")]
 pub enum Mechanism {
     CutPoint,
     CutPointGivenUp,

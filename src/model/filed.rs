@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Carry, Filed, Model, Witness};
-use crate::Error;
+use crate::error::Error;
 
 impl Model {
     /// The same, filed as a model with the same properties, to which `carry` takes each witness.
