@@ -72,6 +72,16 @@ struct Comparison {
 }
 
 impl Comparison {
+    /// Equal lines are one node, so an output for each line tells which it has become.
+    fn new(mut text: Text, lines: &[Line]) -> Self {
+        let others = ["sort", "init", "next", "constraint", "bad"];
+        let ids = lines.iter().filter(|line| !others.contains(&line.keyword)).map(|line| line.id);
+        ids.clone().for_each(|id| _ = text.line(format!("output {id}")));
+        let model = text.model();
+        let nodes = ids.zip(model.outputs.iter().map(|output| output.node)).collect();
+        Self { model, sorts: BTreeMap::new(), nodes }
+    }
+
     fn assert_operands(&self, ours: impl IntoIterator<Item = NodeId>, theirs: &[i64]) {
         let ours = Vec::from_iter(ours);
         assert_eq!(ours.len(), theirs.len());
@@ -109,13 +119,9 @@ impl Comparison {
         }
     }
 
-    fn assert_node(&mut self, line: &Line) {
+    fn assert_node(&self, line: &Line) {
         let Line { keyword, symbol, ref numbers, .. } = *line;
-        // The samples use the number of a line as its id.
-        let on_line = self.model.ids().filter(|&id| self.model[id].line == line.id as usize);
-        let id = on_line.last().unwrap();
-        self.nodes.insert(line.id, id);
-        let node = &self.model[id];
+        let node = &self.model[self.nodes[&line.id]];
         assert_eq!((node.sort, node.symbol.as_deref()), (self.sorts[&numbers[0]], symbol));
         let (name, op) = match &node.op {
             Op::Constant(value) => {
@@ -167,10 +173,9 @@ fn btor2tools_reads_the_same_model() {
         }
         assert!(output.status.success(), "{error} in\n{}", text.text);
         assert_eq!(printed.lines().count(), text.text.lines().count());
-        let mut comparison =
-            Comparison { model: text.model(), sorts: BTreeMap::new(), nodes: BTreeMap::new() };
-        let mut bads = 0;
-        printed.lines().for_each(|line| comparison.assert_line(&Line::new(line), &mut bads));
+        let lines = Vec::from_iter(printed.lines().map(Line::new));
+        let (mut comparison, mut bads) = (Comparison::new(text, &lines), 0);
+        lines.iter().for_each(|line| comparison.assert_line(line, &mut bads));
         assert_eq!(bads, comparison.model.bads.len());
         compared += 1;
     }
