@@ -11,7 +11,7 @@ pub enum Progress<'a> {
     /// piece.
     Started(&'a Report),
     /// A property has its final verdict. Only a check that is about to end in
-    /// [`Error::Internal`] corrects one.
+    /// [`Error::Internal`](crate::Error::Internal) corrects one.
     #[non_exhaustive]
     Decided {
         /// What is known about it.
@@ -27,7 +27,8 @@ pub enum Progress<'a> {
         /// The number of steps.
         steps: usize,
     },
-    /// Some open properties are not inductive together over [`Options::induction_depth`] steps.
+    /// Some open properties are not inductive together over
+    /// [`Options::induction_depth`](crate::Options::induction_depth) steps.
     /// [`induction_trace`](crate::induction_trace) shows why.
     InductionFails,
     /// The diameter is at least this.
@@ -51,6 +52,6 @@ pub enum Progress<'a> {
     AbstractDiameter(usize),
     /// The engines have found further invariants, which
     /// [`induction_trace_with`](crate::induction_trace_with) can respect. This comes only with
-    /// [`Options::induction_depth`].
+    /// [`Options::induction_depth`](crate::Options::induction_depth).
     Invariants(&'a Invariants),
 }

@@ -1,6 +1,6 @@
 //! Why a problem has no solution yet.
 
-/// Why [`solve`] gave no solution.
+/// Why [`solve`](super::solve) gave no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Unsolved {
