@@ -204,6 +204,7 @@ impl<'a> Builder<'a> {
                 let (memory, circuit) = self.memory(array);
                 let result = memory.read(circuit, term, &address)?;
                 let bits = memory.bits();
+                self.circuit.system.structure.elements.push(result.to_vec());
                 (1..).zip(address.iter()).for_each(|(level, &bit)| {
                     self.words.note_select(bit, bits.checked_shr(level).unwrap_or(0));
                 });

@@ -28,7 +28,7 @@ pub(crate) struct Words {
     offsets: FxHashMap<Word, (Word, Word)>,
     /// Choices: the condition, the value if it holds, and the value otherwise.
     choices: FxHashMap<Word, (Lit, Word, Word)>,
-    /// All but the registers. A select may come more than once.
+    /// All but the registers and the elements. A select may come more than once.
     structure: Structure,
 }
 
@@ -63,9 +63,8 @@ impl Words {
     /// Adds what it knows to a system's structure.
     pub(super) fn describe(self, whole: &mut Structure) {
         let Structure { selects, comparisons, operators, .. } = self.structure;
-        let registers = std::mem::take(&mut whole.registers);
-        *whole =
-            Structure { registers, selects: structure::summed(selects), comparisons, operators };
+        (whole.comparisons, whole.operators) = (comparisons, operators);
+        whole.selects = structure::summed(selects);
     }
 
     pub(super) fn note_select(&mut self, select: Lit, bits: usize) {

@@ -114,7 +114,7 @@ impl Judge<'_, '_> {
                     self.search_again()?;
                 }
             }
-            Event::DiameterAtLeast(_) | Event::Reached(_) => {}
+            Event::DiameterAtLeast(_) | Event::Reached(_) | Event::Crew(_) => {}
         }
         Ok(())
     }

@@ -232,6 +232,19 @@ impl Aig {
         found
     }
 
+    /// The conjunct of `root` that compares most bits, or else has most alternatives, and those.
+    pub(crate) fn widest_disjunction(&self, root: Lit) -> Option<(Lit, Vec<Lit>)> {
+        let conjuncts = |lit: Lit| self.conjuncts(lit, &mut FxHashSet::default());
+        let is_xor = |lit: &&Lit| matches!(self.shape(lit.node()), Shape::Xor(..));
+        let alternatives =
+            |factor: Lit| Vec::from_iter(conjuncts(!factor).into_iter().map(|lit| !lit));
+        let all = conjuncts(root).into_iter().map(|factor| (factor, alternatives(factor)));
+        let mut widest =
+            all.max_by_key(|(_, own)| (own.iter().filter(is_xor).count(), own.len()))?;
+        widest.1.sort_unstable();
+        Some(widest)
+    }
+
     /// For each node, whether it reads these leaves and nothing else.
     pub(crate) fn reads_only(&self, leaves: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let mut within = vec![false; self.len()];

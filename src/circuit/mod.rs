@@ -3,6 +3,7 @@
 //! Everything else is built on these types; they depend on nothing else in the crate.
 
 mod aig;
+mod any_bit;
 pub(crate) mod arithmetic;
 mod arrays;
 mod copy;
@@ -21,6 +22,7 @@ mod ternary;
 mod trace;
 
 pub(crate) use aig::{Aig, Shape};
+pub(crate) use any_bit::AnyBit;
 pub(crate) use arrays::{Array, Arrays, Read};
 pub(crate) use copy::Substitution;
 pub(crate) use lit::{Lit, Node};

@@ -15,6 +15,8 @@ const TERMS_OF_A_COMPARISON: std::ops::RangeInclusive<u8> = 3..=40;
 pub(crate) struct Structure {
     /// The latches of each register, and of each word of a memory, that has several.
     pub(crate) registers: Vec<Vec<Lit>>,
+    /// What is read from a memory, for each read.
+    pub(crate) elements: Vec<Vec<Lit>>,
     /// The signals that decide whether some other bits matter, each with their number if that is 2
     /// or more.
     pub(crate) selects: Vec<(Node, u32)>,
@@ -51,7 +53,9 @@ impl Structure {
         let is_left =
             |own: &Operator| own.operands.iter().chain([&own.result]).all(|w| !w.is_empty());
         let operators = operators.filter(is_left).collect();
-        Self { registers, selects: summed(selects), comparisons, operators }
+        let elements = self.elements.iter().map(|own| word(own));
+        let elements = elements.filter(|own| !own.is_empty()).collect();
+        Self { registers, elements, selects: summed(selects), comparisons, operators }
     }
 
     /// What the gates show of a circuit with these latches, whose roots are these signals.

@@ -20,6 +20,8 @@ const DEAD_END_BUDGET: u64 = 100_000;
 /// Cut points pay on a design as large as a processor, and where no failure is expected: one is
 /// believed only once most of them are given up.
 const LEAST_NODES_FOR_CUTS: usize = 20_000;
+/// The same where the memories take no nodes.
+const LEAST_NODES_WITH_ARRAYS: usize = 2_000;
 /// The least work after which a query pauses for fraiging.
 const QUERY_BUDGET: u64 = 10_000_000;
 
@@ -147,14 +149,18 @@ impl<'a> Bounded<'a, Cadical> {
     /// Whoever gives a depth, for the check or for induction, expects no failure within it.
     fn suited(context: &Context<'a>) -> Self {
         let Context { system, settings, effort, .. } = context;
-        match (settings.depth, settings.induction_depth) {
-            (None, None) => Self::new(system, Formula::new(effort)),
-            (Some(_), _) if system.aig.len() >= shrunk(LEAST_NODES_FOR_CUTS) => {
+        let least =
+            if system.arrays.is_empty() { LEAST_NODES_FOR_CUTS } else { LEAST_NODES_WITH_ARRAYS };
+        let mut bounded = match (settings.depth, settings.induction_depth) {
+            (None, None) => return Self::new(system, Formula::new(effort)),
+            (Some(_), _) if system.aig.len() >= shrunk(least) => {
                 let plain = Self::new(system, Formula::with_cuts(effort));
                 Self { unrolling: plain.unrolling.with_cuts(), fraig: None, ..plain }
             }
             _ => Self::new(system, Formula::for_assertions(effort)),
-        }
+        };
+        context.invite_help(&mut bounded.formula);
+        bounded
     }
 }
 
@@ -209,11 +215,7 @@ impl<'a, S: Solver> Bounded<'a, S> {
     ) -> Result<Option<Answer>, Stopped> {
         loop {
             let (step, safe) = (self.step, context.board.safe_steps());
-            let mut open = context.board.those(Standing::Open);
-            if !self.system.arrays.is_empty() {
-                // The same model without arrays is checked beside this, from the other end.
-                open.reverse();
-            }
+            let open = context.board.those(Standing::Open);
             if safe >= end.min(context.depth()) || open.is_empty() {
                 return Ok(None);
             }

@@ -80,6 +80,11 @@ impl Solver for Cadical {
         Self::with_options(&[("stabilize", 0), ("inprobing", 0), ("restartint", 20)], effort)
     }
 
+    /// Probing, sweeping and vivification halve the time there.
+    fn for_processor(effort: &Effort) -> Self {
+        Self::with_options(&[("stabilize", 0), ("restartint", 20), ("phase", 0)], effort)
+    }
+
     fn add_clause(&mut self, clause: &[SatLit]) {
         self.buffer.clear();
         self.buffer.extend(clause.iter().map(|&lit| external(lit)));

@@ -24,20 +24,26 @@ const MOST_SUSPECTS: usize = 32;
 
 /// Cut points that are given up together, such as one word in every step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Family(pub(crate) Lit);
+pub(crate) enum Family {
+    Word(Lit),
+    /// A read has a cone that grows with every step, and that few proofs need.
+    Read(Lit),
+}
 
 /// For each node of a system that is worth cutting in an unrolling, its family: the bits of a wide
-/// register, read or product, and the data that a signal steers.
+/// register or product, those that are read from a memory, and the data that a signal steers.
 pub(super) fn families(system: &System) -> Vec<Option<Family>> {
     let (aig, narrow) = (&system.aig, shrunk(NARROW));
     let mut families = vec![None; aig.len()];
-    let Structure { registers, operators, .. } = &system.structure;
-    let words = registers.iter().chain(system.arrays.reads.iter().map(|read| &read.data));
-    let words = words.chain(operators.iter().map(|operator| &operator.result));
-    for part in
-        words.filter(|word| word.len() >= narrow).flat_map(|word| word.chunks(shrunk(WIDEST)))
-    {
-        part.iter().for_each(|bit| families[bit.index()] = Some(Family(part[0])));
+    let Structure { registers, elements, operators, .. } = &system.structure;
+    let words = registers.iter().chain(operators.iter().map(|operator| &operator.result));
+    let words =
+        words.filter(|word| word.len() >= narrow).map(|word| (word, Family::Word as fn(_) -> _));
+    let reads = elements.iter().chain(system.arrays.reads.iter().map(|read| &read.data));
+    for (word, family) in words.chain(reads.map(|word| (word, Family::Read as _))) {
+        for part in word.chunks(shrunk(WIDEST)) {
+            part.iter().for_each(|bit| families[bit.index()] = Some(family(part[0])));
+        }
     }
     let (steered, mut readers) = (system.structure.steered(aig), vec![0; 2 * aig.len()]);
     aig.gates()
@@ -49,7 +55,7 @@ pub(super) fn families(system: &System) -> Vec<Option<Family>> {
     };
     for (select, data) in aig.gates().flat_map(|(_, [a, b])| [(a, b), (b, a)]) {
         if steered[select.index()] as usize >= 2 * narrow && is_data(data) {
-            families[data.index()].get_or_insert(Family(select));
+            families[data.index()].get_or_insert(Family::Word(select));
         }
     }
     families
@@ -61,6 +67,9 @@ pub(super) struct Cuts {
     families: Vec<Option<Family>>,
     members: BTreeMap<Family, Vec<Node>>,
     given_up: FxHashSet<Family>,
+    /// A solution is first checked as if the memories held what it reads. Otherwise a read differs
+    /// from its true value in nearly every solution, and takes the blame for the words that copy it.
+    pub(super) believes_reads: bool,
 }
 
 impl Cuts {
@@ -72,25 +81,38 @@ impl Cuts {
         *self.families.get(node.index())?
     }
 
-    pub(super) fn add(&mut self, gate: Node, family: Family) {
-        if !self.given_up.contains(&family) && self.family(gate).is_none() {
+    /// Says whether the gate has become a cut point.
+    pub(super) fn add(&mut self, gate: Node, family: Family) -> bool {
+        let is_new = !self.given_up.contains(&family) && self.family(gate).is_none();
+        if is_new {
             self.families.resize(self.families.len().max(gate.index() + 1), None);
             self.families[gate.index()] = Some(family);
             stress::note(Mechanism::CutPoint);
             self.members.entry(family).or_default().push(gate);
         }
+        is_new
     }
 
-    /// Gives up the culprit, or else every family. Returns their members.
-    pub(super) fn give_up(&mut self, culprit: Option<Family>) -> Vec<Node> {
-        let families = match culprit {
+    /// Whether a solution is checked with the solver's own value for this gate.
+    pub(super) fn is_believed(&self, node: Node) -> bool {
+        self.believes_reads && matches!(self.family(node), Some(Family::Read(_)))
+    }
+
+    /// The culprit, or else every family that is not believed.
+    pub(super) fn to_give_up(&self, culprit: Option<Family>) -> Vec<Family> {
+        let is_doubted =
+            |family: &Family| !self.believes_reads || matches!(family, Family::Word(_));
+        match culprit {
             Some(culprit) if self.given_up.len() < shrunk(MOST_CULPRITS) => vec![culprit],
-            _ => self.members.keys().copied().collect(),
-        };
+            _ => self.members.keys().copied().filter(is_doubted).collect(),
+        }
+    }
+
+    /// Returns the family's members.
+    pub(super) fn give_up(&mut self, family: Family) -> Vec<Node> {
         stress::note(Mechanism::CutPointGivenUp);
-        self.given_up.extend(&families);
-        let members = families.iter().filter_map(|family| self.members.remove(family));
-        let members: Vec<Node> = members.flatten().collect();
+        self.given_up.insert(family);
+        let members = self.members.remove(&family).unwrap_or_default();
         members.iter().for_each(|member| self.families[member.index()] = None);
         members
     }
@@ -139,6 +161,7 @@ impl Cuts {
             let value = cut.map_or(computed, |(family, value)| {
                 let place = suspects.iter().position(|&suspect| suspect == family);
                 let free = u64::from(u32::MAX) ^ place.map_or(0, |at| (1 | 1 << 32) << at);
+                let free = free | lanes(self.is_believed(node));
                 lanes(value) & free | computed & !free
             });
             simulation.set_lanes(node.lit(), value);

@@ -4,43 +4,15 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::crew::{Crew, Edit, Log, Member};
 use super::cuts::Family;
 use super::{Cadical, Effort, Encoder, Focused, Solver, Stopped};
-use crate::circuit::{Aig, Lit, Node, Shape};
-use crate::stress::{self, Mechanism, shrunk};
+use crate::circuit::{Aig, AnyBit, Lit, Node, Shape};
+use crate::stress::shrunk;
 
 /// The work of encoding one gate and adding its clauses, in the units of [`Effort`].
 const ENCODING_WORK: u64 = 120;
 const VARIABLES_AT_A_TIME: usize = if cfg!(test) { 5 } else { 20_000 };
-
-/// The least work after which a query about several goals is split into one for each. Below it, the
-/// many calls would cost more than they save.
-const JOINT_QUERY_BUDGET: u64 = 3_000_000;
-/// A query about many goals takes time in the square of their number, since each that is refuted
-/// makes the solver start over. So hundreds are asked about in batches of this size.
-const BATCH: usize = 32;
-
-/// Others who may be asking about the same goals, which are named by position.
-pub(crate) trait Peers {
-    fn is_open(&self, _goal: usize) -> bool {
-        true
-    }
-
-    fn tell_refuted(&self, _goal: usize) {}
-}
-
-/// Nobody.
-impl Peers for () {}
-
-impl<P: Peers> Peers for Option<P> {
-    fn is_open(&self, goal: usize) -> bool {
-        self.as_ref().is_none_or(|peers| peers.is_open(goal))
-    }
-
-    fn tell_refuted(&self, goal: usize) {
-        self.iter().for_each(|peers| peers.tell_refuted(goal));
-    }
-}
 
 /// An incremental SAT problem over the literals of a growing graph.
 pub(crate) struct Formula<S = Cadical> {
@@ -58,6 +30,8 @@ pub(crate) struct Formula<S = Cadical> {
     values: RefCell<Vec<u32>>,
     /// Every clause, if cut points are allowed: a solution must be checked against them.
     clauses: Option<Vec<Vec<Lit>>>,
+    pub(super) any_bit: AnyBit,
+    pub(super) member: Option<Member>,
 }
 
 impl Formula {
@@ -94,6 +68,8 @@ impl<S: Solver> Formula<S> {
             equals: FxHashMap::default(),
             values: RefCell::default(),
             clauses: None,
+            any_bit: AnyBit::default(),
+            member: None,
         }
     }
 
@@ -102,9 +78,45 @@ impl<S: Solver> Formula<S> {
         Self::with_solver(Aig::default(), S::for_assertions(effort), effort)
     }
 
-    /// The same, in which gates may be [`cut`](Self::cut).
+    /// One for a processor's unrolling, in which gates may be [`cut`](Self::cut).
     pub(crate) fn with_cuts(effort: &Effort) -> Self {
-        Self { clauses: Some(Vec::new()), ..Self::for_assertions(effort) }
+        let plain = Self::with_solver(Aig::default(), S::for_processor(effort), effort);
+        Self { clauses: Some(Vec::new()), ..plain }
+    }
+
+    /// Makes an empty formula the lead of a crew, which may then [help](super::help) with its queries.
+    pub(crate) fn form_crew(&mut self) -> Crew {
+        assert_eq!(self.aig.len(), 1, "the crew's log has all of the formula");
+        let crew = Crew::new(self.clauses.is_some());
+        self.member = Some(Member::of(&crew));
+        crew
+    }
+
+    fn log(&mut self, edit: impl FnOnce() -> Edit) {
+        if let Some(member) = &mut self.member {
+            member.news.push(edit());
+        }
+    }
+
+    /// See [`Member::exchange`].
+    pub(super) fn exchange(&mut self, log: &mut Log) -> Vec<Edit> {
+        self.member.as_mut().map_or_else(Vec::new, |member| member.exchange(log, &mut self.aig))
+    }
+
+    /// Makes the edits that others have made.
+    pub(super) fn replay(&mut self, edits: Vec<Edit>) -> Result<(), Stopped> {
+        let member = self.member.take();
+        let replayed = edits.into_iter().try_for_each(|edit| {
+            match edit {
+                Edit::Clause(clause) => self.prepare(&clause).map(|()| self.add_clause(&clause))?,
+                Edit::Cut(lit, family) => self.cut(lit, family),
+                Edit::GiveUp(family) => self.give_up(family),
+                Edit::Equate(gate, earlier) => self.equate(gate, earlier),
+            }
+            Ok(())
+        });
+        self.member = member;
+        replayed
     }
 
     /// Says that the cone of this literal may well not matter. Answers stay exact.
@@ -112,7 +124,9 @@ impl<S: Solver> Formula<S> {
         if self.aig.operands(lit.node()).is_some() && self.encoder.lookup(lit).is_none() {
             assert!(self.clauses.is_some(), "a solution is checked against the clauses");
             self.keep(lit);
-            self.encoder.cuts.add(lit.node(), family);
+            if self.encoder.cuts.add(lit.node(), family) {
+                self.log(|| Edit::Cut(lit, family));
+            }
         }
     }
 
@@ -156,6 +170,7 @@ impl<S: Solver> Formula<S> {
     pub(crate) fn add_clause(&mut self, clause: &[Lit]) {
         if !clause.contains(&Lit::TRUE) {
             self.clauses.iter_mut().for_each(|clauses| clauses.push(clause.to_vec()));
+            self.log(|| Edit::Clause(clause.into()));
             let clause = self.encoder.encode(&self.aig, &mut self.solver, clause);
             self.solver.add_clause(&clause);
         }
@@ -194,6 +209,7 @@ impl<S: Solver> Formula<S> {
             self.add_clause(&[gate.lit(), !earlier]);
             self.add_clause(&[!gate.lit(), earlier]);
         } else {
+            self.log(|| Edit::Equate(gate, earlier));
             self.encoder.aliases.insert(gate, earlier);
         }
     }
@@ -204,60 +220,6 @@ impl<S: Solver> Formula<S> {
             lit = earlier.negate_if(lit.is_negated());
         }
         lit
-    }
-
-    /// Whether any of the open goals can be true together with the assumption. If that is hard,
-    /// they are asked about one by one, and each that is refuted helps with the rest.
-    pub(crate) fn solve_any(
-        &mut self,
-        assumption: Lit,
-        goals: &[Lit],
-        peers: &impl Peers,
-    ) -> Result<bool, Stopped> {
-        let open: Vec<usize> = (0..goals.len()).filter(|&at| goals[at] != Lit::FALSE).collect();
-        if open.len() <= 8 * shrunk(BATCH) {
-            return self.solve_batch(assumption, goals, open, peers);
-        }
-        for batch in open.chunks(shrunk(BATCH)) {
-            if self.solve_batch(assumption, goals, batch.to_vec(), peers)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn solve_batch(
-        &mut self,
-        assumption: Lit,
-        goals: &[Lit],
-        mut open: Vec<usize>,
-        peers: &impl Peers,
-    ) -> Result<bool, Stopped> {
-        let (any, effort) = (self.aig.any(open.iter().map(|&at| goals[at])), self.effort.clone());
-        let mut budget = if open.len() < 2 {
-            u64::MAX
-        } else {
-            shrunk(JOINT_QUERY_BUDGET).max(effort.spent() / 4)
-        };
-        if let Some(answer) = effort.within(budget, || self.solve(&[assumption, any]))? {
-            return Ok(answer);
-        }
-        stress::note(Mechanism::SplitQuery);
-        // A budget for each keeps a hard refutation from hiding an easy solution.
-        while !open.is_empty() {
-            for at in std::mem::take(&mut open).into_iter().filter(|&at| peers.is_open(at)) {
-                match effort.within(budget, || self.solve(&[assumption, goals[at]]))? {
-                    Some(true) => return Ok(true),
-                    Some(false) => {
-                        self.add_clause(&[!assumption, !goals[at]]);
-                        peers.tell_refuted(at);
-                    }
-                    None => open.push(at),
-                }
-            }
-            budget = budget.saturating_mul(4);
-        }
-        Ok(false)
     }
 
     /// Whether the clauses and the assumptions can all hold.
@@ -275,6 +237,13 @@ impl<S: Solver> Formula<S> {
 
     /// Gives up some cut points if the solver's solution is none of the whole graph, and says so.
     fn refine(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        self.encoder.cuts.believes_reads = true;
+        let is_refined = self.refine_once(assumptions);
+        (self.encoder.cuts.believes_reads, self.solutions) = (false, self.solutions + 1);
+        Ok(is_refined? || self.refine_once(assumptions)?)
+    }
+
+    fn refine_once(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         let is_met = |clause: &[Lit]| clause.iter().any(|&lit| self.value(lit));
         let clauses = self.clauses.iter().flatten().map(Vec::as_slice);
         let mut unmet = assumptions.chunks(1).chain(clauses).filter(|clause| !is_met(clause));
@@ -283,7 +252,16 @@ impl<S: Solver> Formula<S> {
         let suspects = self.encoder.cuts.suspects(&self.aig, unmet, is_wrong);
         let culprit =
             self.encoder.cuts.culprit(&self.aig, unmet, &suspects, |lit| self.assigned(lit));
-        let gates = self.encoder.cuts.give_up(culprit);
+        let families = self.encoder.cuts.to_give_up(culprit);
+        families.iter().for_each(|&family| self.give_up(family));
+        self.effort.spend(self.aig.len() as u64 / 2)?;
+        Ok(!families.is_empty())
+    }
+
+    /// Ties a family of cut points to their gates.
+    fn give_up(&mut self, family: Family) {
+        self.log(|| Edit::GiveUp(family));
+        let gates = self.encoder.cuts.give_up(family);
         let (gates, old): (Vec<Lit>, Vec<_>) = gates
             .into_iter()
             .filter_map(|gate| Some((gate.lit(), self.encoder.forget(gate)?)))
@@ -294,8 +272,6 @@ impl<S: Solver> Formula<S> {
             self.solver.add_clause(&[old, !new]);
             self.solver.add_clause(&[!old, new]);
         }
-        self.effort.spend(self.aig.len() as u64 / 2)?;
-        Ok(true)
     }
 
     /// Reports the work of encoding what has been added so far.
@@ -326,7 +302,10 @@ impl<S: Solver> Formula<S> {
         let mut pending = Vec::new();
         let mut node = lit.node();
         loop {
-            let is_exact = || self.encoder.cuts.is_empty() || self.aig.operands(node).is_none();
+            let is_exact = || {
+                let cuts = &self.encoder.cuts;
+                cuts.is_empty() || self.aig.operands(node).is_none() || cuts.is_believed(node)
+            };
             let solved = || self.assigned(node.lit()).filter(|_| is_exact());
             let value = match (known(&values, node.lit()).or_else(solved), self.aig.operands(node))
             {

@@ -19,6 +19,11 @@ pub(crate) trait Solver: Sink + Sized {
         Self::new(effort)
     }
 
+    /// The same for a processor, whose queries take seconds.
+    fn for_processor(effort: &Effort) -> Self {
+        Self::new(effort)
+    }
+
     /// Adds a clause that must always hold.
     fn add_clause(&mut self, clause: &[SatLit]);
 

@@ -1,16 +1,20 @@
 //! Both solvers and both encodings against truth tables, and against each other where those are too
 //! large.
 
+use std::thread::{sleep, spawn};
+use std::time::Duration;
+
 use fastrand::Rng;
 
 use super::cases::{by_cases, is_satisfiable_by_cases};
 use super::cuts::Family;
 use super::{
     Cadical, Cancel, Care, Effort, Focused, Formula, Grain, SatLit, Sink, Solver, Stopped,
-    encode_compactly, is_refuted_by_elimination,
+    encode_compactly, help, is_refuted_by_elimination,
 };
 use crate::circuit::oracle::{evaluate, pick, product, random_gates};
 use crate::circuit::{Aig, Lit};
+use crate::stress::{Mechanism, Stress, inherited};
 
 const LEAVES: usize = 7;
 
@@ -296,10 +300,68 @@ fn cut_points_change_no_answer() {
         let mut formula: Formula = Formula::with_cuts(&unlimited());
         formula.aig = aig;
         for cut in some(signals, 25, random) {
-            formula.cut(cut, Family(pick(&signals[..LEAVES], random)));
+            formula.cut(cut, any_family(signals, random));
         }
         formula
     });
+}
+
+fn any_family(signals: &[Lit], random: &mut Rng) -> Family {
+    let name = pick(&signals[..LEAVES], random);
+    if random.bool() { Family::Word(name) } else { Family::Read(name) }
+}
+
+#[test]
+fn a_crew_answers_as_truth_tables_do() {
+    let (mut stresses, mut answers) = (Vec::new(), [0; 2]);
+    for seed in 0..150 {
+        let (random, over, stress) = (&mut Rng::with_seed(seed), Cancel::new(), Stress::new(seed));
+        // The lead dawdles, so that its helpers get pieces.
+        let effort = Effort::polling(|_| {
+            sleep(Duration::from_micros(50));
+            true
+        });
+        let mut lead: Formula = Formula::with_cuts(&effort);
+        let crew = lead.form_crew();
+        for _ in 0..2 {
+            let (crew, over) = (crew.clone(), over.clone());
+            let wait = move || {
+                sleep(Duration::from_micros(20));
+                !over.is_cancelled()
+            };
+            let work = move || _ = help(&crew, &unlimited(), wait);
+            stress.run(|| spawn(inherited(work)));
+        }
+        let (mut signals, mut clauses) = (lead.aig.leaves(LEAVES), Vec::new());
+        for _ in 0..6 {
+            random_gates(&mut lead.aig, &mut signals, 12, random);
+            for cut in some(&signals, 6, random) {
+                lead.cut(cut, any_family(&signals, random));
+            }
+            clauses.push(some(&signals, 2, random));
+            lead.add_clause(&clauses[clauses.len() - 1]);
+            let mut goal = || {
+                let (factors, choice) = (some(&signals, 4, random), some(&signals, 5, random));
+                let choice = lead.aig.any(choice);
+                lead.aig.all(factors.into_iter().chain([choice]))
+            };
+            let (goals, assumption) = ([goal(), goal(), goal()], pick(&signals, random));
+            let answer = stress.run(|| lead.solve_any(assumption, &goals, &())).unwrap();
+            let all = [clauses.clone(), vec![goals.to_vec(), vec![assumption]]].concat();
+            assert_eq!(answer, is_satisfiable(&lead.aig, &signals, &all, &[]), "seed {seed}");
+            assert!(
+                !answer || all.iter().all(|own| own.iter().any(|&lit| lead.value(lit))),
+                "seed {seed}"
+            );
+            answers[usize::from(answer)] += 1;
+        }
+        over.cancel();
+        stresses.push(stress);
+    }
+    assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+    for wanted in [Mechanism::Helper, Mechanism::HelperFindsSolution, Mechanism::SplitGoal] {
+        assert!(stresses.iter().any(|stress| stress.has_reached(wanted)), "{wanted:?}");
+    }
 }
 
 #[test]
@@ -309,8 +371,8 @@ fn a_product_that_does_not_matter_is_never_encoded() {
     let (left, right, [a, b]) = (aig.leaves(16), aig.leaves(16), [aig.leaf(), aig.leaf()]);
     let (data, select) = (product(aig, &left, &right)[15], aig.and(a, b));
     let steered = aig.and(select, data);
-    formula.cut(data, Family(data));
-    formula.cut(select, Family(select));
+    formula.cut(data, Family::Word(data));
+    formula.cut(select, Family::Word(select));
     assert_eq!(formula.solve(&[steered, !a]), Ok(false));
     assert!(formula.variables() < 10, "{}", formula.variables());
     assert_eq!(formula.solve(&[steered]), Ok(true));

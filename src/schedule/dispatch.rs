@@ -1,5 +1,5 @@
-//! Finding work for a free core: a task that must end, an encoding, a checker, a target that has no
-//! core, a worker that has none, and last a new variant.
+//! Finding work for a free core: a task that must end, an encoding, a checker, a lead or its helper, a
+//! target that has no core, a worker that has none, and last a new variant.
 
 use std::sync::Arc;
 
@@ -28,8 +28,10 @@ impl Schedule {
             let found = self.pool.resume_ending()
                 || self.resume_encoding(self.work)
                 || self.are_checkers_due() && self.resume_checker()
+                || self.are_leads_due() && self.resume_lead(record)
                 || self.queue.tiers().into_iter().any(|tier| self.resume_in(tier, record))
                 || self.resume_checker()
+                || self.resume_lead(record)
                 || self.start_variant(record)
                 || self.pool.is_idle() && self.resume_encoding(u64::MAX);
             if !found {
@@ -105,7 +107,7 @@ impl Schedule {
             return self.retire(id);
         }
         let properties = target.go_live(&self.rows, &self.options, record, any_has_arrays);
-        target.follow(record, &mut self.pool);
+        target.follow(record, &self.options, &mut self.pool);
         if target.parent.is_some() {
             let nodes = target.source.system().aig.len();
             self.queue.charge(target.tier, policy::cost_of_going_live(nodes));
@@ -143,7 +145,7 @@ impl Schedule {
         true
     }
 
-    fn resume_seat(&mut self, id: TargetId, place: usize, record: &dyn Record) {
+    pub(super) fn resume_seat(&mut self, id: TargetId, place: usize, record: &dyn Record) {
         let task = self.targets[&id].seats()[place].task().or_else(|| self.fill(id, place, record));
         let Some(live) = self.targets.get_mut(&id).and_then(|own| own.live.as_mut()) else {
             return;
@@ -201,7 +203,7 @@ impl Schedule {
         let started = self.pool.start(body);
         let event = match &started {
             Ok(id) => {
-                self.tasks.insert(*id, Task { speaker: speaker.clone(), target, used: 0 });
+                self.tasks.insert(*id, Task::new(speaker.clone(), target));
                 activity("begins")
             }
             Err(error) => {

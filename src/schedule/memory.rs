@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::policy::is_job;
 use super::pool::{TaskId, seconds};
 use crate::options::Options;
 
@@ -21,11 +22,20 @@ pub(super) fn resident_bytes(_options: &Options) -> u64 {
 /// runs are short, and many share a machine.
 const ALLOWANCE_PER_CORE: f64 = 550e6;
 const ALLOWANCE_PER_SECOND: f64 = 25e6;
+/// A run on one core has the same workers as one on two.
+const LEAST_CORES: usize = 2;
 /// About what a worker takes at once, for each node of its system: a copy of a solver, or a solver's
 /// tables as they double. That much of the allowance is kept free.
 const BURST_PER_NODE: f64 = 300.0;
 /// Handing freed memory back walks the whole heap, so it waits for this much growth.
 const GROWTH_BETWEEN_TRIMS: u64 = 200 << 20;
+
+/// What a run may take after this much work by all cores. A job is mostly one of a suite, and gains
+/// little from large workers beside its leads, so it keeps to its first allowance.
+pub(super) fn allowance(options: &Options, work: u64) -> f64 {
+    let growth = if is_job(options) { 0.0 } else { ALLOWANCE_PER_SECOND * seconds(work) };
+    ALLOWANCE_PER_CORE * options.jobs.max(LEAST_CORES) as f64 + growth
+}
 
 /// How the growth of the process compares with its allowance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,9 +101,8 @@ impl Gauge {
         is_short
     }
 
-    /// The pressure after this much work by all cores, if the largest system has so many nodes.
-    pub(super) fn pressure(&self, cores: usize, work: u64, nodes: usize) -> Pressure {
-        let allowance = ALLOWANCE_PER_CORE * cores as f64 + ALLOWANCE_PER_SECOND * seconds(work);
+    /// The pressure if the largest system has so many nodes.
+    pub(super) fn pressure(&self, allowance: f64, nodes: usize) -> Pressure {
         let taken = self.last_size.saturating_sub(self.first_size) as f64;
         match (taken + BURST_PER_NODE * nodes as f64) / allowance {
             1.0.. => Pressure::Full,
@@ -119,17 +128,23 @@ impl Gauge {
 
 #[cfg(test)]
 mod tests {
-    use super::{Gauge, Pressure};
+    use super::{Gauge, Pressure, allowance};
+    use crate::Options;
 
     #[test]
-    fn the_allowance_grows_with_the_cores_and_the_work() {
+    fn the_allowance_grows_with_the_cores_and_with_the_work_of_a_run_without_a_depth() {
         let mut gauge = Gauge::new(100_000_000, u64::MAX);
         assert!(!gauge.note(1_400_000_000, &[0]));
+        let pressure = |jobs, depth, work, nodes| {
+            gauge.pressure(allowance(&Options { jobs, depth, ..Options::default() }, work), nodes)
+        };
         let twenty_seconds = 2_000_000_000;
-        assert_eq!(gauge.pressure(2, 0, 0), Pressure::Full);
-        assert_eq!(gauge.pressure(2, twenty_seconds, 0), Pressure::High);
-        assert_eq!(gauge.pressure(2, twenty_seconds, 1_500_000), Pressure::Full);
-        assert_eq!(gauge.pressure(4, 0, 0), Pressure::Low);
+        assert_eq!(pressure(2, None, 0, 0), Pressure::Full);
+        assert_eq!(pressure(2, None, twenty_seconds, 0), Pressure::High);
+        assert_eq!(pressure(1, None, twenty_seconds, 0), Pressure::High);
+        assert_eq!(pressure(2, Some(20), twenty_seconds, 0), Pressure::Full);
+        assert_eq!(pressure(2, None, twenty_seconds, 1_500_000), Pressure::Full);
+        assert_eq!(pressure(4, None, 0, 0), Pressure::Low);
     }
 
     #[test]

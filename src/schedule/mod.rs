@@ -11,6 +11,7 @@ mod desk;
 mod dispatch;
 mod group;
 mod knowledge;
+mod leads;
 mod lineup;
 mod memory;
 #[cfg(test)]
@@ -45,6 +46,7 @@ use self::target::Target;
 pub(crate) use self::task::Question;
 use crate::circuit::System;
 use crate::options::{Options, WorkerName};
+use crate::sat::Crew;
 use crate::worker::Event;
 use crate::{Cancel, Error};
 
@@ -83,12 +85,22 @@ impl fmt::Display for Speaker {
 
 struct Task {
     speaker: Speaker,
-    /// `None` for one that encodes or checks.
+    /// `None` for one that encodes, checks or helps.
     target: Option<TargetId>,
     used: u64,
+    /// Through which it may be helped.
+    crew: Option<Crew>,
+    /// The task that it helps.
+    lead: Option<TaskId>,
+    /// Whether its slice comes from the share of the leads, and not from that of its seat.
+    has_extra_slice: bool,
 }
 
 impl Task {
+    fn new(speaker: Speaker, target: Option<TargetId>) -> Self {
+        Self { speaker, target, used: 0, crew: None, lead: None, has_extra_slice: false }
+    }
+
     fn encodes(&self) -> bool {
         self.target.is_none() && self.speaker.role == Role::Simplifier
     }
@@ -121,9 +133,10 @@ pub(crate) struct Schedule {
     news: VecDeque<(Speaker, Event)>,
     /// The targets of which the record or the seats may have changed since they were last looked at.
     stale: BTreeSet<TargetId>,
-    /// The work of all tasks so far, and that of the checkers.
+    /// The work of all tasks so far, that of the checkers, and that of the leads and their helpers.
     work: u64,
     checking: u64,
+    leading: u64,
     gauge: Gauge,
     /// The last task that was stopped to keep the process within its allowance.
     put_aside: Option<TaskId>,
@@ -159,6 +172,7 @@ impl Schedule {
             checkers: BTreeMap::new(),
             work: 0,
             checking: 0,
+            leading: 0,
             put_aside: None,
             is_short_of_memory: false,
         })

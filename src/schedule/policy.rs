@@ -3,7 +3,7 @@
 //!
 //! Time is shared at two levels. The [tiers](Tier) of targets share the cores, and within a tier a
 //! target keeps its core for a [quantum]. The workers of a target share that by their weights, each
-//! multiplied by its [promise] and divided by its [burden].
+//! multiplied by its [promise] and divided by its [burden]. The [leads] of a job get slices besides.
 //!
 //! Times are in units of work, of which a core does about [`SECOND`] in a second.
 
@@ -130,6 +130,8 @@ pub(super) struct Circumstances {
     pub(super) safe_steps: usize,
 }
 
+const PATIENCE_WITH_PRODUCTS: u64 = 3 * SECOND;
+
 /// What a worker's weight is multiplied by, from this milestone to its next.
 pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
     match milestone {
@@ -161,7 +163,7 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
         // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
         Milestone::Algebra { has_products } => {
-            let patience = if has_products { 3 * SECOND } else { SECOND / 10 };
+            let patience = if has_products { PATIENCE_WITH_PRODUCTS } else { SECOND / 10 };
             1.0 / (1.0 + own.used as f64 / patience as f64)
         }
         Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
@@ -170,6 +172,31 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         _ => 1.0,
     }
 }
+
+/// Whether the user has said how deep to check, or to try induction, as a SymbiYosys job does.
+pub(super) fn is_job(options: &Options) -> bool {
+    options.depth.or(options.induction_depth).is_some()
+}
+
+/// Whether a worker is a [lead](super::leads), from this milestone to its next.
+pub(super) fn leads(milestone: Milestone, own: &Circumstances) -> bool {
+    match milestone {
+        Milestone::WithinHint => true,
+        Milestone::Algebra { has_products } => has_products && own.used < PATIENCE_WITH_PRODUCTS,
+        _ => false,
+    }
+}
+
+/// The part of all work so far that is due to the leads and their helpers. A bounded check always
+/// ends, while induction may be a long search for a counterexample.
+pub(super) fn share_of_the_leads(work: u64, options: &Options) -> f64 {
+    let (most, half_way) =
+        if options.depth.is_some() { (0.95, SECOND / 2) } else { (0.85, 5 * SECOND) };
+    most * work as f64 / (work + shrunk(half_way)) as f64
+}
+
+/// Starting again on a smaller system is not worth more of a lead's work than this.
+pub(super) const MOST_WORK_TO_REPEAT: u64 = SECOND;
 
 /// From 1 to 16. A design that is safe for many more than 16 steps is likely to be safe.
 fn doubt(safe_steps: usize) -> f64 {

@@ -23,6 +23,8 @@ pub(super) struct Seat {
     pub(super) weight: f64,
     /// What its weight is multiplied by since its last milestone.
     pub(super) promise: f64,
+    /// Whether it is a [lead](super::leads) at present.
+    pub(super) leads: bool,
     /// Time used, divided by the weight. The seat with the least has the next slice.
     pub(super) served: f64,
     pub(super) bytes: u64,
@@ -38,6 +40,7 @@ impl Seat {
             occupant: Occupant::Nobody,
             weight,
             promise: 1.0,
+            leads: false,
             served: 0.0,
             bytes: 0,
             used: 0,
@@ -80,6 +83,7 @@ impl Seat {
     /// Leaves it for a new task, which starts only once the others have had as long again.
     pub(super) fn put_aside(&mut self) {
         self.leave(Occupant::Nobody);
+        self.leads = false;
         self.save_up(self.used);
     }
 

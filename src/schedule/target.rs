@@ -11,7 +11,7 @@ use super::queue::TargetId;
 use super::seat::{Occupant, Seat};
 use super::task::Goal;
 use crate::circuit::{Lit, PropertyId, System};
-use crate::options::Options;
+use crate::options::{Options, WorkerName};
 use crate::stress::{self, Mechanism, shrunk};
 use crate::worker::{Board, Milestone, Standing};
 
@@ -152,7 +152,9 @@ impl Target {
         let seat = |row: &Row| {
             let share =
                 if has_twin && row.has(Trait::ReadsArrays) { policy::SHARE_OF_A_TWIN } else { 1.0 };
-            Seat::new(Some(*row), share * row.weight(options, system))
+            let mut seat = Seat::new(Some(*row), share * row.weight(options, system));
+            seat.leads = row.name == WorkerName::Bmc && policy::is_job(options);
+            seat
         };
         let mut seats: Vec<Seat> = rows.iter().map(seat).collect();
         seats.iter_mut().for_each(|seat| seat.save_up(policy::entry_fee(system.aig.len())));
@@ -187,7 +189,12 @@ impl Target {
     pub(super) fn take_simplified(&mut self, group: Group) -> bool {
         (self.source, self.is_simplified) = (Arc::new(group), true);
         let after = self.source.narrowed(&self.members, &[]);
-        self.live.as_ref().is_some_and(|live| is_much_smaller(after.system(), live.group.system()))
+        let is_under_way = |seat: &Seat| seat.leads && seat.used > policy::MOST_WORK_TO_REPEAT;
+        self.live.as_ref().is_some_and(|live| {
+            after.system().bads.iter().all(|&bad| bad == Lit::FALSE)
+                || is_much_smaller(after.system(), live.group.system())
+                    && !live.seats.iter().any(is_under_way)
+        })
     }
 
     pub(super) fn has_arrays(&self) -> bool {
@@ -213,12 +220,13 @@ impl Target {
             let own =
                 policy::Circumstances { used: seat.used, nodes, safe_steps: board.safe_steps() };
             seat.promise = policy::promise(milestone, &own);
+            seat.leads = policy::leads(milestone, &own);
         }
     }
 
     /// Copies the record to the board, and replaces the workers whose goal is out of date. A
     /// proof alone is reason for that only once half the goal is gone.
-    pub(super) fn follow(&mut self, record: &dyn Record, pool: &mut Pool) {
+    pub(super) fn follow(&mut self, record: &dyn Record, options: &Options, pool: &mut Pool) {
         let Some(Live { group, board, goal, seats }) = &mut self.live else { return };
         let standings: Vec<_> = group.members.iter().map(|&id| record.standing(id)).collect();
         let is_outdated = goal.open.iter().any(|place| standings[place.0] == Standing::Closed)
@@ -227,6 +235,11 @@ impl Target {
         board.raise_safe_steps(
             self.members.iter().map(|&id| record.safe_steps(id)).min().unwrap_or(0),
         );
+        if options.depth.is_none() && Some(board.safe_steps()) >= options.induction_depth {
+            // The base case of the hint is done.
+            let is_bmc = |seat: &&mut Seat| seat.row.is_some_and(|row| row.name == WorkerName::Bmc);
+            seats.iter_mut().filter(is_bmc).for_each(|seat| seat.leads = false);
+        }
         if is_outdated {
             *goal = Arc::new(Goal::new(group, board));
             let is_replaced = |seat: &&mut Seat| {

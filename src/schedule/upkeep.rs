@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::crash::Crash;
-use super::memory::{Gauge, Pressure, resident_bytes};
+use super::memory::{Pressure, allowance, resident_bytes};
 use super::policy::{self, Tier};
 use super::pool::{Message, TaskId};
 use super::queue::TargetId;
@@ -32,6 +32,7 @@ impl Schedule {
                 let target = target.and_then(|id| self.targets.get_mut(&id));
                 target.into_iter().for_each(|target| target.note(task, milestone));
             }
+            Message::Event(Event::Crew(crew)) => self.set_crew(task, Some(crew)),
             Message::Event(event) => {
                 match &event {
                     Event::Activity { bytes, .. } => {
@@ -48,7 +49,7 @@ impl Schedule {
             }
             Message::Made(_) if self.pool.is_stopped(task) => {}
             Message::Made(groups) if target.is_none() => {
-                let options = Arc::clone(&self.options);
+                let (options, first) = (Arc::clone(&self.options), self.next_target);
                 groups
                     .into_iter()
                     .flat_map(|group| Target::of_group(group, &options))
@@ -57,6 +58,12 @@ impl Schedule {
                 // Joint induction with memories as memories would only be repeated without them.
                 if self.targets.values().any(Target::has_arrays) {
                     self.retire_all(|own| own.tier == Tier::Induction && !own.has_arrays());
+                }
+                // Its bounded checking is to lead, and so does not wait for its turn.
+                let leads = |(_, own): &(_, &Target)| own.tier == Tier::Group && own.has_arrays();
+                let leading = self.targets.range(first..).find(leads).map(|(&id, _)| id);
+                if let Some(id) = leading.filter(|_| options.depth.is_some()) {
+                    self.go_live(id, record);
                 }
             }
             Message::Made(mut groups) => {
@@ -79,6 +86,7 @@ impl Schedule {
                 self.charge(task, used, record);
                 self.seat(task).into_iter().for_each(|seat| seat.leave(Occupant::Ended));
                 self.checkers.remove(&task);
+                self.set_crew(task, None);
                 self.news.extend(self.tasks.remove(&task).map(Task::last_words));
                 self.gauge.forget(task, || resident_bytes(&self.options));
                 self.stale.extend(target);
@@ -117,26 +125,27 @@ impl Schedule {
         self.rows.sort_by_key(|row| Role::Worker(row.name) != winner);
     }
 
-    /// A run on one core must repeat exactly, which the size of the process does not.
-    fn steering_gauge(&self) -> Option<&Gauge> {
-        (self.options.jobs > 1).then_some(&self.gauge)
-    }
-
     pub(super) fn pressure(&self) -> Pressure {
         self.pressure_after(self.work)
     }
 
     fn pressure_after(&self, work: u64) -> Pressure {
         let nodes = self.live.iter().map(|id| self.targets[id].nodes()).max().unwrap_or(0);
-        let pressure = |gauge: &Gauge| gauge.pressure(self.options.jobs, work, nodes);
-        self.steering_gauge().map_or(Pressure::Low, pressure)
+        match self.gauge.pressure(allowance(&self.options, work), nodes) {
+            // A run on one core repeats exactly for as long as the size of the process steers nothing.
+            Pressure::High if self.options.jobs == 1 => Pressure::Low,
+            pressure => pressure,
+        }
     }
 
     fn charge(&mut self, task: TaskId, used: u64, record: &dyn Record) {
         self.work += used;
         self.tasks.entry(task).and_modify(|task| task.used += used);
         self.charge_checker(task, used);
-        let grown = self.steering_gauge().map_or(0, |gauge| gauge.grown(task));
+        if self.charge_leads(task, used) {
+            return self.seat(task).into_iter().for_each(|seat| seat.used += used);
+        }
+        let grown = if self.options.jobs > 1 { self.gauge.grown(task) } else { 0 };
         let all = self.work;
         self.seat(task).into_iter().for_each(|seat| seat.charge(used, grown, all));
         let Some(id) = self.tasks[&task].target else { return };
@@ -193,7 +202,7 @@ impl Schedule {
                 self.retire(id);
                 continue;
             }
-            target.follow(record, &mut self.pool);
+            target.follow(record, &self.options, &mut self.pool);
             if target.is_exhausted() {
                 // Workers that gave up on several properties may still decide them one by one.
                 self.divide(id);
@@ -221,9 +230,15 @@ impl Schedule {
         self.live.iter().copied().filter(move |id| !is_active(id))
     }
 
-    /// Evicts the suspended target whose next quantum is farthest off, if there is one.
+    /// Evicts the suspended target whose next quantum is farthest off, if there is one. The lead
+    /// that has done most stays.
     fn evict_one(&mut self) -> bool {
-        let Some(id) = self.suspended().max_by_key(|id| self.targets[id].quanta) else {
+        let lead = self.leads().last().map(|&(id, _)| id);
+        let Some(id) = self
+            .suspended()
+            .filter(|&id| Some(id) != lead)
+            .max_by_key(|id| self.targets[id].quanta)
+        else {
             return false;
         };
         stress::note(Mechanism::Eviction);
@@ -234,6 +249,7 @@ impl Schedule {
     /// Puts aside the worker that holds most memory for its weight, once the last one has freed its
     /// own. A target's foremost worker stays, however large it is. The one with the largest share
     /// may have the allowance of a short run from the start, since it is often close to its answer.
+    /// In a job only one large worker is sure to stay.
     fn keep_to_allowance(&mut self) {
         if self.pressure() < Pressure::Full
             || self.put_aside.is_some_and(|task| self.tasks.contains_key(&task))
@@ -250,11 +266,29 @@ impl Schedule {
                 .then_some(((size as f64 / seat.share()) as u64, seat.task()?))
         };
         self.put_aside = spare.filter_map(burden).max().map(|(_, task)| task);
+        if self.put_aside.is_none() && policy::is_job(&self.options) {
+            self.put_aside = self.least_of_the_large();
+        }
         if let Some(task) = self.put_aside {
             self.seat(task).into_iter().for_each(Seat::put_aside);
             self.pool.stop(task);
             self.news.push_back((self.tasks[&task].speaker.clone(), activity(PUT_ASIDE)));
         }
+    }
+
+    /// Of several large tasks, the one that is missed least: a helper, or else one that is no lead.
+    fn least_of_the_large(&self) -> Option<TaskId> {
+        let leads = Vec::from_iter(
+            self.leads().into_iter().filter_map(|(id, at)| self.targets[&id].seats()[at].task()),
+        );
+        let workers =
+            self.tasks.iter().filter(|(_, task)| task.target.is_some() || task.lead.is_some());
+        let large =
+            Vec::from_iter(workers.filter(|&(&id, _)| self.gauge.grown(id) > LEAST_TO_PUT_ASIDE));
+        let worth = |&&(id, task): &&(&TaskId, &Task)| {
+            (leads.contains(id), task.lead.is_none(), self.gauge.grown(*id))
+        };
+        large.iter().min_by_key(worth).filter(|_| large.len() > 1).map(|&(&id, _)| id)
     }
 
     /// Frees memory if the workers' own estimates, or the size of the process, are too much.

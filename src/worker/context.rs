@@ -3,7 +3,7 @@
 use super::{Answer, Argument, Board, Claim, Event, Milestone, Outcome, Standing, Statistics};
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::options::Options;
-use crate::sat::{Effort, Stopped};
+use crate::sat::{Effort, Formula, Solver, Stopped};
 use crate::word::Graph;
 
 pub(crate) struct Context<'a> {
@@ -93,6 +93,11 @@ impl Context<'_> {
 
     pub(crate) fn reach(&self, milestone: Milestone) {
         self.say(Event::Reached(milestone)).ok();
+    }
+
+    /// Lets other cores help with the hard queries of this formula, which is still empty.
+    pub(crate) fn invite_help<S: Solver>(&self, formula: &mut Formula<S>) {
+        self.say(Event::Crew(formula.form_crew())).ok();
     }
 
     /// The answer that properties hold. `prove` runs only if proofs were asked for.

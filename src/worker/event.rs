@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::milestone::Milestone;
 use crate::circuit::{LatchClause, Proof, PropertyId, Trace};
 use crate::options::WorkerName;
-use crate::sat::Stopped;
+use crate::sat::{Crew, Stopped};
 
 /// Counters of the deciding engine, by names such as `lemmas` or `clause-exclusions`.
 pub(crate) type Statistics = BTreeMap<&'static str, u64>;
@@ -97,6 +97,8 @@ pub(crate) enum Event {
         bytes: u64,
     },
     Reached(Milestone),
+    /// Other cores may help with the worker's hard queries, from now on through this crew.
+    Crew(Crew),
     /// Something that the user should know about the speaker, in words that follow its name.
     Warning(String),
     /// This run cannot decide the property.

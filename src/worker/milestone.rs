@@ -2,6 +2,8 @@
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Milestone {
+    /// Induction over no more steps than the user's hint is next.
+    WithinHint,
     /// Induction over so many steps is next. If the last query outlasted its budget, it was the one
     /// with this number, counted from 1.
     Induction { steps: usize, hard_query: Option<u32> },

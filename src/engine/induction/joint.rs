@@ -43,12 +43,18 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
     let (mut k, mut spent_on_some) = (1, 0);
     while k < context.depth() {
         // Up to the hint, more steps are no worse a sign than one.
-        let steps = if Some(k) <= context.settings.induction_depth { 1 } else { k };
-        context.reach(Milestone::Induction { steps, hard_query: None });
+        context.reach(if Some(k) <= context.settings.induction_depth {
+            Milestone::WithinHint
+        } else {
+            Milestone::Induction { steps: k, hard_query: None }
+        });
         context.progress(format!("trying {k}-induction"), all.bytes() + some.bytes())?;
         // What the solver has learnt and eliminated for a much shorter path only misleads it.
         if !all.stands(&all.required) || k > all.steps + 1 {
             all = StepCase::new(context, open());
+        }
+        if all.steps == 0 {
+            context.invite_help(&mut all.formula);
         }
         // Short of the hint, a hard query is most likely a long search for a CTI.
         let hint = context.settings.induction_depth.filter(|&hint| k < hint);

@@ -1,6 +1,7 @@
 //! The map files `.ywa` and `.ywb`, with which `yosys-witness` reads a model's witnesses.
 
 use rustc_hash::FxHashMap;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::cone::{Form, Variable};
@@ -11,46 +12,60 @@ use crate::rtl::design::{Design, NamePath};
 /// The wire under which a witness gives each bit, and the bit's position in it.
 struct Names<'a>(&'a Design, FxHashMap<Bit, (&'a NamePath, usize)>);
 
+/// An entry of a `.ywa` file. A memory has one for each bit, too many to build as a [`Value`].
+#[derive(Serialize)]
+struct Input {
+    input: usize,
+    offset: usize,
+    path: NamePath,
+}
+
+#[derive(Serialize)]
+struct AigerMap {
+    #[serde(flatten)]
+    common: Value,
+    latch_count: usize,
+    input_count: usize,
+    inputs: Vec<Input>,
+    seqs: [Input; 0],
+    inits: Vec<Input>,
+}
+
 impl Export {
-    pub fn map(&self) -> Value {
+    pub fn map(&self) -> String {
         let (design, names) = (&self.design, Names::new(&self.design));
         let free = self.cone.states.iter().zip(&self.cone.graph.states);
         let free = free.map(|(variable, state)| variable.as_ref().filter(|_| state.init.is_none()));
         let properties = self.properties.iter().map(|&at| &design.statements[at].path);
-        let mut map = match self.form {
-            Form::Btor => json!({
-                "version": "Yosys Witness BTOR map",
-                "inputs": Vec::from_iter(self.cone.inputs.iter().map(|input| names.chunks(input))),
-                "states": Vec::from_iter(free.map(|state| state.map(|state| names.chunks(state)))),
-            }),
-            Form::Aiger => self.aiger_map(&names),
-        };
-        map["generator"] = "proveprop".into();
-        map["clocks"] = design.clock_ports();
-        map["asserts"] = json!(Vec::from_iter(properties.filter(|_| !self.model.is_live())));
-        map
+        let mut map = json!({
+            "generator": "proveprop",
+            "clocks": design.clock_ports(),
+            "asserts": Vec::from_iter(properties.filter(|_| !self.model.is_live())),
+        });
+        if self.form == Form::Aiger {
+            map["version"] = "Yosys Witness Aiger map".into();
+            return serde_json::to_string(&self.aiger_map(&names, map)).expect("its keys are text");
+        }
+        map["version"] = "Yosys Witness BTOR map".into();
+        map["inputs"] = self.cone.inputs.iter().map(|input| names.chunks(input)).collect();
+        map["states"] = free.map(|state| state.map(|state| names.chunks(state))).collect();
+        map.to_string()
     }
 
-    fn aiger_map(&self, names: &Names) -> Value {
+    fn aiger_map(&self, names: &Names, common: Value) -> AigerMap {
         let (mut inputs, mut inits, mut count) = (Vec::new(), Vec::new(), 0);
         for variable in &self.cone.inputs {
             let list =
                 if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
             for name in names.of(variable) {
                 // `yosys-witness` stops at an input with no name.
-                let (path, at) = name.unwrap_or_else(|| (vec!["$unnamed".into()], count));
-                list.push(json!({"path": path, "offset": at, "input": count}));
+                let (path, offset) = name.unwrap_or_else(|| (vec!["$unnamed".into()], count));
+                list.push(Input { input: count, offset, path });
                 count += 1;
             }
         }
-        json!({
-            "version": "Yosys Witness Aiger map",
-            "latch_count": self.model.registers().len(),
-            "input_count": count,
-            "inputs": inputs,
-            "seqs": [],
-            "inits": inits,
-        })
+        let latch_count = self.model.registers().len();
+        AigerMap { common, latch_count, input_count: count, inputs, seqs: [], inits }
     }
 }
 
