@@ -146,8 +146,10 @@ fn is_data(word: &[Lit]) -> bool {
 /// `None` also for a shifter and for what it has shifted, of which there is no end.
 fn as_choice(aig: &Aig, word: &[Lit]) -> Option<Choice> {
     let constants = word.iter().filter(|bit| bit.is_constant()).count();
-    let node =
-        likeliest_select(aig, word).filter(|_| is_data(word) && 8 * constants <= word.len())?;
+    if !is_data(word) || 8 * constants > word.len() {
+        return None;
+    }
+    let node = likeliest_select(aig, word)?;
     let pairs: Vec<[Lit; 2]> =
         word.iter().map(|&bit| cofactors(aig, bit, node)).collect::<Option<_>>()?;
     let arms: [Word; 2] = [0, 1].map(|arm| pairs.iter().map(|pair| pair[arm]).collect());

@@ -2,7 +2,6 @@
 //! which a [crew](super::crew) may help.
 
 use super::crew::{Crew, Member};
-
 use super::pieces::{Piece, Pieces};
 use super::{Effort, Formula, Solver, Stopped};
 use crate::circuit::{Lit, Node};

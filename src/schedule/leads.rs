@@ -34,6 +34,11 @@ impl Schedule {
         leads
     }
 
+    /// The tasks of those that have begun.
+    pub(super) fn leading_tasks(&self) -> Vec<TaskId> {
+        self.leads().into_iter().filter_map(|place| self.seat_at(place).task()).collect()
+    }
+
     fn seat_at(&self, (id, at): (TargetId, usize)) -> &Seat {
         &self.targets[&id].seats()[at]
     }
@@ -59,7 +64,7 @@ impl Schedule {
     pub(super) fn charge_leads(&mut self, id: TaskId, used: u64) -> bool {
         let is_extra =
             self.tasks.get_mut(&id).is_some_and(|task| std::mem::take(&mut task.has_extra_slice));
-        if is_extra || self.leads().into_iter().any(|own| self.seat_at(own).task() == Some(id)) {
+        if is_extra || self.leading_tasks().contains(&id) {
             self.leading += used;
         }
         is_extra

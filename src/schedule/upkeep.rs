@@ -278,9 +278,7 @@ impl Schedule {
 
     /// Of several large tasks, the one that is missed least: a helper, or else one that is no lead.
     fn least_of_the_large(&self) -> Option<TaskId> {
-        let leads = Vec::from_iter(
-            self.leads().into_iter().filter_map(|(id, at)| self.targets[&id].seats()[at].task()),
-        );
+        let leads = self.leading_tasks();
         let workers =
             self.tasks.iter().filter(|(_, task)| task.target.is_some() || task.lead.is_some());
         let large =
