@@ -5,6 +5,7 @@
 mod algebra;
 mod blast;
 mod builder;
+mod cache;
 mod certify;
 mod check;
 mod circuit;
@@ -12,6 +13,7 @@ mod cnf;
 mod engine;
 mod error;
 mod format;
+mod lemmas;
 mod live;
 mod model;
 mod options;
@@ -30,7 +32,7 @@ mod worker;
 
 pub use builder::{Bit, Builder};
 pub use certify::Fault;
-pub use check::{Certificate, Diameter, Outcome, Progress, check, diameter, merge};
+pub use check::{Certificate, Diameter, Helpers, Outcome, Progress, check, diameter, merge};
 pub use cnf::Cnf;
 pub use error::{Error, Place};
 pub use format::aiger::Style as AigerStyle;
@@ -39,7 +41,10 @@ pub use format::{
     Stop, Unneeded, Verdict, Waveform,
 };
 pub use model::{Invariants, Model, Witness};
-pub use options::{Engine, Options, Pushing, Tokens, WorkerName};
+pub use options::{Cache, Engine, Options, Pushing, Tokens, WorkerName};
 pub use sat::Cancel;
 pub use verify::{Evidence, Verification};
-pub use why::{conflict, induction_trace, induction_trace_with, unneeded};
+pub use why::{
+    Cause, Discovery, conflict, discover, induction_cause, induction_trace, induction_trace_with,
+    unneeded,
+};

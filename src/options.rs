@@ -2,12 +2,14 @@
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::format::{Report, Shard};
 use crate::pqe::Plugs;
+use crate::word::Facts;
 
 /// An algorithm that decides properties.
 #[derive(
@@ -112,6 +114,8 @@ pub enum WorkerName {
     Fuzz,
     /// Induction and listing of states on words, in which equal polynomials are merged
     Algebra,
+    /// Invariants about words: guessed relations, and clauses over the design's own conditions
+    Lemmas,
 }
 
 impl fmt::Display for WorkerName {
@@ -128,6 +132,23 @@ pub trait Tokens: fmt::Debug + Send + Sync + RefUnwindSafe {
 
     /// Gives back a token that was taken.
     fn give_back(&self);
+}
+
+/// A folder that outlasts a run. Any number of runs may use it at once.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cache {
+    /// It is made if it does not exist.
+    pub folder: PathBuf,
+    /// Beyond this size, the entries that were used longest ago are removed. The default is 1 GiB.
+    pub max_bytes: u64,
+}
+
+impl Cache {
+    /// The cache in this folder.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), max_bytes: 1 << 30 }
+    }
 }
 
 /// What to check, and how. Start from the default and change fields.
@@ -177,6 +198,14 @@ pub struct Options {
     pub pushing: Pushing,
     /// How partial quantifier elimination plugs subspaces.
     pub plugs: Plugs,
+    /// Keep verdicts, safe steps, traces and lemmas here, and start from those of earlier runs.
+    pub cache: Option<Cache>,
+    /// Gather what the proofs rest on, for [`Outcome::helpers`](crate::Outcome::helpers). It changes no search.
+    pub keep_invariants: bool,
+    /// Conditions that are likely to be invariant.
+    pub(crate) candidates: Vec<Arc<Facts>>,
+    /// Give up after this much work.
+    pub(crate) most_work: u64,
     #[cfg(test)]
     pub(crate) planted: crate::schedule::Planted,
 }
@@ -205,6 +234,10 @@ impl Default for Options {
             simplify: true,
             pushing: Pushing::default(),
             plugs: Plugs::default(),
+            cache: None,
+            keep_invariants: false,
+            candidates: Vec::new(),
+            most_work: u64::MAX,
             #[cfg(test)]
             planted: crate::schedule::Planted::default(),
         }
@@ -212,8 +245,23 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The same means of search, for another question.
+    pub(crate) fn means(&self) -> Self {
+        let Self { jobs, seed, memory, plugs, .. } = *self;
+        Self { jobs, tokens: self.tokens.clone(), seed, memory, plugs, ..Self::default() }
+    }
+
     pub(crate) fn decides_every_property(&self) -> bool {
         self.keep_going || self.cover
+    }
+
+    /// Whether what the passes and the engines rely on is tracked.
+    pub(crate) fn wants_facts(&self) -> bool {
+        self.wants_proofs() || self.wants_invariants()
+    }
+
+    pub(crate) fn wants_invariants(&self) -> bool {
+        self.keep_invariants || self.keep_proofs || self.cache.is_some()
     }
 
     pub(crate) fn wants_proofs(&self) -> bool {

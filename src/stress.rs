@@ -46,6 +46,8 @@ pub enum Mechanism {
     CheckedBound,
     InductionOnWords,
     TermsClosed,
+    Lemmas,
+    Strengthening,
     Delay,
 }
 

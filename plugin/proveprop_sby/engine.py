@@ -138,7 +138,8 @@ class Engine:
         self.never_enabled: list[events.NeverEnabled] = []
         self.steps = 0
         self.end: events.End | None = None
-        self.has_induction = self.is_checked = False
+        self.induction: events.Induction | None = None
+        self.is_checked = False
         # Whether it has given its status, or another engine has ended the task first.
         self.is_over = False
         self._tell_what_is_left_out()
@@ -173,7 +174,7 @@ class Engine:
         if isinstance(event, events.Trace) and not event.is_of_induction:
             self.traces.add(event)
         elif isinstance(event, events.Trace) and self.task.status not in ("PASS", "FAIL"):
-            self.traces.add_induction(event)
+            self.traces.add_induction(event, self.induction)
         elif isinstance(event, events.Checked):
             self.is_checked = True
         elif isinstance(event, events.Beyond):
@@ -198,19 +199,23 @@ class Engine:
             self.steps = event.steps
             self.ledger.set_progress(self.asked.values(), event.steps)
         elif isinstance(event, events.Induction):
-            self.has_induction = True
+            self.induction = event
         elif isinstance(event, events.Conflict):
             why.tell_conflict(self.ledger, self.model, event)
         elif isinstance(event, events.NeverEnabled):
             self.never_enabled.append(event)
         elif isinstance(event, events.Unneeded):
             why.tell_unneeded(self.ledger, self.model, event)
+        elif isinstance(event, events.Helpers):
+            why.tell_of_helpers(self.ledger, self.line.values("--helpers")[-1], event)
+        elif isinstance(event, events.Facts):
+            why.tell_facts(self.ledger, event)
         elif isinstance(event, events.End):
             self.end = event
 
     def _take_verdict(self, verdict: Verdict) -> None:
         subject = self.properties[verdict.index]
-        finder = verdict.worker or verdict.engine
+        finder = (verdict.worker or verdict.engine) + ", from the cache" * verdict.cached
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
             met = "Reached" if self.cover else "Failed"
@@ -278,7 +283,7 @@ class Engine:
             self._conclude("UNKNOWN")
         elif len(settled) == len(self.properties):
             self._conclude("PASS")
-        elif self.end is not None and (self.end.stopped or self.has_induction):
+        elif self.end is not None and (self.end.stopped or self.induction):
             cause = self.end.stopped or "induction fails"
             self.ledger.announce(f"gave up ({cause}) with properties still open.")
             self._conclude("UNKNOWN")
@@ -341,6 +346,7 @@ class Engine:
         self.task.summary.set_engine_status(self.ledger.engine_index, status)
         if status != "UNKNOWN":
             self.ledger.retract("induction")
+            self.ledger.retract("cause")
             self.task.update_status(status)
             self._keep_status()
             self.task.terminate()

@@ -49,6 +49,7 @@ class Verdict:
     reason: str = ""
     certified: bool = False
     resumed: bool = False
+    cached: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,27 @@ class Steps:
 
 @dataclass(frozen=True)
 class Induction:
-    """A trace that breaks induction has been found."""
+    """A trace breaks induction over so many steps. `cause` has the values of a few registers."""
+
+    depth: int
+    cause: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Helpers:
+    """The file has so many, which may be `enough` for induction over so many steps."""
+
+    count: int
+    enough: bool
+    steps: int
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What has been discovered. It holds from this step on."""
+
+    facts: list[str]
+    first_step: int
 
 
 @dataclass(frozen=True)
@@ -146,7 +167,7 @@ _KINDS: dict[str, Any] = {
     kind.__name__.lower(): kind
     for kind in (
         *(Unmapped, Census, Asked, Verdict, Steps, Induction, Conflict, NeverEnabled, Unneeded),
-        *(End, Checked, Trace, FalseTrace, Beyond, EnoughDepth),
+        *(End, Checked, Trace, FalseTrace, Beyond, EnoughDepth, Helpers, Facts),
     )
 }
 

@@ -7,6 +7,8 @@ flags of an `smtbmc` line that change the model.
 from __future__ import annotations
 
 import json
+import os
+
 import sys
 import time
 from collections.abc import Iterable
@@ -71,6 +73,7 @@ class Job:
         """Writes the plan, and returns the binary's arguments."""
         task, label = self.ledger.task, self.ledger.label
         names = [name for names in line.values("--property") for name in names.split(",")]
+        seconds = time.monotonic() - task.start_clock_time
         plan = {
             "design": self.design,
             "folder": label,
@@ -82,7 +85,8 @@ class Job:
             "explains": not hasattr(task, "autotune"),
             "depth": settings.depth(task),
             "look_beyond": line.look_beyond,
-            "seconds_before": time.monotonic() - task.start_clock_time,
+            "seconds_before": seconds,
+            "seconds_left": None if task.opt_timeout is None else task.opt_timeout - seconds - 1,
             "traces": {
                 "are_numbered": has_several_traces(task, line),
                 "converts": line.form is None,
@@ -116,7 +120,10 @@ class Job:
         options = ["--skip", str(line.skip)] * (line.skip > 0) + threads.options(task, line)
         for option, value in usual.items():
             options += [] if value is None or line.has(option) else [option, *value]
-        own = line.without("--property", "--skip", "--look-beyond")
+        # It must outlast the work folder, from which other paths start.
+        for folder in [os.environ.get("PROVEPROP_CACHE", ""), *line.values("--cache")][-1:]:
+            options += [f"--cache={Path(folder).absolute()}" if folder else "--cache="]
+        own = line.without("--property", "--skip", "--look-beyond", "--cache")
         return options + [word for word in own if word != "--presat" or is_presat(task, line)]
 
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 _FORMS = ("--aiger", "--btor")
 _OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--proof")
+_BESIDES = ("--helpers", "--cache", "--cache-size", "--discover-about", "--induction-trace")
 _WHY = ("--induction-only", "--presat", "--never-enabled", "--unneeded", "--still-inputs")
 _SHORT_FLAGS = {"k": "--keep-going", "q": "--quiet", "v": "--verbose"}
 _SHORT_OPTIONS = {"d": "--depth", "e": "--engine", "j": "--jobs", "p": "--property"}
@@ -86,6 +87,6 @@ class EngineLine:
         flags = ("--keep-going", "--cover", "--live", "--shortest", "--quiet", "--verbose", *_WHY)
         return [
             word
-            for word in self.without(*_OUTPUTS, *goals, "--look-beyond", "--induction-trace")
-            if word not in flags
+            for word in self.without(*_OUTPUTS, *goals, "--look-beyond", *_BESIDES)
+            if word not in (*flags, "--discover")
         ]

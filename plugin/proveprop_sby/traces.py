@@ -11,7 +11,7 @@ import re
 from pathlib import Path
 
 from . import yosys_sim
-from .events import Trace, Verdict
+from .events import Induction, Trace, Verdict
 from .job import has_several_traces
 from .ledger import Ledger, Property
 from .line import EngineLine
@@ -36,13 +36,17 @@ class Traces:
         # Whether that is not known of some cover trace.
         self.in_doubt = False
 
-    def add_induction(self, trace: Trace) -> None:
+    def add_induction(self, trace: Trace, found: Induction | None) -> None:
         """It replaces the one before."""
-        if trace.written:
+        if trace.written and found is not None:
             file = Path(self._task.workdir, trace.written[-1])
             subject = self._model.properties[trace.index]
-            line = f"{subject} breaks induction over {trace.step} steps: see {file}"
+            line = f"{subject} breaks induction over {found.depth} steps: see {file}"
             self._ledger.announce(line, topic="induction")
+            self._ledger.retract("cause")
+            if values := ", ".join(f"{name} = {value}" for name, value in found.cause.items()):
+                line = f"if it holds, these cannot be so together, as in step 0 there: {values}"
+                self._ledger.announce(line, topic="cause")
             self._ledger.note_trace_of_induction()
 
     def give_up(self, cause: str) -> None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
-from .events import Conflict, NeverEnabled, Unneeded, Verdict
+from .events import Conflict, Facts, Helpers, NeverEnabled, Unneeded, Verdict
 from .ledger import Ledger, Property
 from .model import Model
 
 # The most names in one line of the summary, and the most lines of one kind.
 _MOST = 10
+_MOST_FACTS = 30
 
 
 def _listed(things: Iterable[object]) -> str:
@@ -52,6 +54,19 @@ def tell_unneeded(ledger: Ledger, model: Model, unneeded: Unneeded) -> None:
     ledger.announce(f"registers that no proof needs: {registers}")
 
 
+def tell_of_helpers(ledger: Ledger, file: str, found: Helpers) -> None:
+    use = f"for induction over {found.steps} steps" if found.enough else "which is not enough"
+    ledger.announce(
+        f"helper assertions in {Path(ledger.task.workdir, file)}: {found.count}, {use}."
+    )
+
+
+def tell_facts(ledger: Ledger, found: Facts) -> None:
+    ledger.announce(f"discovered, and proved from step {found.first_step} on: {len(found.facts)}")
+    for count, fact in enumerate(found.facts):
+        (ledger.announce if count < _MOST_FACTS else ledger.log)(f"  {fact}")
+
+
 def tell_what_is_open(
     ledger: Ledger, asked: Mapping[int, Property], verdicts: Mapping[int, Verdict], steps: int
 ) -> None:
@@ -67,7 +82,7 @@ def tell_what_is_open(
 
 
 def tell_what_is_trusted(ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict]) -> None:
-    """Says which verdicts were checked, and which were taken from an earlier report."""
+    """Says which verdicts were checked, and which were taken from an earlier run."""
     passes = [one for one in verdicts.values() if one.verdict in ("holds", "bounded")]
     certified = Counter(one.verdict for one in passes if one.certified)
     if certified:
@@ -76,3 +91,5 @@ def tell_what_is_trusted(ledger: Ledger, model: Model, verdicts: Mapping[int, Ve
         ledger.announce(f"certified: {counts}.")
     if resumed := [model.properties[one.index] for one in verdicts.values() if one.resumed]:
         ledger.announce(f"resumed from the earlier report, and not found again: {_names(resumed)}")
+    if cached := [model.properties[one.index] for one in verdicts.values() if one.cached]:
+        ledger.announce(f"from the cache: {_names(cached)}")

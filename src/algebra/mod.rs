@@ -29,5 +29,4 @@ mod terms;
 mod tests;
 mod worker;
 
-pub(crate) use problem::has_arithmetic;
 pub(crate) use worker::prove;

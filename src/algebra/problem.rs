@@ -62,7 +62,7 @@ pub(super) fn is_arithmetic(graph: &Graph, id: NodeId, sums: bool) -> bool {
 }
 
 /// Whether a model has anything that this module could help with.
-pub(crate) fn has_arithmetic(graph: &Graph) -> bool {
+pub(super) fn has_arithmetic(graph: &Graph) -> bool {
     graph.ids().any(|id| is_arithmetic(graph, id, true))
 }
 

@@ -2,11 +2,12 @@
 
 use super::explore::{Advance, Explorer};
 use super::number::Divider;
-use super::problem::{Problem, is_arithmetic, wide};
+use super::problem::{Problem, has_arithmetic, is_arithmetic, wide};
 use super::terms::Terms;
 use crate::circuit::PropertyId;
 use crate::sat::Stopped;
 use crate::stress::{self, Mechanism, shrunk};
+use crate::word::Graph;
 use crate::worker::{
     Argument, Context, Inductive, Milestone, Outcome, SafeSteps, Standing, Statistics,
 };
@@ -44,7 +45,9 @@ struct Prover<'a> {
 }
 
 pub(crate) fn prove(context: &Context) -> Outcome {
-    let (graph, members) = context.words.ok_or(Stopped)?;
+    let is_of_use =
+        |(graph, _): &(&Graph, _)| has_arithmetic(graph) && !context.settings.keep_proofs;
+    let (graph, members) = context.words.filter(is_of_use).ok_or(Stopped)?;
     let (problem, mut left, mut has_products) = (&Problem::new(graph), Vec::new(), false);
     for &property in members {
         let cone = problem.cone(&[problem.bads[property.0].node], |_| true);

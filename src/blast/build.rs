@@ -14,11 +14,17 @@ use super::opaque::{self, OpaqueOperators};
 use super::plan::{Detail, Plan, Slot};
 use super::words::{self, GATES_FOR_A_BIT, Word, Words};
 use crate::circuit::arithmetic::{resize, sign};
+use crate::circuit::structure::InputWord;
 use crate::circuit::{Lit, Liveness, System};
 use crate::error::Error;
-use crate::stress::{self, Mechanism};
+use crate::stress::{self, Mechanism, shrunk};
 use crate::word::patterns::blank_arrays;
-use crate::word::{Graph, NodeId, Op, Sort, State};
+use crate::word::{Classes, Graph, NodeId, Op, Sort, State, is_made_up};
+
+/// Chance alone soon repeats a value of fewer bits.
+const LEAST_OF_A_WORD: usize = 5;
+const MOST_INPUT_WORDS: usize = 32;
+const MOST_LIKES: usize = 12;
 
 /// A system, and its way back to the model.
 #[derive(Clone, Debug)]
@@ -108,6 +114,7 @@ pub(super) fn build(scope: &Scope, plan: &Plan) -> Result<Built, Error> {
         fairness: model.liveness.fairness.iter().map(signal).collect(),
         interventions: Vec::new(),
     };
+    builder.circuit.system.structure.inputs = builder.input_words();
     let Builder { circuit, variables, guesses, memories, words, .. } = builder;
     let Circuit { mut system, input_groups, latch_groups, .. } = circuit;
     words.describe(&mut system.structure);
@@ -332,6 +339,38 @@ impl<'a> Builder<'a> {
         };
         self.circuit.set_next(register, &next);
         Ok(())
+    }
+
+    /// The wide inputs, those with names first, each with the registers and constants of its class.
+    fn input_words(&self) -> Vec<InputWord> {
+        let (model, classes) = (self.model, Classes::of(self.model));
+        let is_word = |id: &NodeId| {
+            matches!(self.encoded[id.index()], Some(Encoded::Word(_)))
+                && model.width(*id) >= shrunk(LEAST_OF_A_WORD)
+        };
+        let mut likes: BTreeMap<_, Vec<NodeId>> = BTreeMap::new();
+        let states =
+            model.states.iter().filter(|own| own.next.is_some()).map(|own| (own.node, own.node));
+        for (like, member) in
+            states.chain(classes.constants.iter().copied()).filter(|own| is_word(&own.0))
+        {
+            let own = likes.entry((classes.class(member), model.width(like))).or_default();
+            own.extend((own.len() < MOST_LIKES && !own.contains(&like)).then_some(like));
+        }
+        let is_free =
+            |id: &NodeId| !self.plan.pinned.contains_key(id) && !self.plan.narrow.contains_key(id);
+        let mut inputs =
+            Vec::from_iter(model.inputs.iter().copied().filter(is_word).filter(is_free));
+        inputs.retain(|&id| model[id].symbol.as_deref().is_none_or(|own| !is_made_up(own)));
+        inputs.sort_by_key(|&id| model[id].symbol.is_none());
+        let word = |id: NodeId| {
+            let likes = likes.get(&(classes.class(id), model.width(id))).into_iter().flatten();
+            InputWord {
+                bits: self.word(id).to_vec(),
+                likes: likes.map(|&like| self.word(like).to_vec()).collect(),
+            }
+        };
+        inputs.into_iter().take(MOST_INPUT_WORDS).map(word).collect()
     }
 
     /// True when every slot holds the address that it was meant to foretell.

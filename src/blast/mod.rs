@@ -189,6 +189,20 @@ impl Blasted {
         leaves
     }
 
+    /// For each latch that is a bit of a state, the position of that state and the bit.
+    pub(crate) fn places(&self) -> Vec<Option<(usize, usize)>> {
+        let (latches, mut places) =
+            (self.system().latch_places(), vec![None; self.system().latches.len()]);
+        for (origin, lit) in self.state_bits() {
+            if let (Some(Variable::State(position)), Some(at)) =
+                (origin.variable, latches[lit.index()])
+            {
+                places[at] = Some((position, origin.bit));
+            }
+        }
+        places
+    }
+
     /// Names for the system's leaves, such as `count[3]` and `memory[12][3]`, and for its roots.
     pub(crate) fn symbols(&self) -> Symbols {
         let roots = |roots: &[Root]| -> Names {

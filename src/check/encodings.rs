@@ -3,20 +3,21 @@
 //! The first is abstract, and a spurious trace replaces it by a more precise one (CEGAR). An
 //! abstraction may have spurious failures too deep to find while the full circuit has an easy
 //! proof, so after a while that one is checked beside it. A model with memories has one more, in
-//! which they stay memories. One with arithmetic is also checked as the words that it is.
+//! which they stay memories. The words are also checked as they are, and the lemmas that are found
+//! there become constraints of all other encodings.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::live::Form;
 use super::skip::skipping;
-use crate::circuit::{PropertyId, System};
+use crate::circuit::{LemmaKind, Proof, PropertyId, System};
 use crate::model::{Encoding, Model, Precision, Spurious};
-use crate::schedule::{Question, Schedule, WORK_BEFORE_ALGEBRA};
+use crate::schedule::{Question, Schedule, WORK_BEFORE_WORDS};
 use crate::stress::{self, Mechanism, shrunk};
-use crate::word::Graph;
+use crate::word::{Facts, Graph};
 use crate::worker::Event;
-use crate::{Error, Options, algebra};
+use crate::{Error, Options};
 
 /// The work before the full circuit is tried too: some ten seconds of one core.
 const PATIENCE: u64 = 1_000_000_000;
@@ -39,6 +40,12 @@ pub(super) struct Encodings {
     /// Whether the line of refinements still leaves something open.
     is_abstract: Arc<AtomicBool>,
     skip: usize,
+    /// How many properties the encodings have after the model's own. Those are proved lemmas.
+    lemmas: usize,
+    /// The number of the words.
+    words: Option<usize>,
+    /// Whether one has been replaced by one with other leaves.
+    has_changed: bool,
 }
 
 fn first_encoding(
@@ -53,6 +60,11 @@ fn first_encoding(
     }
 }
 
+/// The properties that are asked about, and so many after the model's own.
+fn with_lemmas(model: &Model, asked: &[PropertyId], lemmas: usize) -> Vec<PropertyId> {
+    asked.iter().copied().chain((model.property_count()..).take(lemmas).map(PropertyId)).collect()
+}
+
 impl Encodings {
     pub(super) fn new(
         model: &Model,
@@ -64,7 +76,18 @@ impl Encodings {
         let model = if may_reduce { model.reduced() } else { model.clone() };
         let latest = Arc::new(first_encoding(&model, &asked, options)?);
         let (slots, is_abstract) = Default::default();
-        let mut this = Self { model, asked, slots, latest, is_abstract, skip: options.skip };
+        let skip = options.skip;
+        let mut this = Self {
+            model,
+            asked,
+            slots,
+            latest,
+            is_abstract,
+            skip,
+            lemmas: 0,
+            words: None,
+            has_changed: false,
+        };
         this.begin(options, schedule);
         Ok(this)
     }
@@ -78,26 +101,82 @@ impl Encodings {
     ) -> Result<(), Error> {
         self.slots.fill(None);
         (0..self.slots.len()).for_each(|number| schedule.withdraw(number));
-        self.model = model.clone();
+        (self.model, self.lemmas, self.words, self.has_changed) = (model.clone(), 0, None, true);
         self.latest = Arc::new(first_encoding(model, &self.asked, options)?);
         self.begin(options, schedule);
         Ok(())
     }
 
+    /// Begins all encodings of bits again, with facts that are proved as constraints. Says whether it has.
+    pub(super) fn strengthen(
+        &mut self,
+        facts: &Facts,
+        options: &Options,
+        schedule: &mut Schedule,
+    ) -> bool {
+        let Some((model, lemmas)) = self.model.strengthened(facts) else { return false };
+        let Ok(first) = first_encoding(&model, &with_lemmas(&model, &self.asked, lemmas), options)
+        else {
+            return false;
+        };
+        stress::note(Mechanism::Strengthening);
+        for number in (0..self.slots.len()).filter(|&number| Some(number) != self.words) {
+            self.slots[number] = None;
+            schedule.withdraw(number);
+        }
+        (self.model, self.lemmas, self.latest) = (model, lemmas, Arc::new(first));
+        self.begin(options, schedule);
+        true
+    }
+
+    /// An exact system of the model and the proof that is made of these facts, under a new number.
+    pub(super) fn proof_of(
+        &mut self,
+        model: &Model,
+        facts: &Facts,
+        options: &Options,
+    ) -> Option<(usize, Arc<System>, Proof)> {
+        let (model, lemmas) = model.strengthened(facts)?;
+        let encoding = match options.keep_proofs {
+            true => {
+                model.encode(None, Precision::Full).ok().filter(|own| own.inexact().is_none())?
+            }
+            false => {
+                let wanted = with_lemmas(&model, &self.asked, lemmas);
+                model
+                    .encode(Some(&wanted), Precision::Plain)
+                    .ok()
+                    .filter(|own| own.inexact_when_unrolled().is_none())?
+            }
+        };
+        let bads = &encoding.system().bads[model.property_count()..];
+        let system = skipping(encoding.system().clone(), self.skip);
+        let mut proof = Proof::over(&system);
+        bads.iter().for_each(|&bad| proof.add(!bad, LemmaKind::Circuit));
+        self.slots.push(None);
+        Some((self.slots.len() - 1, Arc::new(system), proof))
+    }
+
     fn begin(&mut self, options: &Options, schedule: &mut Schedule) {
-        let (model, asked, first) =
-            (self.model.clone(), self.asked.clone(), Arc::clone(&self.latest));
+        let (model, asked, first) = (
+            self.model.clone(),
+            with_lemmas(&self.model, &self.asked, self.lemmas),
+            Arc::clone(&self.latest),
+        );
         if model.is_live() {
             return Form::all(options)
                 .for_each(|form| self.add_live(schedule, (&first, form), &asked, options));
         }
         self.is_abstract = Arc::new(AtomicBool::new(first.is_abstract()));
         let flag = Arc::clone(&self.is_abstract);
-        if let Some(graph) = model.words().filter(|graph| algebra::has_arithmetic(graph))
-            && !options.keep_proofs
+        // Guesses need words, but the gates of an AIGER file will do for given candidates.
+        let has_candidates = !options.candidates.is_empty();
+        if (model.words().is_some() || has_candidates && !options.wants_proofs())
+            && self.words.is_none()
             && schedule.can_read_words()
         {
-            self.add_words(schedule, graph, Arc::clone(&first));
+            let delay = if has_candidates { 0 } else { shrunk(WORK_BEFORE_WORDS) };
+            self.add_words(schedule, (model.graph(), Arc::clone(&first)), delay);
         }
         self.add(schedule, 0, |_| Some(first));
         if model.has_arrays() && !options.keep_proofs && schedule.can_read_arrays() {
@@ -122,18 +201,26 @@ impl Encodings {
         delay: u64,
         make: impl FnOnce(&dyn Fn(Event)) -> Option<Arc<Encoding>> + Send + 'static,
     ) {
-        let (slot, skip) = (Arc::new(OnceLock::new()), self.skip);
+        let (slot, skip, count) =
+            (Arc::new(OnceLock::new()), self.skip, self.model.property_count());
         self.slots.push(Some(Arc::clone(&slot)));
         let encode = move |say: &dyn Fn(Event)| {
             let encoding = make(say)?;
-            let system = Arc::new(skipping(encoding.system().clone(), skip));
+            let mut system = encoding.system().clone();
+            system.constraints.extend(system.bads.drain(count..).map(|lemma_fails| !lemma_fails));
+            let system = Arc::new(skipping(system, skip));
             Some(Arc::clone(&slot.get_or_init(|| Encoded { encoding, system, form: None }).system))
         };
         schedule.add(self.slots.len() - 1, delay, Box::new(encode));
     }
 
     /// The words need no encoding. So that they can be scheduled as one, each property is a free signal.
-    fn add_words(&mut self, schedule: &mut Schedule, graph: &Arc<Graph>, encoding: Arc<Encoding>) {
+    fn add_words(
+        &mut self,
+        schedule: &mut Schedule,
+        (graph, encoding): (&Arc<Graph>, Arc<Encoding>),
+        delay: u64,
+    ) {
         let mut system = System::default();
         system.inputs = system.aig.leaves(graph.bads.len());
         system.bads = system.inputs.clone();
@@ -141,7 +228,7 @@ impl Encodings {
         let encoded = Encoded { encoding, system: Arc::clone(&system), form: None };
         self.slots.push(Some(Arc::new(encoded.into())));
         let question = Question::Words(Arc::clone(graph), self.asked.clone());
-        let delay = shrunk(WORK_BEFORE_ALGEBRA);
+        self.words = Some(self.slots.len() - 1);
         schedule.ask(question, self.slots.len() - 1, delay, Box::new(|_| Some(system)));
     }
 
@@ -184,10 +271,10 @@ impl Encodings {
         self.slots[number].as_ref()?.get()
     }
 
-    /// Whether there has never been more than one.
+    /// Whether all encodings of bits so far have had the same leaves.
     pub(super) fn is_single(&self) -> bool {
-        self.slots.iter().all(Option::is_some)
-            && (1..self.slots.len()).all(|number| self.get(number).is_none())
+        let of_bits = (0..self.slots.len()).filter(|&number| Some(number) != self.words);
+        !self.has_changed && of_bits.filter_map(|number| self.get(number)).count() <= 1
     }
 
     /// Replaces an encoding by one that does not have this trace. If there is none, the property
@@ -200,7 +287,7 @@ impl Encodings {
     ) {
         let Some(old) = self.get(number).map(|old| Arc::clone(&old.encoding)) else { return };
         stress::note(Mechanism::Refinement);
-        self.slots[number] = None;
+        (self.slots[number], self.has_changed) = (None, true);
         if old.system().arrays.is_empty() {
             self.latest = Arc::clone(&old);
         }
@@ -218,7 +305,10 @@ impl Encodings {
 
     /// The last whose state is all in latches.
     pub(super) fn into_latest(self) -> Arc<Encoding> {
-        let mut made = (0..self.slots.len()).rev().filter_map(|number| self.get(number));
+        let mut made = (0..self.slots.len())
+            .rev()
+            .filter(|&number| Some(number) != self.words)
+            .filter_map(|number| self.get(number));
         let latest = made.find(|own| own.system.arrays.is_empty());
         Arc::clone(latest.map_or(&self.latest, |latest| &latest.encoding))
     }

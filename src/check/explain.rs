@@ -7,10 +7,11 @@ use std::fmt::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
+use super::helpers::{BRIEF, USUAL_DEPTH};
 use super::ledger::describe;
-use crate::Error;
 use crate::circuit::{Aig, Lemma, LemmaKind, Lit, Node, Proof, Shape};
 use crate::format::aiger::{Names, Symbols};
+use crate::{Cancel, Error};
 
 /// The most operators in one operand of a lemma that are spelt out.
 const SPELT_OPERATORS: usize = 12;
@@ -35,6 +36,18 @@ impl Outcome {
         if let Some(gap) = &self.proofs.gap {
             writeln!(out, "Some lemmas are missing: {gap}.")?;
         }
+        let helpers = self.helpers_within(BRIEF, USUAL_DEPTH, &Cancel::new());
+        let is_in_words = helpers.is_enough() && self.proofs.gap.is_none();
+        if is_in_words {
+            writeln!(
+                out,
+                "\nIn the design's words, the properties below are inductive over {} steps with:",
+                helpers.steps()
+            )?;
+            helpers.assertions().iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+            writeln!(out, "{}", if helpers.assertions().is_empty() { "  no lemma\n" } else { "" })?;
+            writeln!(out, "The engines found them so.")?;
+        }
         let no_lemmas = Proof::default();
         let proof = self.proofs.joined.as_ref().unwrap_or(&no_lemmas);
         let speller = Speller::new(proof, symbols);
@@ -50,7 +63,9 @@ impl Outcome {
             }
             writeln!(out, "By {}: {}.", part.prover, describe(part.reason))?;
             for lemma in &proof.lemmas[part.lemmas.clone()] {
-                if shown.insert(lemma.holds) {
+                // A function that is too large to spell says nothing that the words have not said.
+                let is_opaque = lemma.kind == LemmaKind::Circuit;
+                if shown.insert(lemma.holds) && !(is_in_words && is_opaque) {
                     speller.lemma(out, lemma)?;
                 }
             }

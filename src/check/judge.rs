@@ -11,14 +11,24 @@ use super::proofs::Proofs;
 use crate::circuit::{PropertyId, Trace};
 use crate::model::{Encoding, Invariants, Model, Replayed, Witness};
 use crate::schedule::{Question, Record, Role, Schedule, Speaker, engine_of};
-use crate::worker::{Answer, Claim, Event, Standing};
+use crate::word::Facts;
+use crate::worker::{Answer, Claim, Event, Found, Reason, Standing};
 use crate::{Cancel, Error, Options};
+
+/// What a check keeps beside its verdicts.
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub(super) proofs: Proofs,
+    pub(super) invariants: Invariants,
+    /// For the cache, each failure in the model that is searched.
+    pub(super) witnesses: Vec<Witness>,
+}
 
 struct Judge<'a, 'l> {
     model: &'a Model,
     options: &'a Options,
     ledger: &'a mut Ledger<'l>,
-    proofs: &'a mut Proofs,
+    gathered: &'a mut Gathered,
     schedule: Schedule,
     encodings: Encodings,
     audit: Audit,
@@ -56,14 +66,18 @@ pub(super) fn run(
     options: &Options,
     cancel: &Cancel,
     ledger: &mut Ledger,
-    proofs: &mut Proofs,
+    gathered: &mut Gathered,
 ) -> Result<Arc<Encoding>, Error> {
-    let open: Vec<PropertyId> = ledger.open_properties().collect();
+    let mut open: Vec<PropertyId> = ledger.open_properties().collect();
+    // Those that the cache has proved are assumed, as they would be after their proofs.
+    open.extend(ledger.cached_proofs().filter(|_| !options.wants_proofs() && !model.is_live()));
+    open.sort_unstable();
     let mut schedule = Schedule::new(options, Question::Safety(open.clone()))?;
     let audit = Audit::new(model, &open, options);
     let encodings = Encodings::new(model, open, options, &mut schedule)?;
     let unclosed = BTreeSet::new();
-    let mut judge = Judge { model, options, ledger, proofs, schedule, encodings, audit, unclosed };
+    let mut judge =
+        Judge { model, options, ledger, gathered, schedule, encodings, audit, unclosed };
     while !judge.ledger.is_settled() {
         judge.audit.take_bounds(&mut judge.schedule, judge.ledger);
         let may_lean = !model.is_live() && (!options.keep_proofs || judge.encodings.is_single());
@@ -102,6 +116,14 @@ impl Judge<'_, '_> {
                     self.ledger.tell(Progress::Invariants(&Invariants::of(encoding, clauses)));
                 }
             }
+            Event::Learnt(proof) => {
+                if let Some(Encoded { encoding, form: None, .. }) =
+                    self.encodings.get(speaker.encoding)
+                {
+                    self.learn(&Invariants::of_proof(encoding, proof));
+                }
+            }
+            Event::Lemmas(found) => self.take_lemmas(&speaker, found)?,
             Event::Checked(_) | Event::Overdue => {
                 let Role::Checker(docket) = speaker.role else { return Ok(()) };
                 let search = match event {
@@ -117,6 +139,72 @@ impl Judge<'_, '_> {
             Event::DiameterAtLeast(_) | Event::Reached(_) | Event::Crew(_) => {}
         }
         Ok(())
+    }
+
+    fn learn(&mut self, invariants: &Invariants) {
+        self.gathered.invariants.add(invariants);
+        if self.options.keep_invariants || self.options.induction_depth.is_some() {
+            self.ledger.tell(Progress::Invariants(invariants));
+        }
+    }
+
+    /// Records the properties that some lemmas prove, and gives the lemmas to the other workers.
+    fn take_lemmas(
+        &mut self,
+        speaker: &Speaker,
+        Found { facts, properties }: Found,
+    ) -> Result<(), Error> {
+        if self.encodings.get(speaker.encoding).is_none() {
+            return Ok(());
+        }
+        self.learn(&Invariants::of_words(self.model, &facts));
+        let statistics = [("lemmas", facts.len() as u64)].into();
+        let by = Credit { engine: self.engine(speaker), worker: speaker.to_string(), statistics };
+        let reason = Reason::Lemmas(facts.len() - properties.len());
+        if self.options.wants_proofs() {
+            let Some((number, system, proof)) =
+                self.encodings.proof_of(self.model, &facts, self.options)
+            else {
+                return Ok(());
+            };
+            if self.options.keep_proofs {
+                self.gathered.proofs.add(
+                    &system,
+                    &Ok(proof.clone()),
+                    &properties,
+                    (by.worker.clone(), reason),
+                );
+            }
+            if self.options.certify {
+                properties.iter().try_for_each(|&own| self.ledger.refuse_if_failed(own, &by))?;
+                // Later claims stand behind this one in its docket, and so may rest on the lemmas.
+                let evidence = Ok(Evidence::Safety(number, system, proof));
+                self.audit.take_proof(
+                    properties,
+                    evidence,
+                    (by, reason),
+                    (&mut self.schedule, self.ledger),
+                );
+                self.strengthen(&facts);
+                return Ok(());
+            }
+        }
+        properties.iter().try_for_each(|&own| self.ledger.holds(own, (&by, reason), false))?;
+        self.strengthen(&facts);
+        Ok(())
+    }
+
+    fn strengthen(&mut self, facts: &Facts) {
+        let is_open = |own| self.audit.standing(own) == Standing::Open;
+        if self.ledger.open_properties().any(is_open)
+            && !self.schedule.is_under_way()
+            && self.encodings.strengthen(facts, self.options, &mut self.schedule)
+        {
+            self.note(
+                "lemmas",
+                &format!("the other workers begin again, with {} lemmas", facts.len()),
+            );
+        }
     }
 
     fn engine(&self, speaker: &Speaker) -> String {
@@ -158,7 +246,7 @@ impl Judge<'_, '_> {
         };
         let proof = proof.unwrap_or_else(|| Err("the engine kept no proof".to_owned()));
         if self.options.keep_proofs {
-            self.proofs.add(&system, &proof, &properties, (by.worker.clone(), reason));
+            self.gathered.proofs.add(&system, &proof, &properties, (by.worker.clone(), reason));
         }
         if !self.options.certify {
             return properties
@@ -184,6 +272,9 @@ impl Judge<'_, '_> {
 
     fn fails(&mut self, witness: Witness, by: &Credit) -> Result<(), Error> {
         let is_claimed = self.audit.standing(PropertyId(witness.property())) == Standing::Proved;
+        if self.options.cache.is_some() && self.ledger.is_open(PropertyId(witness.property())) {
+            self.gathered.witnesses.push(witness.clone());
+        }
         self.ledger.fails(self.model.for_file(witness)?, by, is_claimed)
     }
 
@@ -212,7 +303,7 @@ impl Judge<'_, '_> {
             }
             Replayed::Spurious(spurious) if self.ledger.is_open(property) => {
                 self.note("refine", &format!("{claim} was spurious"));
-                self.proofs.outdate();
+                self.gathered.proofs.outdate();
                 self.encodings.refine((number, property), spurious, &mut self.schedule);
             }
             Replayed::Spurious(_) => {}

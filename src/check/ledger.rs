@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use super::Progress;
 use super::resume::{refuse_foreign, replay_stored};
+use crate::cache::Recalled;
 use crate::circuit::PropertyId;
 use crate::format::{ModelReport, PropertyReport, Report, Stop, Verdict};
 use crate::worker::{Reason, Standing, Statistics};
@@ -55,6 +56,8 @@ pub(super) fn describe(reason: Reason) -> String {
         Reason::Terms(states) => format!("no step leaves {states} states whose data are terms"),
         Reason::Invariant(1) => "an inductive invariant of 1 lemma".to_owned(),
         Reason::Invariant(lemmas) => format!("an inductive invariant of {lemmas} lemmas"),
+        Reason::Lemmas(1) => "induction with 1 lemma about words".to_owned(),
+        Reason::Lemmas(lemmas) => format!("induction with {lemmas} lemmas about words"),
         Reason::Induction(steps) => format!("{steps}-induction"),
         Reason::Recurrences(times) => format!("its signals are all true at most {times} times"),
         Reason::NoLoop(states) => format!("no loop of its {states} reachable states is fair"),
@@ -70,14 +73,13 @@ impl<'a> Ledger<'a> {
     pub(super) fn open(
         model: &Model,
         options: &'a Options,
+        (selected, recalled): (&[usize], Recalled),
         listener: Listener<'a>,
     ) -> Result<Self, Error> {
         if options.keep_proofs && options.skip > 0 {
             return Err(Error::request("a proof that skips steps is no proof about the model"));
         }
-        let mut selected = model.select(&options.properties)?;
-        selected.retain(|&index| options.shard.is_none_or(|shard| shard.contains(index)));
-        let report = blank_report(model, options, &selected);
+        let report = blank_report(model, options, selected);
         if let Some(earlier) = &options.resume {
             refuse_foreign(earlier, &report)?;
         }
@@ -109,6 +111,7 @@ impl<'a> Ledger<'a> {
         if let Some(earlier) = &options.resume {
             ledger.resume(earlier, model, options);
         }
+        ledger.recall(recalled, options);
         selected.iter().for_each(|&index| ledger.safe_steps(PropertyId(index), options.skip));
         ledger.introduce(listener);
         Ok(ledger)
@@ -140,7 +143,7 @@ impl<'a> Ledger<'a> {
             if !self.open.contains(&known.index) {
                 continue;
             }
-            let entry = PropertyReport { resumed: true, ..known.clone() };
+            let entry = PropertyReport { resumed: true, cached: false, ..known.clone() };
             let proof_is_enough = !options.keep_proofs
                 && (known.certified || !options.certify && !earlier.lacks_base_case(known));
             let depth = options.depth.filter(|&depth| depth <= known.steps_checked);
@@ -173,6 +176,60 @@ impl<'a> Ledger<'a> {
         if earlier.no_fair_run {
             self.no_fair_run();
         }
+    }
+
+    /// Takes over all that the cache settles.
+    fn recall(&mut self, recalled: Recalled, options: &Options) {
+        for (index, (known, witness)) in recalled.properties {
+            let Some(own) = self.closing(PropertyId(index)) else { continue };
+            let entry = PropertyReport {
+                index,
+                name: own.name,
+                seconds: own.seconds,
+                cached: true,
+                ..known
+            };
+            let is_within = |step: usize| options.depth.is_none_or(|depth| step < depth);
+            let is_trusted = entry.certified || !options.certify;
+            if let Some(witness) = witness.filter(|own| is_within(own.step())) {
+                let (step, loop_start) = (Some(witness.step()), witness.loop_start());
+                let inputs_that_matter = witness.inputs_that_matter().map(<[usize]>::to_vec);
+                self.record(
+                    PropertyReport { step, loop_start, inputs_that_matter, ..entry },
+                    Some(witness),
+                );
+            } else if entry.verdict == Verdict::Holds && is_trusted && !options.keep_proofs {
+                self.record(entry, None);
+            } else if !is_within(entry.steps_checked)
+                && is_trusted
+                && entry.verdict != Verdict::Holds
+            {
+                let certified = entry.certified;
+                self.bounded(PropertyId(index), |own| PropertyReport {
+                    certified,
+                    cached: true,
+                    ..own
+                });
+            } else if !options.wants_proofs() {
+                self.safe_steps(PropertyId(index), entry.steps_checked);
+            }
+        }
+        self.witnesses.sort_by_key(Witness::property);
+        self.proved_dead_end = recalled.dead_end;
+    }
+
+    pub(super) fn cached_proofs(&self) -> impl Iterator<Item = PropertyId> {
+        let cached =
+            self.report.properties.iter().filter(|own| own.cached && own.verdict == Verdict::Holds);
+        cached.map(|own| PropertyId(own.index))
+    }
+
+    pub(super) fn has_cached(&self) -> bool {
+        self.report.properties.iter().any(|own| own.cached)
+    }
+
+    pub(super) fn report(&self) -> &Report {
+        &self.report
     }
 
     pub(super) fn open_properties(&self) -> impl Iterator<Item = PropertyId> {

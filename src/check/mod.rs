@@ -8,6 +8,7 @@ mod audit;
 mod diameter;
 mod encodings;
 mod explain;
+mod helpers;
 mod judge;
 mod ledger;
 mod live;
@@ -18,15 +19,17 @@ mod proofs;
 mod resume;
 mod skip;
 
+use crate::cache::Keeper;
 use crate::format::Verdict;
-use crate::model::{Encoding, Model};
+use crate::model::{Encoding, Model, Precision, Witness};
 use crate::{Cancel, Error, Options, engine};
+use judge::Gathered;
 use ledger::Ledger;
 pub use outcome::{Certificate, Outcome};
 pub use progress::Progress;
-use proofs::Proofs;
 
 pub use diameter::{Diameter, diameter};
+pub use helpers::Helpers;
 pub use merge::merge;
 
 /// Without a depth, a dead end is looked for in this many steps.
@@ -49,19 +52,51 @@ pub fn check(
     if model.is_live() {
         live::refuse_misfits(options)?;
     }
-    let mut ledger = Ledger::open(model.on_file(), options, &mut progress)?;
-    let mut proofs = Proofs::default();
-    let mut encoding = None;
-    if options.keep_proofs || !ledger.is_settled() {
-        let last = judge::run(model, options, cancel, &mut ledger, &mut proofs)?;
+    let mut selected = model.select(&options.properties)?;
+    selected.retain(|&index| options.shard.is_none_or(|shard| shard.contains(index)));
+    let keeper = options.cache.as_ref().map(|cache| Keeper::new(cache, model, options, &selected));
+    let mut recalled = keeper.as_ref().map(Keeper::recall).unwrap_or_default();
+    for (_, witness) in recalled.properties.values_mut() {
+        let stilled = |own: Witness| {
+            if options.still_inputs && !model.is_live() { own.stilled(1) } else { own }
+        };
+        *witness = witness.take().map(|own| model.for_file(stilled(own))).transpose()?;
+    }
+    let mut search = options.clone();
+    search.candidates.append(&mut recalled.candidates);
+    let mut ledger = Ledger::open(model.on_file(), options, (&selected, recalled), &mut progress)?;
+    let (mut gathered, mut encoding) = (Gathered::default(), None);
+    let is_open = options.keep_proofs || !ledger.is_settled();
+    // A pass from the cache may be vacuous too.
+    if is_open || ledger.has_cached() && !ledger.has_stopped_at_a_failure() {
+        let last = match is_open {
+            true => judge::run(model, &search, cancel, &mut ledger, &mut gathered)?,
+            false if model.is_live() => model.encode(Some(&[]), Precision::Full)?.into(),
+            false => model.encode(Some(&[]), Precision::Abstract)?.into(),
+        };
         warn_of_dead_end(&last, options, cancel, &mut ledger)?;
         if model.is_live() && ledger.has(Verdict::Holds) && !ledger.has(Verdict::Fails) {
             live::warn_of_unfairness(last.system(), cancel, &mut ledger);
         }
         encoding = Some(last);
     }
+    let Gathered { proofs, invariants, witnesses } = gathered;
+    if let Some((keeper, cache)) = keeper.zip(options.cache.as_ref())
+        && let Err(cause) = keeper.keep(ledger.report(), &witnesses, &invariants)
+    {
+        ledger.warn(&format!("{}: cannot write to the cache: {cause}", cache.folder.display()));
+    }
     let (report, witnesses) = ledger.close(cancel);
-    Ok(Outcome { report, witnesses, model: model.clone(), encoding, proofs })
+    let candidates = search.candidates;
+    Ok(Outcome {
+        report,
+        witnesses,
+        model: model.clone(),
+        encoding,
+        proofs,
+        invariants,
+        candidates,
+    })
 }
 
 /// A pass is worth little if the constraints leave no trace to fail on.

@@ -11,8 +11,9 @@ use crate::certify::{self, Flaw};
 use crate::circuit::{Lit, Proof, PropertyId, System};
 use crate::format::Report;
 use crate::format::aiger::{self, Style, Symbols};
-use crate::model::{Encoding, Model, Witness};
+use crate::model::{Encoding, Invariants, Model, Witness};
 use crate::sat::Effort;
+use crate::word::Facts;
 use crate::{Cancel, Error};
 
 /// What a check found.
@@ -26,6 +27,9 @@ pub struct Outcome {
     pub(super) model: Model,
     pub(super) encoding: Option<Arc<Encoding>>,
     pub(super) proofs: Proofs,
+    pub(super) invariants: Invariants,
+    /// Those that the search began with.
+    pub(crate) candidates: Vec<Arc<Facts>>,
 }
 
 /// A witness circuit in Certifaiger's format, which has been checked against its model.

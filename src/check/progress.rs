@@ -52,6 +52,6 @@ pub enum Progress<'a> {
     AbstractDiameter(usize),
     /// The engines have found further invariants, which
     /// [`induction_trace_with`](crate::induction_trace_with) can respect. This comes only with
-    /// [`Options::induction_depth`](crate::Options::induction_depth).
+    /// [`Options::induction_depth`](crate::Options::induction_depth) or `keep_invariants`.
     Invariants(&'a Invariants),
 }

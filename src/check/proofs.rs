@@ -35,7 +35,9 @@ impl Proofs {
         let first = joined.lemmas.len();
         match proof {
             Ok(proof) => {
-                drop(joined.absorb(proof, &system.inputs, &system.state().collect::<Vec<_>>()))
+                // A strengthened encoding has the same leaves, under other numbers.
+                let (inputs, latches) = (joined.inputs.clone(), joined.latches.clone());
+                joined.absorb(proof, &inputs, &latches);
             }
             Err(why) => self.gap = Some(why.clone()),
         }

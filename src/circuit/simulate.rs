@@ -1,6 +1,6 @@
 //! Simulation of 64 runs at once, one in each bit of a machine word.
 
-use super::{Aig, Latch, Lit, System};
+use super::{Aig, Latch, Lit, Node, System};
 
 /// A value for each node of a graph, in 64 lanes.
 #[derive(Clone, Debug)]
@@ -56,6 +56,13 @@ impl Simulation {
     /// Computes every gate from the leaves.
     pub(crate) fn evaluate(&mut self, aig: &Aig) {
         for (node, [a, b]) in aig.gates() {
+            self.values[node.index()] = self.lanes(a) & self.lanes(b);
+        }
+    }
+
+    /// The same of some gates, in rising order.
+    pub(crate) fn evaluate_some(&mut self, aig: &Aig, gates: &[Node]) {
+        for (node, [a, b]) in gates.iter().filter_map(|&node| Some((node, aig.operands(node)?))) {
             self.values[node.index()] = self.lanes(a) & self.lanes(b);
         }
     }

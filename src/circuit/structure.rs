@@ -24,6 +24,16 @@ pub(crate) struct Structure {
     pub(crate) comparisons: Vec<Lit>,
     /// Products, quotients and remainders of two words that are no constants.
     pub(crate) operators: Vec<Operator>,
+    /// The wide inputs.
+    pub(crate) inputs: Vec<InputWord>,
+}
+
+/// An input, and the values that are worth giving it: those of registers, and constants.
+#[derive(Clone, Debug)]
+pub(crate) struct InputWord {
+    pub(crate) bits: Vec<Lit>,
+    /// Each has as many bits.
+    pub(crate) likes: Vec<Vec<Lit>>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,7 +65,20 @@ impl Structure {
         let operators = operators.filter(is_left).collect();
         let elements = self.elements.iter().map(|own| word(own));
         let elements = elements.filter(|own| !own.is_empty()).collect();
-        Self { registers, elements, selects: summed(selects), comparisons, operators }
+        let input = |InputWord { bits, likes }: &InputWord| {
+            let kept = Vec::from_iter((0..bits.len()).filter(|&at| varying(bits[at]).is_some()));
+            let like = |own: &Vec<Lit>| {
+                kept.iter()
+                    .map(|&at| if own[at].is_constant() { Some(own[at]) } else { image(own[at]) })
+                    .collect()
+            };
+            (!kept.is_empty()).then(|| InputWord {
+                bits: word(bits),
+                likes: likes.iter().filter_map(like).collect(),
+            })
+        };
+        let inputs = self.inputs.iter().filter_map(input).collect();
+        Self { registers, elements, selects: summed(selects), comparisons, operators, inputs }
     }
 
     /// What the gates show of a circuit with these latches, whose roots are these signals.

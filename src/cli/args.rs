@@ -135,7 +135,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected seconds, such as 60 or 0.5, or a time such as 5m or 2h")
 }
 
-fn size(text: &str) -> Result<u64, &'static str> {
+pub(super) fn size(text: &str) -> Result<u64, &'static str> {
     let parsed = parse_size::Config::new().with_binary().parse_size(text.trim());
     parsed.map_err(|_| "expected a size, such as 512M or 4G")
 }

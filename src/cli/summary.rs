@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use proveprop::{Conflict, Format, Part, PropertyReport, Report, Stop, Unneeded, Verdict};
+use std::path::Path;
+
+use proveprop::{
+    Conflict, Discovery, Format, Helpers, Part, PropertyReport, Report, Stop, Unneeded, Verdict,
+};
 
 /// The most properties that the closing lines name one by one.
 const NAMED_PROPERTIES: usize = 5;
@@ -70,7 +74,11 @@ pub(super) fn verdict_line(property: &PropertyReport, report: &Report) -> String
         (Verdict::Unknown, _) => format!("is undecided after {checked}{reason}"),
     };
     let kind = if cover { "goal" } else { "property" };
-    let resumed = if property.resumed { " (from the earlier report)" } else { "" };
+    let resumed = match (property.resumed, property.cached) {
+        (true, _) => " (from the earlier report)",
+        (_, true) => " (from the cache)",
+        _ => "",
+    };
     format!(
         "{kind} {}{}{} {verdict}{resumed}",
         letter(report),
@@ -120,6 +128,26 @@ pub(super) fn unneeded_lines(unneeded: &Unneeded) -> [String; 2] {
     ]
 }
 
+pub(super) fn cause_line(cause: &BTreeMap<String, String>) -> Option<String> {
+    let values = Vec::from_iter(cause.iter().map(|(name, value)| format!("{name} = {value}")));
+    (!values.is_empty())
+        .then(|| format!("if it holds, these cannot be so together: {}", values.join(", ")))
+}
+
+pub(super) fn helpers_line(helpers: &Helpers, path: &Path) -> String {
+    let (count, path) = (counted(helpers.assertions().len(), "helper", "helpers"), path.display());
+    match helpers.is_enough() {
+        true => format!("{path} has {count}, for induction over {}", steps(helpers.steps())),
+        false => format!("{path} has {count} so far, which are not enough for induction"),
+    }
+}
+
+pub(super) fn fact_lines(found: &Discovery) -> Vec<String> {
+    let count = counted(found.facts.len(), "fact", "facts");
+    let first = format!("discovered {count}, proved from step {} on", found.first_step);
+    [first].into_iter().chain(found.facts.iter().map(|fact| format!("  {fact}"))).collect()
+}
+
 /// A few lines on the properties that make the report's verdict what it is.
 pub(super) fn highlights(report: &Report) -> Vec<String> {
     let decisive: Vec<_> = with_verdict(report, report.verdict).collect();
@@ -153,7 +181,10 @@ pub(super) fn closing_line(report: &Report) -> String {
         report.properties.iter().filter(|own| mark(own)).count()
     };
     let (certified, resumed) = (having(|own| own.certified), having(|own| own.resumed));
-    for (word, count) in [("certified", certified), ("from the earlier report", resumed)] {
+    let cached = having(|own| own.cached);
+    for (word, count) in
+        [("certified", certified), ("from the earlier report", resumed), ("from the cache", cached)]
+    {
         parts.extend((count > 0).then(|| format!("{count} {word}")));
     }
     if let Some(stop) = report.stopped {

@@ -147,6 +147,26 @@ pub(crate) fn within<T: Send + 'static>(
     result.recv_timeout(2 * WATCH_INTERVAL).ok()
 }
 
+/// Does some work that ends soon when it is cancelled, and cancels it at the deadline if there is one.
+pub(crate) fn until<T>(
+    deadline: Option<Instant>,
+    outer: &Cancel,
+    work: impl FnOnce(&Cancel) -> T,
+) -> Result<T, Failure> {
+    let (Some(deadline), cancel) = (deadline, Cancel::new()) else { return Ok(work(outer)) };
+    let (own, outer) = (cancel.clone(), outer.clone());
+    let watch = move || {
+        while Instant::now() < deadline && !outer.is_cancelled() && !own.is_cancelled() {
+            thread::sleep(WATCH_INTERVAL);
+        }
+        own.cancel();
+    };
+    thread::Builder::new().spawn(watch).map_err(cannot_start)?;
+    let result = work(&cancel);
+    cancel.cancel();
+    Ok(result)
+}
+
 /// Turns a panic into an error.
 pub(crate) fn catch_crash<T>(task: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     let crashed = |_| Err(Failure::Message("internal error: please report the lines above".into()));

@@ -3,7 +3,9 @@
 //! The last safe step is often far harder to refute than the next is to satisfy, and the time to a
 //! solution has a heavy tail. So each step gets a budget, and after a few that ran out of it the
 //! search starts again with more, and with other decisions. A trace need not be a shortest one.
+//! The first attempt is on narrowed words, with which an address soon comes again.
 
+use crate::circuit::System;
 use crate::sat::{Formula, Justifying, Start, Stopped, Unrolling};
 use crate::stress::shrunk;
 use crate::worker::{Answer, Context, Milestone, Outcome, Standing, Statistics};
@@ -16,12 +18,35 @@ const FIRST_PATIENCE: usize = 3;
 /// After each so many attempts it is a step more patient.
 const FIRST_ATTEMPTS: usize = 6;
 
+/// The work for the first attempt, in which wide inputs have only so many bits of their own.
+const NARROWED_BUDGET: u64 = 20_000_000;
+const FREE_BITS: usize = 4;
+
 pub(crate) fn hunt(context: &Context) -> Outcome {
-    (0..).try_for_each(|number| attempt(context, number))?;
+    if !context.system.structure.inputs.is_empty() {
+        context.effort.within(NARROWED_BUDGET, || attempt(context, 0, true))?;
+    }
+    (0..).try_for_each(|number| attempt(context, number, false))?;
     Err(Stopped)
 }
 
-fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
+/// That each wide input repeats its lowest bits, and so has a few values, which differ in every field.
+fn narrow(
+    system: &System,
+    formula: &mut Formula<Justifying>,
+    unrolling: &mut Unrolling,
+    step: usize,
+) {
+    for word in &system.structure.inputs {
+        let bits = unrolling.all_at(formula, word.bits.iter().copied(), step);
+        for at in FREE_BITS..bits.len() {
+            let repeats = formula.aig.equal(bits[at], bits[at % FREE_BITS]);
+            formula.require(repeats);
+        }
+    }
+}
+
+fn attempt(context: &Context, number: usize, is_narrowed: bool) -> Result<(), Stopped> {
     let Context { system, board, effort, .. } = context;
     let mut formula: Formula<Justifying> = Formula::new(effort);
     formula.solver().vary(number + context.settings.seed as usize % 6);
@@ -31,6 +56,9 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
         let is_told = step < 200 || step.is_multiple_of(50);
         if is_told {
             context.reach(Milestone::Hunt { step, restarts: number });
+        }
+        if is_narrowed {
+            narrow(system, &mut formula, &mut unrolling, step);
         }
         unrolling.constrain(&mut formula, step);
         effort.spend(unrolling.frame_work())?;
@@ -47,7 +75,9 @@ fn attempt(context: &Context, number: usize) -> Result<(), Stopped> {
                         .report(Answer::fails(unrolling.trace(&mut formula, step), statistics))?;
                     continue;
                 }
-                Some(false) if step <= board.safe_steps() => context.safe_before(step + 1)?,
+                Some(false) if !is_narrowed && step <= board.safe_steps() => {
+                    context.safe_before(step + 1)?
+                }
                 Some(false) => {}
                 None => left_behind.push(formula.variables()),
             }

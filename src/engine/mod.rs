@@ -17,6 +17,7 @@ pub(crate) mod localise;
 pub(crate) mod proveprop;
 pub(crate) mod random;
 pub(crate) mod reach;
+
 pub(crate) mod star;
 mod states;
 mod structure;

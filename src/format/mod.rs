@@ -11,6 +11,7 @@ mod settings;
 mod shard;
 mod sniff;
 pub(crate) mod text;
+pub(crate) mod verilog;
 pub(crate) mod waveform;
 mod yaml;
 

@@ -138,6 +138,9 @@ pub struct PropertyReport {
     /// Whether the verdict was taken over from an earlier report.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub resumed: bool,
+    /// Whether the verdict came from the [cache](crate::Cache).
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub cached: bool,
     /// The time from the start of the check to the verdict.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<f64>,
@@ -185,6 +188,12 @@ pub struct Report {
     /// The property that fails in the last trace that was found to break induction.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub breaks_induction: Option<usize>,
+    /// The registers that lead to that failure, each with its value in the trace's first step.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub cause: BTreeMap<String, String>,
+    /// What has been discovered about the signals, and proved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub facts: Vec<String>,
     /// What the proofs can do without.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unneeded: Option<Unneeded>,
@@ -216,6 +225,8 @@ impl Default for Report {
             no_fair_run: false,
             conflict: None,
             breaks_induction: None,
+            cause: BTreeMap::new(),
+            facts: Vec::new(),
             unneeded: None,
             properties: Vec::new(),
             witnesses: BTreeMap::new(),

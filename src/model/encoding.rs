@@ -6,13 +6,14 @@
 use std::sync::Arc;
 
 use super::witness::Steps;
+use super::worded::Places;
 use super::{Design, Model, Witness, lasso, words};
 use crate::blast::{Blasted, Lifted, Precision};
 use crate::certify::{self, Fault};
 use crate::circuit::{Lit, PropertyId, System, Trace};
 use crate::error::Error;
 use crate::format::aiger::{Aiger, Symbols};
-use crate::word::{Functional, Graph, Interpreter, NodeId, Op};
+use crate::word::{Facts, Functional, Graph, Interpreter, NodeId, Op, Root};
 
 /// What became of a trace of the system.
 #[derive(Debug)]
@@ -52,6 +53,29 @@ impl Model {
         Self { functional, is_reduced: true, ..self.clone() }
     }
 
+    /// The same model, whose encodings have these facts as further properties, and how many those are.
+    /// `None` unless its own words are what is encoded.
+    pub(crate) fn strengthened(&self, facts: &Facts) -> Option<(Self, usize)> {
+        let mut graph =
+            Graph::clone(self.words().filter(|_| self.functional.is_none() && facts.len() > 0)?);
+        let lemmas = facts.add_to(&mut graph);
+        for &lemma in &lemmas {
+            let node = graph.not(lemma);
+            graph.bads.push(Root { node, symbol: None });
+        }
+        graph.arrange().expect("no `init` is added");
+        Some((Self { strengthened: Some(graph.into()), ..self.clone() }, lemmas.len()))
+    }
+
+    /// See [`Places`]. Latches that are left out are no bits of the model's [graph](Self::graph).
+    pub(crate) fn places(&self, encoding: &Encoding) -> Places {
+        match &encoding.0 {
+            Encoded::Bits(aiger) => self.worded(aiger).places.clone(),
+            Encoded::Words(_, blasted, None) => blasted.places(),
+            Encoded::Words(..) => Places::new(),
+        }
+    }
+
     /// `None` for AIGER.
     pub(crate) fn words(&self) -> Option<&Arc<Graph>> {
         if let Design::Words(graph) = &self.design { Some(graph) } else { None }
@@ -72,7 +96,8 @@ impl Model {
             Design::Bits(model) => Encoded::Bits(model.clone()),
             Design::Words(model) => {
                 let (file, functional) = (self.name.clone(), self.functional.clone());
-                let form = functional.as_ref().map_or(model, |own| &own.model).clone();
+                let plain = self.strengthened.as_ref().unwrap_or(model);
+                let form = functional.as_ref().map_or(plain, |own| &own.model).clone();
                 let blasted = Blasted::new(
                     form,
                     file,
@@ -133,6 +158,15 @@ impl Encoding {
                 latches
             }
             _ => Vec::new(),
+        }
+    }
+
+    /// Whether it was made from this model, or from a copy of it.
+    pub(super) fn is_of(&self, model: &Model) -> bool {
+        match (&self.0, &model.design) {
+            (Encoded::Bits(ours), Design::Bits(theirs)) => Arc::ptr_eq(ours, theirs),
+            (Encoded::Words(ours, ..), Design::Words(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
         }
     }
 

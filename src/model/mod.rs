@@ -11,13 +11,14 @@ mod lasso;
 mod still;
 mod variants;
 mod witness;
+mod worded;
 mod words;
 
 use std::fmt;
 use std::io::Read;
 use std::panic::RefUnwindSafe;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
@@ -33,6 +34,7 @@ pub(crate) use crate::blast::Precision;
 pub(crate) use encoding::{Encoding, Replayed, Spurious};
 pub use invariants::Invariants;
 pub(crate) use witness::Steps;
+
 pub use witness::Witness;
 
 /// A design with its properties. Clones share their data.
@@ -44,6 +46,10 @@ pub struct Model {
     design: Design,
     /// What is encoded in the design's place.
     functional: Option<Arc<Functional>>,
+    /// The design's graph with lemmas as further properties. It is encoded in the design's place.
+    strengthened: Option<Arc<Graph>>,
+    /// For AIGER, once it has been needed.
+    worded: Arc<OnceLock<worded::Worded>>,
     is_reduced: bool,
     is_live: bool,
     filed: Option<Arc<Filed>>,
@@ -107,6 +113,8 @@ impl Model {
             limits: *limits,
             design,
             functional: None,
+            strengthened: None,
+            worded: Arc::default(),
             is_reduced: false,
             is_live: false,
             filed: None,

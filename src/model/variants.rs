@@ -62,6 +62,12 @@ impl Model {
         (Self { is_live: false, ..self.edited(|_| {}, edit) }, enabled)
     }
 
+    /// The model of a graph that was made from this one's.
+    pub(crate) fn with_graph(&self, mut graph: Graph) -> Self {
+        graph.arrange().expect("no `init` is added");
+        Self { design: Design::Words(graph.into()), filed: None, is_live: false, ..self.clone() }
+    }
+
     /// The model without these constraints, in which these registers take any value in each step.
     pub(crate) fn without(&self, constraints: &[usize], registers: &[usize]) -> Self {
         let bits = |aiger: &mut Aiger| {
@@ -110,7 +116,7 @@ impl Model {
                 Design::Words(Arc::new(btor2))
             }
         };
-        Self { design, filed: None, ..self.clone() }
+        Self { design, filed: None, worded: Arc::default(), ..self.clone() }
     }
 }
 

@@ -115,8 +115,9 @@ impl Schedule {
         self.live.insert(id);
         if let Some(live) = target.live.as_ref().filter(|_| !properties.is_empty()) {
             let (group, encoding) = (&live.group, live.group.origin.encoding);
-            let proof = || Ok(group.simplified.original_proof(&Proof::beside(group.system())));
-            let claim = Claim::Holds(Reason::Simplified, self.options.wants_proofs().then(proof));
+            let facts = || group.simplified.original_proof(&Proof::beside(group.system()));
+            let claim =
+                Claim::Holds(Reason::Simplified, self.options.wants_proofs().then(facts).map(Ok));
             let answer = Answer { claim, properties, statistics: Statistics::new(), finder: None };
             let speaker = Speaker {
                 encoding,
@@ -124,6 +125,9 @@ impl Schedule {
                 label: "simplify".into(),
                 has_ended: true,
             };
+            if self.options.wants_invariants() {
+                self.news.push_back((speaker.clone(), Event::Learnt(facts())));
+            }
             self.news.push_back((speaker, Event::Answer(answer)));
         } else {
             self.stale.extend(target.is_exhausted().then_some(id));

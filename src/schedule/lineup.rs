@@ -13,7 +13,7 @@ use crate::engine::{
 use crate::options::{Engine, Options, Pushing, WorkerName as Name};
 use crate::stress::shrunk;
 use crate::worker::Worker;
-use crate::{Error, algebra};
+use crate::{Error, algebra, lemmas};
 
 /// How a worker deals with a target that has several properties.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,6 +101,7 @@ const AUTO: &[Row] = &[
     row(Name::SimLoops,     Engine::Sim,           [0.5,  0.5,  0.5], Aim::Goal,  &live::simulate_loops,          &[Loops, Endless]),
     row(Name::ExploreLoops, Engine::ProveProp,     [3.0,  1.0,  3.0], Aim::Goal,  &live::explore_loops,           &[Loops]),
     row(Name::Algebra,      Engine::Algebra,       [1.0,  1.0,  1.0], Aim::Words, &algebra::prove,                &[]),
+    row(Name::Lemmas,       Engine::Kind,          [1.0,  1.0,  1.0], Aim::Words, &lemmas::find,                  &[]),
     row(Name::Clauses,      Engine::ProvePropStar, [1.0,  1.0,  1.0], Aim::Goal,  &star::with_clauses,            &[OnRequest]),
 ];
 

@@ -38,7 +38,7 @@ use self::lineup::{Aim, Row, Trait};
 use self::memory::Gauge;
 #[cfg(test)]
 pub(crate) use self::planted::Planted;
-pub(crate) use self::policy::WORK_BEFORE_ALGEBRA;
+pub(crate) use self::policy::WORK_BEFORE_WORDS;
 use self::pool::{Pool, TaskId};
 use self::queue::{Queue, TargetId};
 pub(crate) use self::record::Record;
@@ -201,6 +201,11 @@ impl Schedule {
         self.rows.iter().any(|row| row.aim == Aim::Words)
     }
 
+    /// Whether a lead has done so much that the encodings should not be begun again.
+    pub(crate) fn is_under_way(&self) -> bool {
+        self.leading_tasks().iter().any(|task| self.tasks[task].used > policy::MOST_WORK_TO_REPEAT)
+    }
+
     /// Ends all work on an encoding.
     pub(crate) fn withdraw(&mut self, encoding: usize) {
         self.retire_all(|target| target.source.origin.encoding == encoding);
@@ -225,6 +230,9 @@ impl Schedule {
         cancel: &Cancel,
     ) -> Option<(Speaker, Event)> {
         loop {
+            if self.work > self.options.most_work {
+                return None;
+            }
             if !cancel.is_cancelled() {
                 self.dispatch(record);
             }

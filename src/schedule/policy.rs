@@ -20,8 +20,8 @@ pub(super) const LARGE: usize = 50_000;
 
 /// How long a task runs before it is suspended. A switch then costs a few parts in a thousand.
 pub(super) const SLICE: u64 = 15 * MILLISECOND;
-/// Algebra starts only after this, since most jobs with a sum have ended by then.
-pub(crate) const WORK_BEFORE_ALGEBRA: u64 = 30 * MILLISECOND;
+/// The workers on words start only after this, since most jobs have ended by then.
+pub(crate) const WORK_BEFORE_WORDS: u64 = 30 * MILLISECOND;
 /// Variants start only after this, so that an easy model takes few cores and tokens.
 pub(super) const WORK_BEFORE_VARIANTS: u64 = 100 * MILLISECOND;
 
@@ -43,7 +43,7 @@ pub(super) enum Tier {
     Cluster,
     /// A few, or one, of some that were too hard together.
     Part,
-    /// All the properties, for algebra alone.
+    /// All the properties, for the workers on words.
     Words,
 }
 
@@ -161,15 +161,26 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         }
         // It is most likely counting towards a deep failure, which no other worker reaches soon.
         Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
-        // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
-        Milestone::Algebra { has_products } => {
-            let patience = if has_products { PATIENCE_WITH_PRODUCTS } else { SECOND / 10 };
-            1.0 / (1.0 + own.used as f64 / patience as f64)
-        }
+        Milestone::Lemmas { has_a_lead: true } => 4.0,
+        // It finds such failures within its first tenths of a second, and nothing else does.
+        Milestone::Reusing => 12.0,
         Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
         Milestone::Checks(Checks::Open) if own.used < 600 * MILLISECOND => 4.0,
         Milestone::Checks(Checks::GivenUp) => 0.4,
         _ => 1.0,
+    }
+}
+
+/// The work of a worker after which its promise has fallen to half.
+pub(super) fn patience(milestone: Milestone) -> f64 {
+    match milestone {
+        // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
+        Milestone::Algebra { has_products: true } => PATIENCE_WITH_PRODUCTS as f64,
+        Milestone::Algebra { .. } => (SECOND / 10) as f64,
+        Milestone::Lemmas { has_a_lead: true } => (5 * SECOND) as f64,
+        Milestone::Lemmas { .. } => (SECOND / 4) as f64,
+        Milestone::Reusing => (SECOND / 20) as f64,
+        _ => f64::INFINITY,
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) struct Seat {
     pub(super) weight: f64,
     /// What its weight is multiplied by since its last milestone.
     pub(super) promise: f64,
+    /// After how much work in all that promise has fallen to half.
+    pub(super) patience: f64,
     /// Whether it is a [lead](super::leads) at present.
     pub(super) leads: bool,
     /// Time used, divided by the weight. The seat with the least has the next slice.
@@ -40,6 +42,7 @@ impl Seat {
             occupant: Occupant::Nobody,
             weight,
             promise: 1.0,
+            patience: f64::INFINITY,
             leads: false,
             served: 0.0,
             bytes: 0,
@@ -62,7 +65,11 @@ impl Seat {
 
     /// Its share of the time at present.
     pub(super) fn share(&self) -> f64 {
-        self.weight * self.promise
+        self.weight * self.present_promise()
+    }
+
+    pub(super) fn present_promise(&self) -> f64 {
+        self.promise / (1.0 + self.used as f64 / self.patience)
     }
 
     /// Whether it can settle something by itself, given time.

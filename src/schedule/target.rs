@@ -219,7 +219,8 @@ impl Target {
         if let Some(seat) = seats.iter_mut().find(|seat| seat.task() == Some(task)) {
             let own =
                 policy::Circumstances { used: seat.used, nodes, safe_steps: board.safe_steps() };
-            seat.promise = policy::promise(milestone, &own);
+            (seat.promise, seat.patience) =
+                (policy::promise(milestone, &own), policy::patience(milestone));
             seat.leads = policy::leads(milestone, &own);
         }
     }
@@ -260,14 +261,18 @@ impl Target {
         }
     }
 
-    /// What a unit of its time counts against its tier. Joint induction and algebra have one
-    /// seat, so its promise must act here.
+    /// What a unit of its time counts against its tier. The workers of joint induction and on words
+    /// have tiers of their own, so their promise must act here.
     pub(super) fn cost(&self, options: &Options) -> f64 {
         match (self.tier, self.seats()) {
             (Tier::Induction, [seat, ..]) if self.source.members.len() == 1 => {
                 policy::cost_of_lone_induction(self.fruitless, options) / seat.promise
             }
-            (Tier::Induction | Tier::Words, [seat, ..]) => 1.0 / seat.promise,
+            (Tier::Induction | Tier::Words, seats) => {
+                let promises =
+                    seats.iter().filter(|seat| !seat.is_over()).map(Seat::present_promise);
+                1.0 / promises.reduce(f64::max).unwrap_or(1.0)
+            }
             _ => 1.0,
         }
     }

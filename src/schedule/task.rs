@@ -1,20 +1,25 @@
 //! What each kind of task does on its thread, and the way from a worker's answer back to the
 //! encoding.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::group::{Group, Origin};
 use super::pool::{Line, Message};
 use crate::circuit::{Lit, Proof, PropertyId, Simulation, System, Trace};
 use crate::engine::first_failure;
+use crate::engine::fuzz::Trimmer;
+
 use crate::options::{Engine, Options};
 use crate::sat::{Effort, Stopped};
 use crate::simplify::Simplified;
 use crate::word::Graph;
-use crate::worker::{Answer, Board, Claim, Context, Event, Standing, Worker};
+use crate::worker::{Answer, Board, Claim, Context, Event, Found, Standing, Worker};
 
 /// The work spent on finding a shorter trace: no delay that a person would notice.
 const SHORTENING_BUDGET: u64 = 3_000_000;
+/// Cutting its detours may take this work, and a quarter of the worker's since its last answer.
+const TRIMMING_BUDGET: u64 = 10_000_000;
 /// The work that each thorough pass may take. Most that end at all end within it.
 const PASS_BUDGET: u64 = 60_000_000;
 
@@ -42,7 +47,7 @@ pub(super) fn prepare(
             words = Some(graph);
             (Simplified::cone(&system, &all, false), all)
         }
-        Question::Safety(all) => (Simplified::cone(&system, &all, options.wants_proofs()), all),
+        Question::Safety(all) => (Simplified::cone(&system, &all, options.wants_facts()), all),
         Question::Diameter(cone) => {
             (Simplified::for_diameter(&system, cone.as_deref()), Vec::new())
         }
@@ -103,7 +108,11 @@ impl Goal {
         effort: &Effort,
     ) {
         let send = |event| line.send(Message::Event(event));
-        let tell = |answer| self.way_back(answer, settings, effort, &send);
+        let answered_at = Cell::new(0);
+        let tell = |answer| {
+            self.way_back(answer, settings, (effort, &answered_at), &send);
+            answered_at.set(effort.spent());
+        };
         let observer = |event| match event {
             event @ Event::Activity { .. } if settings.induction_depth.is_some() => {
                 let news = self.board.unannounced_invariants();
@@ -114,6 +123,10 @@ impl Goal {
             }
             Event::Answer(answer) => {
                 tell(answer);
+                line.pause()
+            }
+            Event::Lemmas(Found { facts, properties }) => {
+                send(Event::Lemmas(Found { facts, properties: self.members(&properties) }));
                 line.pause()
             }
             Event::SafeSteps { properties, steps } => {
@@ -143,7 +156,7 @@ impl Goal {
         &self,
         answer: Answer,
         options: &Options,
-        effort: &Effort,
+        (effort, answered_at): (&Effort, &Cell<u64>),
         send: &dyn Fn(Event) -> bool,
     ) {
         let Group { origin, simplified, .. } = &*self.group;
@@ -161,6 +174,9 @@ impl Goal {
                 let whole = |proof: Proof| {
                     simplified.original_proof(&self.board.with_invariants(&self.system, &proof))
                 };
+                if options.wants_invariants() && origin.words.is_none() && self.board.has_learnt() {
+                    send(Event::Learnt(whole(Proof::beside(&self.system))));
+                }
                 say(Claim::Holds(reason, proof.map(|proof| proof.map(whole))), &properties);
                 let mut knowledge = origin.knowledge.lock().unwrap_or_else(PoisonError::into_inner);
                 knowledge.learn(simplified, &invariants);
@@ -177,19 +193,37 @@ impl Goal {
                 }
             }
             Claim::Fails(trace) => {
-                let trace = self.shortened(trace, options, effort);
                 let mut failures = self.failures(&trace, 0);
                 if failures.is_empty() {
                     let cause = "gives a trace that does not fail".to_owned();
                     send(Event::Fault { cause, disputed: Vec::new() });
                 }
                 failures.retain(|&(_, step)| options.depth.is_none_or(|depth| step < depth));
+                failures.truncate(if options.decides_every_property() { usize::MAX } else { 1 });
+                let (count, mut trimmer) = (failures.len() as u64, None);
+                let budget = TRIMMING_BUDGET + (effort.spent() - answered_at.get()) / 4;
                 for (place, step) in failures {
                     let inputs = trace.inputs[..=step].to_vec();
                     let mut prefix = Trace { start: trace.start.clone(), inputs };
+                    if self.board.safe_steps() < step && self.system.arrays.is_empty() {
+                        let trimmer =
+                            trimmer.get_or_insert_with(|| Trimmer::new(&self.system, options.seed));
+                        let bad = self.system.bad(place);
+                        effort
+                            .within(budget / count, || trimmer.trim(&mut prefix, bad, effort))
+                            .ok();
+                    }
+                    let has_bmc =
+                        matches!(options.engine, Engine::Auto | Engine::ProveProp | Engine::Bmc);
                     if options.shortest {
-                        let Some(shortest) = self.shortest(place, prefix, effort) else { continue };
+                        let Ok(Some(shortest)) = self.shortest(place, &prefix, effort) else {
+                            continue;
+                        };
                         prefix = shortest;
+                    } else if has_bmc && count == 1 {
+                        let shortest = effort
+                            .within(SHORTENING_BUDGET, || self.shortest(place, &prefix, effort));
+                        prefix = shortest.ok().flatten().flatten().unwrap_or(prefix);
                     }
                     say(Claim::Fails(simplified.original_trace(&origin.system, &prefix)), &[place]);
                 }
@@ -197,34 +231,21 @@ impl Goal {
         }
     }
 
-    /// A shortest failing trace if that comes cheaply, for the engines that include bounded
-    /// checking.
-    fn shortened(&self, trace: Trace, options: &Options, effort: &Effort) -> Trace {
-        let failures = self.failures(&trace, 0);
-        let (Engine::Auto | Engine::ProveProp | Engine::Bmc, &[(place, step), ..]) =
-            (options.engine, &failures[..])
-        else {
-            return trace;
-        };
-        let earlier = self.board.safe_steps()..step;
-        let alone = failures.len() == 1 || !options.decides_every_property();
-        let search =
-            || first_failure(&self.system, self.system.bad(place), earlier.clone(), effort);
-        let shorter = (alone && !earlier.is_empty())
-            .then(|| effort.within(SHORTENING_BUDGET, search).ok()??);
-        shorter.flatten().unwrap_or(trace)
-    }
-
     /// A shortest trace in which the property fails, or `None` once it has no need of one.
-    fn shortest(&self, place: PropertyId, trace: Trace, effort: &Effort) -> Option<Trace> {
+    fn shortest(
+        &self,
+        place: PropertyId,
+        trace: &Trace,
+        effort: &Effort,
+    ) -> Result<Option<Trace>, Stopped> {
         let earlier = self.board.safe_steps()..trace.inputs.len() - 1;
         if earlier.is_empty() {
-            return Some(trace);
+            return Ok(Some(trace.clone()));
         }
         let board = Arc::clone(&self.board);
         let is_closed = move || board.standings()[place.0] == Standing::Closed;
         let search = || first_failure(&self.system, self.system.bad(place), earlier, effort);
-        Some(effort.unless(is_closed, search).ok()??.unwrap_or(trace))
+        Ok(effort.unless(is_closed, search)?.map(|found| found.unwrap_or_else(|| trace.clone())))
     }
 
     /// Each bad signal that the trace makes true from a step on, with the first in which it does;

@@ -36,7 +36,7 @@ pub fn conflict(model: &Model, steps: usize, cancel: &Cancel) -> Result<Option<C
 }
 
 /// The positions of some of the literals that cannot all hold, though any fewer of them can.
-fn minimal(formula: &mut Formula, holds: &[Lit]) -> Result<Vec<usize>, Stopped> {
+pub(super) fn minimal(formula: &mut Formula, holds: &[Lit]) -> Result<Vec<usize>, Stopped> {
     let (mut needed, mut untried) = (Vec::new(), Vec::from_iter(0..holds.len()));
     while let Some(tried) = untried.pop() {
         let others = Vec::from_iter(needed.iter().chain(&untried).map(|&at| holds[at]));

@@ -52,7 +52,14 @@ pub fn induction_trace_with(
     if model.is_live() || open.is_empty() {
         return Ok(None);
     }
-    let encoding = model.encode(Some(&all), Precision::Full)?;
+    let (stronger, lemmas) =
+        model.strengthened(&invariants.lemmas(model)).unwrap_or_else(|| (model.clone(), 0));
+    let lemmas = (model.property_count()..).take(lemmas).map(PropertyId);
+    let (all, proved) = (
+        Vec::from_iter(all.into_iter().chain(lemmas.clone())),
+        Vec::from_iter(proved.into_iter().chain(lemmas)),
+    );
+    let encoding = stronger.encode(Some(&all), Precision::Full)?;
     let mut system = encoding.system().clone();
     if system.aig.len().saturating_mul(steps) > MOST_NODES {
         return Ok(None);

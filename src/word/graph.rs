@@ -9,6 +9,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::operator::{Binary, Unary};
+use super::spelling::Spelling;
 use crate::circuit::Liveness;
 
 /// The position of a node in a model. It is not the id that the file uses.
@@ -163,6 +164,8 @@ pub(crate) struct Graph {
     pub(crate) statements: Vec<(usize, Statement)>,
     /// For a design, the place in the source of the cell that each node stands for.
     pub(crate) sources: FxHashMap<NodeId, Arc<str>>,
+    /// For a design, how each symbol is written in its source. One that is missing cannot be.
+    pub(crate) spellings: Option<Arc<FxHashMap<Box<str>, Spelling>>>,
     hashed: HashTable<NodeId>,
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct Board {
     invariants: Mutex<Vec<Vec<Lit>>>,
     /// How many of them have been announced.
     announced: AtomicUsize,
+    /// One more than how many of them there were at the last answer.
+    learnt: AtomicUsize,
     /// Candidates for other frames, which must check each before they take it.
     lemmas: Mutex<Arc<Lemmas>>,
     /// A trace to the farthest state that ProveProp has shown to be new.
@@ -99,6 +101,12 @@ impl Board {
     pub(crate) fn unannounced_invariants(&self) -> Vec<Vec<Lit>> {
         let invariants = lock(&self.invariants);
         invariants[self.announced.swap(invariants.len(), Ordering::Relaxed)..].to_vec()
+    }
+
+    /// Whether there are invariants that there were not at the last call, or this is the first.
+    pub(crate) fn has_learnt(&self) -> bool {
+        let count = lock(&self.invariants).len() + 1;
+        self.learnt.swap(count, Ordering::Relaxed) < count
     }
 
     /// A worker's proof, together with the invariants that it may have relied on.

@@ -23,7 +23,7 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    fn say(&self, event: Event) -> Result<(), Stopped> {
+    pub(crate) fn say(&self, event: Event) -> Result<(), Stopped> {
         if (self.observer)(event) { Ok(()) } else { Err(self.effort.stop()) }
     }
 

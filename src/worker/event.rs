@@ -1,11 +1,13 @@
 //! What a worker may say.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::milestone::Milestone;
 use crate::circuit::{LatchClause, Proof, PropertyId, Trace};
 use crate::options::WorkerName;
 use crate::sat::{Crew, Stopped};
+use crate::word::Facts;
 
 /// Counters of the deciding engine, by names such as `lemmas` or `clause-exclusions`.
 pub(crate) type Statistics = BTreeMap<&'static str, u64>;
@@ -27,6 +29,8 @@ pub(crate) enum Reason {
     Terms(usize),
     /// An inductive invariant of this many lemmas.
     Invariant(usize),
+    /// They are inductive together with this many lemmas about words.
+    Lemmas(usize),
     /// Induction over this many steps.
     Induction(usize),
     /// The constraints allow no trace with more than this many steps, and none of those fails.
@@ -76,6 +80,14 @@ impl Answer {
     }
 }
 
+/// Lemmas about words that hold in every reachable state, with the properties that are among them for
+/// the first time. If proofs were asked for, they are inductive together over one step, by themselves.
+#[derive(Debug)]
+pub(crate) struct Found {
+    pub(crate) facts: Arc<Facts>,
+    pub(crate) properties: Vec<PropertyId>,
+}
+
 /// An answer or a piece of progress.
 #[derive(Debug)]
 #[expect(clippy::large_enum_variant, reason = "an answer is moved only a few times")]
@@ -91,6 +103,9 @@ pub(crate) enum Event {
     InductionFails,
     /// Clauses that hold in every reachable state of the encoding. Sent only with that hint.
     Invariants(Vec<LatchClause>),
+    Lemmas(Found),
+    /// What the next answer rests on, as far as it is at hand. Sent only with `keep_invariants`.
+    Learnt(Proof),
     /// What the worker has reached, in a few words, and how many bytes it holds. Sent often.
     Activity {
         doing: String,
@@ -122,7 +137,10 @@ pub(crate) enum Event {
 impl Event {
     /// Whether hearing it may change the record of verdicts.
     pub(crate) fn is_for_the_record(&self) -> bool {
-        !matches!(self, Self::Activity { .. } | Self::Invariants(_) | Self::Overdue)
+        !matches!(
+            self,
+            Self::Activity { .. } | Self::Invariants(_) | Self::Learnt(_) | Self::Overdue
+        )
     }
 }
 

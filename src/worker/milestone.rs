@@ -15,6 +15,8 @@ pub(crate) enum Milestone {
     Hunt { step: usize, restarts: usize },
     /// So many steps have been simulated, and so many runs are worth going on from, once that is known.
     Fuzzing { steps: u64, corpus: Option<usize> },
+    /// Simulation gives inputs the values of registers.
+    Reusing,
     /// So many states have been listed. The last level had `last` of them, and the next has `next`.
     Level { states: usize, last: usize, next: usize },
     /// The depth of a first dive that finds ever new values of the latches that the property reads.
@@ -25,6 +27,8 @@ pub(crate) enum Milestone {
     Checks(Checks),
     /// Proofs on words are open. Their cones have sums, and perhaps products or quotients.
     Algebra { has_products: bool },
+    /// Lemmas about words are sought, perhaps from given candidates or about one word of a memory.
+    Lemmas { has_a_lead: bool },
 }
 
 #[derive(Clone, Copy, Debug)]

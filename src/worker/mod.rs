@@ -12,7 +12,7 @@ mod milestone;
 pub(crate) use argument::{Argument, Inductive, Reach, SafeSteps};
 pub(crate) use board::{Board, Lemmas, Standing};
 pub(crate) use context::Context;
-pub(crate) use event::{Answer, Claim, Event, Outcome, Reason, Statistics};
+pub(crate) use event::{Answer, Claim, Event, Found, Outcome, Reason, Statistics};
 pub(crate) use milestone::{Checks, Milestone};
 
 /// An algorithm with its parameters.

@@ -58,7 +58,7 @@ pub(in crate::cli) struct CheckArgs {
     #[arg(long, hide = true)]
     pub(super) one_word: bool,
     #[command(flatten)]
-    pub(super) files: FileArgs,
+    pub(in crate::cli) files: FileArgs,
     #[command(flatten)]
     pub(in crate::cli) why: WhyArgs,
     #[command(flatten)]
@@ -88,6 +88,8 @@ impl CheckArgs {
             return Err(Failure::Usage("a trace of induction needs the worker `kind`".into()));
         }
         options.keep_proofs = self.files.certificate.is_some() || self.files.proof.is_some();
+        (options.cache, options.keep_invariants) =
+            (self.files.cache(), self.files.helpers.is_some());
         Ok(options)
     }
 }

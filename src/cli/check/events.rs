@@ -1,5 +1,6 @@
 //! The stream of `--events`: one JSON object on each line, for other programs to follow a run.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -33,9 +34,12 @@ pub(in crate::cli) enum Event<'a> {
         message: &'a str,
     },
     /// A run from any state, in which the open properties hold until this one fails in this step.
+    /// It is the end of one that breaks induction over `depth` steps.
     Induction {
         index: usize,
         step: usize,
+        depth: usize,
+        cause: &'a BTreeMap<String, String>,
         witness: &'a str,
     },
     Conflict(&'a Conflict),
@@ -44,6 +48,16 @@ pub(in crate::cli) enum Event<'a> {
         verdict: Verdict,
     },
     Unneeded(&'a Unneeded),
+    /// Their file has been written for the last time.
+    Helpers {
+        count: usize,
+        enough: bool,
+        steps: usize,
+    },
+    Facts {
+        facts: &'a [String],
+        first_step: usize,
+    },
     /// The last line, unless the run ends in an error.
     End {
         verdict: Verdict,

@@ -1,9 +1,10 @@
 //! The files that a check writes. A path that cannot be written is found before the solving starts.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use proveprop::{Report, Witness};
+use proveprop::{Cache, Report, Witness};
 
 use super::kept::Kept;
 use crate::cli::output;
@@ -16,7 +17,7 @@ const NAME_PLACEHOLDER: &str = "{name}";
 
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Files")]
-pub(super) struct FileArgs {
+pub(in crate::cli) struct FileArgs {
     /// Save the witnesses; with {} or {name} in FILE, one file for each property
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
@@ -29,6 +30,15 @@ pub(super) struct FileArgs {
     /// Save the proof for people to read
     #[arg(long, value_name = "FILE", conflicts_with = "skip")]
     pub(super) proof: Option<PathBuf>,
+    /// Save SystemVerilog assertions with which the properties are inductive, or those proved so far
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["skip", "live"])]
+    pub(in crate::cli) helpers: Option<PathBuf>,
+    /// Keep verdicts, traces and lemmas in this folder, and start from those of earlier runs
+    #[arg(long, value_name = "FOLDER", env = "PROVEPROP_CACHE", hide_env_values = true)]
+    cache: Option<OsString>,
+    /// Remove the entries that were used longest ago beyond this size [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = crate::cli::args::size)]
+    cache_size: Option<u64>,
     /// Save the verdicts as they come, as YAML, or as JSON if FILE ends in .json
     #[arg(long, value_name = "FILE")]
     pub(super) report: Option<PathBuf>,
@@ -49,7 +59,8 @@ impl FileArgs {
         let numbered = [&self.witness, &self.vcd].into_iter().flatten();
         let numbered =
             numbered.map(|path| numbered_path(path, 0, None).unwrap_or_else(|| path.clone()));
-        let plain = [&self.certificate, &self.proof, &self.report, &self.events, another];
+        let plain =
+            [&self.certificate, &self.proof, &self.helpers, &self.report, &self.events, another];
         let mut taken = vec![model.to_owned()];
         taken.extend(resumed.filter(|path| !self.replaces_report(path)).map(Path::to_owned));
         for path in numbered.chain(plain.into_iter().flatten().cloned()) {
@@ -60,6 +71,13 @@ impl FileArgs {
             taken.push(path);
         }
         Ok(())
+    }
+
+    /// An empty name turns off the one of the environment.
+    pub(super) fn cache(&self) -> Option<Cache> {
+        let mut cache = Cache::new(self.cache.as_ref().filter(|folder| !folder.is_empty())?);
+        cache.max_bytes = self.cache_size.unwrap_or(cache.max_bytes);
+        Some(cache)
     }
 
     /// Whether the report is saved in the place of this one.

@@ -3,6 +3,7 @@
 mod args;
 mod events;
 mod files;
+mod helpers;
 mod kept;
 mod session;
 mod stuck;
@@ -16,7 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use proveprop::{Cancel, Error, Format, Model, Options, Outcome, Progress, Report, Verdict};
 
 use super::status::{Failure, Status};
-use super::supervise::{Job, Watch, catch_crash, supervise};
+use super::supervise::{Job, Watch, catch_crash, supervise, until};
 use super::{export, machine, output};
 use kept::Kept;
 use session::Session;
@@ -95,14 +96,15 @@ impl Check {
     fn read(&self) -> Result<Subject, Failure> {
         let model = self.args.kind.read(&self.args.model, &self.args.limits.limits())?;
         let properties = super::args::properties(&model, &self.args.property)?;
-        Ok(Subject { words: model.clone(), model, filed: None, properties })
+        Ok(Subject { words: model.clone(), model, filed: None, observed: None, properties })
     }
 
     fn decide(&self, watch: &Watch) -> Result<(), Failure> {
-        let Subject { model, filed, words, properties } =
+        let Subject { model, filed, words, observed, properties } =
             self.subject.clone().map_or_else(|| self.read(), Ok)?;
         let mut options = self.options.clone();
-        options.keep_proofs &= filed.is_none();
+        // A proof is written in words, while a certificate is about the file.
+        options.keep_proofs &= filed.is_none() || self.args.files.proof.is_some();
         options.memory = options
             .memory
             .map(|bytes| bytes.saturating_sub(machine::memory_in_use()).max(bytes / 8));
@@ -125,6 +127,7 @@ impl Check {
             ));
         }
 
+        self.session().keep_helpers(&words);
         let mut failure = None;
         let outcome = proveprop::check(&model, &options, &watch.cancel, |progress| {
             if let (Progress::Started(start), Some((_, earlier))) = (progress, replaced) {
@@ -143,17 +146,35 @@ impl Check {
         })?;
         self.session().adopt(&outcome.report);
         failure.map_or(Ok(()), Err)?;
+        if let Some(path) = self.args.files.proof.as_ref().filter(|_| has_proofs(&outcome.report)) {
+            output::save(path, outcome.explanation()?)?;
+        }
         match filed {
-            None => self.save_proofs(&model, &outcome, watch)?,
-            Some(filed) if self.options.keep_proofs => {
+            None => self.save_certificate(&model, &outcome, watch)?,
+            Some(filed) if self.args.files.certificate.is_some() => {
                 if let Some(again) = prove_again(&filed, &options, &outcome.report, &watch.cancel)?
                 {
-                    self.save_proofs(&filed, &again, watch)?;
+                    self.save_certificate(&filed, &again, watch)?;
                 }
             }
             Some(_) => {}
         }
-        self.explain((&words, &options, &outcome.report), watch)
+        self.explain((&words, &options, &outcome.report), watch)?;
+        if self.args.files.helpers.is_some() {
+            let helpers = until(why.deadline, &watch.cancel, |cancel| {
+                outcome.helpers(presat_depth(&options), cancel)
+            })?;
+            self.session().helpers(&helpers)?;
+        }
+        if why.wants_facts() {
+            let (model, signals) =
+                observed.as_ref().map_or((&words, &why.discover_about[..]), |own| (own, &[]));
+            let found = until(why.deadline, &watch.cancel, |cancel| {
+                proveprop::discover(model, signals, &options, cancel)
+            })??;
+            self.session().discovered(found)?;
+        }
+        Ok(())
     }
 
     fn explain(&self, checked: (&Model, &Options, &Report), watch: &Watch) -> Result<(), Failure> {
@@ -175,16 +196,17 @@ impl Check {
         why.unneeded(checked, cancel).map_or(Ok(()), |found| self.session().unneeded(found))
     }
 
-    fn save_proofs(&self, model: &Model, outcome: &Outcome, watch: &Watch) -> Result<(), Failure> {
-        let is_proved = |property: &proveprop::PropertyReport| property.verdict == Verdict::Holds;
-        let report = &outcome.report;
-        if report.verdict != Verdict::Holds && !report.properties.iter().any(is_proved) {
+    fn save_certificate(
+        &self,
+        model: &Model,
+        outcome: &Outcome,
+        watch: &Watch,
+    ) -> Result<(), Failure> {
+        let Some(path) =
+            self.args.files.certificate.as_ref().filter(|_| has_proofs(&outcome.report))
+        else {
             return Ok(());
-        }
-        if let Some(path) = &self.args.files.proof {
-            output::save(path, outcome.explanation()?)?;
-        }
-        let Some(path) = &self.args.files.certificate else { return Ok(()) };
+        };
         self.session().await_certificate();
         match outcome.certificate(&watch.cancel) {
             Ok(certificate) => {
@@ -208,6 +230,11 @@ impl Check {
     }
 }
 
+fn has_proofs(report: &Report) -> bool {
+    report.verdict == Verdict::Holds
+        || report.properties.iter().any(|own| own.verdict == Verdict::Holds)
+}
+
 /// Proves what holds by a report once more, with its proofs kept, in another form of the model.
 fn prove_again(
     model: &Model,
@@ -219,7 +246,7 @@ fn prove_again(
     let mut again = options.clone();
     (again.properties, again.shard, again.resume) =
         (proved.map(|own| own.index).collect(), None, None);
-    (again.keep_proofs, again.certify, again.depth) = (true, false, None);
+    (again.keep_proofs, again.certify, again.depth, again.cache) = (true, false, None, None);
     if again.properties.is_empty() {
         return Ok(None);
     }

@@ -9,12 +9,14 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use proveprop::{
-    Conflict, Format, Progress, PropertyReport, Report, Stop, Unneeded, Verdict, Witness,
+    Cause, Conflict, Discovery, Format, Helpers, Model, Progress, PropertyReport, Report, Stop,
+    Unneeded, Verdict, Witness,
 };
 
 use super::args::CheckArgs;
 use super::events::{Event, Events, Listener};
 use super::files::save_waveform;
+use super::helpers::HelperFile;
 use super::kept::Kept;
 use super::stuck::Stuck;
 use crate::cli::display::Display;
@@ -42,6 +44,7 @@ pub(super) struct Session {
     has_seen_a_failure: bool,
     owes_certificate: bool,
     stuck: Option<Stuck>,
+    helpers: Option<HelperFile>,
     /// When the files should next be saved, if they are out of date.
     save_at: Option<Instant>,
     earliest_save: Instant,
@@ -67,6 +70,7 @@ impl Session {
             has_seen_a_failure: false,
             owes_certificate: args.files.certificate.is_some(),
             stuck: None,
+            helpers: None,
             save_at: None,
             earliest_save: *START,
         })
@@ -106,6 +110,7 @@ impl Session {
             Progress::InductionFails => self.stuck.iter_mut().for_each(Stuck::induction_failed),
             Progress::Invariants(more) => {
                 self.stuck.iter_mut().for_each(|stuck| stuck.invariants.add(more));
+                self.helpers.iter_mut().for_each(|file| file.add(more));
             }
             Progress::Warning(message) => self.warn(message)?,
             _ => {}
@@ -163,10 +168,11 @@ impl Session {
     pub(super) fn adopt(&mut self, report: &Report) {
         self.stuck = None;
         if !self.report.finished {
-            let breaks_induction = self.report.breaks_induction;
-            self.report = report.clone();
-            self.report.breaks_induction =
-                breaks_induction.filter(|_| report.verdict == Verdict::Unknown);
+            let earlier = std::mem::replace(&mut self.report, report.clone());
+            if report.verdict == Verdict::Unknown {
+                (self.report.breaks_induction, self.report.cause) =
+                    (earlier.breaks_induction, earlier.cause);
+            }
             (self.report.finished, self.report.stopped) = (false, None);
         }
     }
@@ -194,6 +200,32 @@ impl Session {
             .send(&mut self.listener, [Event::Unneeded(self.report.unneeded.insert(unneeded))])
     }
 
+    /// From now on, the file of `--helpers` has what is proved so far.
+    pub(super) fn keep_helpers(&mut self, model: &Model) {
+        self.helpers = self.args.files.helpers.as_deref().map(|path| HelperFile::new(path, model));
+    }
+
+    pub(super) fn helpers(&mut self, helpers: &Helpers) -> Result<(), Failure> {
+        let Some(file) = self.helpers.take() else { return Ok(()) };
+        output::save(&file.path, helpers.to_string())?;
+        let (count, enough, steps) =
+            (helpers.assertions().len(), helpers.is_enough(), helpers.steps());
+        self.for_people(|display| display.note(&summary::helpers_line(helpers, &file.path)));
+        self.events.send(&mut self.listener, [Event::Helpers { count, enough, steps }])
+    }
+
+    pub(super) fn discovered(&mut self, found: Discovery) -> Result<(), Failure> {
+        // They were asked for, so `--quiet` keeps them.
+        self.for_people(|display| {
+            display.aside(|| summary::fact_lines(&found).iter().for_each(output::say))
+        });
+        self.report.facts = found.facts;
+        self.events.send(
+            &mut self.listener,
+            [Event::Facts { facts: &self.report.facts, first_step: found.first_step }],
+        )
+    }
+
     /// Forgets the passes, because it is not known that some trace backs them.
     pub(super) fn withdraw_passes(&mut self) {
         for entry in self.report.properties.iter_mut().filter(|p| p.verdict != Verdict::Fails) {
@@ -203,18 +235,26 @@ impl Session {
 
     fn show_induction(&mut self) -> Result<(), Failure> {
         let Some(stuck) = &mut self.stuck else { return Ok(()) };
-        let Some(trace) = stuck.poll(&self.report) else { return Ok(()) };
-        let (index, step) = (trace.property(), trace.step());
-        self.report.breaks_induction = Some(index);
+        let Some(Cause { trace, registers, .. }) = stuck.poll(&self.report) else { return Ok(()) };
+        let (index, step, depth) = (trace.property(), trace.step(), stuck.steps);
+        (self.report.breaks_induction, self.report.cause) =
+            (Some(index), registers.into_iter().collect());
         if let Some(path) = &self.args.why.induction_trace {
             save_waveform(path, &trace)?;
             let path = path.display();
             self.display
-                .note(&format!("property b{index} breaks {step}-induction, as {path} shows"));
+                .note(&format!("property b{index} breaks {depth}-induction, as {path} shows"));
+            self.display.notes(summary::cause_line(&self.report.cause));
         }
         self.events.send(
             &mut self.listener,
-            [Event::Induction { index, step, witness: &trace.to_string() }],
+            [Event::Induction {
+                index,
+                step,
+                depth,
+                cause: &self.report.cause,
+                witness: &trace.to_string(),
+            }],
         )?;
         self.listener.iter_mut().for_each(|listener| listener.induction(&trace));
         stuck.end();
@@ -256,6 +296,7 @@ impl Session {
         self.display.refresh(|| summary::state(&self.report));
         self.announce_steps()?;
         self.show_induction()?;
+        self.helpers.iter_mut().try_for_each(HelperFile::save_if_due)?;
         self.save_if_due()
     }
 

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use proveprop::{Cancel, Invariants, Model, Report, Witness};
+use proveprop::{Cancel, Cause, Invariants, Model, Report};
 
 use crate::cli::START;
 
@@ -20,7 +20,7 @@ pub(super) struct Stuck {
     model: Model,
     /// What the engines have found so far.
     pub(super) invariants: Invariants,
-    steps: usize,
+    pub(super) steps: usize,
     /// Whether the check is to end with the trace.
     is_last: bool,
     cancel: Cancel,
@@ -30,7 +30,7 @@ pub(super) struct Stuck {
     due: Option<Instant>,
     /// When to end a check whose search found no trace.
     ends_at: Option<Instant>,
-    search: Option<Receiver<Option<Witness>>>,
+    search: Option<Receiver<Option<Cause>>>,
 }
 
 impl Stuck {
@@ -64,7 +64,7 @@ impl Stuck {
     }
 
     /// Starts a search if one is due, and gives the trace of one that has ended.
-    pub(super) fn poll(&mut self, report: &Report) -> Option<Witness> {
+    pub(super) fn poll(&mut self, report: &Report) -> Option<Cause> {
         if let Some(search) = &self.search {
             let result = search.try_recv();
             if matches!(result, Err(TryRecvError::Empty)) {
@@ -86,7 +86,10 @@ impl Stuck {
             (self.model.clone(), report.clone(), self.steps, self.cancel.clone());
         let invariants = self.invariants.clone();
         let search = move || {
-            proveprop::induction_trace_with(&model, &report, &invariants, steps, &cancel).ok()?
+            let trace =
+                proveprop::induction_trace_with(&model, &report, &invariants, steps, &cancel)
+                    .ok()??;
+            Some(proveprop::induction_cause(&model, &trace, &cancel))
         };
         thread::Builder::new().spawn(move || sender.send(search()).ok()).ok()?;
         self.search = Some(result);

@@ -10,6 +10,8 @@ pub(in crate::cli) struct Subject {
     pub(in crate::cli) filed: Option<Model>,
     /// The same design as words, about which explanations are.
     pub(in crate::cli) words: Model,
+    /// For `--discover`, a model of the design whose outputs are the signals, if `words` will not do.
+    pub(in crate::cli) observed: Option<Model>,
     /// All, if this is empty.
     pub(in crate::cli) properties: Vec<usize>,
 }

@@ -1,7 +1,7 @@
 //! What `check` finds out beside the verdicts: conflicts, idle assertions and unneeded parts.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use proveprop::{Cancel, Conflict, Engine, Model, Options, Report, Unneeded, Verdict};
@@ -43,6 +43,15 @@ pub(in crate::cli) struct WhyArgs {
     /// Hold still the inputs of a witness that do not matter, and say which do
     #[arg(long)]
     pub(super) still_inputs: bool,
+    /// Print facts that are proved of the outputs, found by partial quantifier elimination
+    #[arg(long)]
+    discover: bool,
+    /// The same of this signal; may be a list, or repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub(in crate::cli) discover_about: Vec<String>,
+    /// When all work after the verdicts must end
+    #[arg(skip)]
+    pub(in crate::cli) deadline: Option<Instant>,
     /// Do what is cheap of the above, as a SymbiYosys job does
     #[arg(skip)]
     pub(in crate::cli) unasked: bool,
@@ -51,6 +60,10 @@ pub(in crate::cli) struct WhyArgs {
 impl WhyArgs {
     pub(super) fn wants_induction(&self) -> bool {
         self.induction_trace.is_some() || self.induction_only
+    }
+
+    pub(in crate::cli) fn wants_facts(&self) -> bool {
+        self.discover || !self.discover_about.is_empty()
     }
 
     /// The constraints that end every trace, if the check has found that some do, or on request.
@@ -137,7 +150,7 @@ fn plain(options: &Options, properties: Vec<usize>) -> Options {
     (plain.engine, plain.workers) = (Engine::Auto, Vec::new());
     (plain.certify, plain.keep_proofs) = (false, false);
     (plain.keep_going, plain.cover, plain.still_inputs) = (false, false, false);
-    plain.shortest = false;
+    (plain.shortest, plain.cache, plain.keep_invariants) = (false, None, false);
     plain
 }
 

@@ -18,8 +18,9 @@ use fastrand::Rng;
 
 use self::coverage::{Checkpoint, Coverage, History};
 use self::lanes::{LANES, Lanes, Row, row_of};
-use self::mutate::{Habit, Samples};
+use self::mutate::{Copies, Habit, Samples};
 use self::tape::Tape;
+pub(crate) use self::trim::Trimmer;
 use crate::circuit::{Lit, System, Trace};
 use crate::engine::states::{unpack, words_for};
 use crate::sat::Stopped;
@@ -36,8 +37,6 @@ const MOST_HITS: [u32; 2] = [2_000, 20_000];
 const STEPS_BETWEEN_REPORTS: u64 = 256;
 /// No checkpoint is farther from its initial state, which bounds the memory of its history.
 const LONGEST_RUN: usize = 1000;
-/// Trimming a trace may take this work, and a quarter of that of the search.
-const TRIMMING_BUDGET: u64 = 2_000_000;
 
 struct Fuzzer<'a> {
     context: &'a Context<'a>,
@@ -45,11 +44,11 @@ struct Fuzzer<'a> {
     onward: Lit,
     initial: InitialStates,
     tape: Tape,
+    copies: Copies,
+
     random: Rng,
     /// How often all lanes have been simulated.
     steps: u64,
-    /// The work that had been done when the last failure was reported.
-    spent_before: u64,
 }
 
 /// The latches that start true, and those that may start with either value.
@@ -91,9 +90,9 @@ pub(crate) fn fuzz(context: &Context) -> Outcome {
         onward,
         initial: InitialStates::of(&system),
         tape: Tape::new(&system, onward),
+        copies: Copies::of(&system),
         random: Rng::with_seed(context.settings.seed),
         steps: 0,
-        spent_before: 0,
     };
     MOST_HITS.into_iter().cycle().try_for_each(|most_hits| fuzzer.campaign(most_hits))?;
     Err(Stopped)
@@ -145,15 +144,21 @@ impl Fuzzer<'_> {
             self.steps += 1;
             for (lane, (row, run)) in rows.chunks_mut(length).zip(&runs).enumerate() {
                 samples.redraw(row, run.habit, !moving.has(lane), &mut self.random);
+                if run.habit.reuses || !moving.has(lane) {
+                    self.copies.reuse(row, |lit| self.tape.all(&[lit]).has(lane), &mut self.random);
+                }
             }
             lanes::load(self.tape.inputs(), &rows);
             self.tape.evaluate();
             let in_depth = Lanes::those(|lane| runs[lane].steps < context.depth());
             let allowed = in_depth & self.tape.all(&system.constraints);
-            let failing =
-                |&bad: &Lit| Some((bad, (self.tape.all(&[bad]) & allowed).first_from(0)?));
-            if let Some((bad, lane)) = open.iter().find_map(failing) {
-                self.report(bad, self.trace(&runs[lane], &rows[lane * length..][..length]))?;
+            let failing = |&bad: &Lit| (self.tape.all(&[bad]) & allowed).first_from(0);
+            if let Some(lane) = open.iter().find_map(failing) {
+                let trace = self.trace(&runs[lane], &rows[lane * length..][..length]);
+                context.report(Answer::fails(
+                    trace,
+                    Statistics::from([("steps-simulated", self.all())]),
+                ))?;
                 return Ok(is_news);
             }
             moving = allowed & self.tape.all(&[self.onward]);
@@ -215,16 +220,5 @@ impl Fuzzer<'_> {
         };
         let rows = parts.into_iter().rev().flat_map(|part| part.chunks(last.len()));
         Trace { start, inputs: rows.map(|row| unpack(row, self.system.inputs.len())).collect() }
-    }
-
-    /// This leaves the lanes in no state of the round.
-    fn report(&mut self, bad: Lit, mut trace: Trace) -> Result<(), Stopped> {
-        let Self { context, system, tape, random, .. } = self;
-        let effort = &context.effort;
-        let budget = TRIMMING_BUDGET + (effort.spent() - self.spent_before) / 4;
-        effort.within(budget, || trim::trim(&mut trace, (system, bad), tape, random, effort))?;
-        self.spent_before = effort.spent();
-        let statistics = Statistics::from([("steps-simulated", self.all())]);
-        self.context.report(Answer::fails(trace, statistics))
     }
 }

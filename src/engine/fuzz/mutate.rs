@@ -9,6 +9,7 @@ use fastrand::Rng;
 
 use super::coverage::Checkpoint;
 use super::lanes::Row;
+use crate::circuit::{Lit, System};
 
 /// An input takes a few steps to show in the control logic, so this many get the credit.
 const STEPS_TO_SHOW: usize = 4;
@@ -32,6 +33,8 @@ pub(super) struct Habit {
     mutation: Mutation,
     /// A flip hits one bit in two to the power of this.
     sparsity: usize,
+    /// Whether wide inputs take [`Copies`].
+    pub(super) reuses: bool,
 }
 
 impl Habit {
@@ -41,6 +44,7 @@ impl Habit {
             hold: random.usize(1..=LONGEST_HOLD),
             mutation: [Flip, Differential, Crossover, Crossover][random.usize(..4)],
             sparsity: random.usize(1..=MOST_SPARSITY),
+            reuses: random.u8(..4) == 0,
         }
     }
 }
@@ -79,6 +83,38 @@ impl<'a> Samples<'a> {
                 }
                 _ => mask(habit.sparsity),
             };
+        }
+    }
+}
+
+/// Values that the design holds or compares with. Each has the position of an input for each bit.
+pub(super) struct Copies(Vec<Vec<(usize, Lit)>>);
+
+impl Copies {
+    pub(super) fn of(system: &System) -> Self {
+        let places = rustc_hash::FxHashMap::from_iter(system.inputs.iter().copied().zip(0..));
+        let likes = system
+            .structure
+            .inputs
+            .iter()
+            .flat_map(|own| own.likes.iter().map(move |like| (own, like)));
+        let copy = |(own, like): (&crate::circuit::structure::InputWord, &Vec<Lit>)| {
+            own.bits
+                .iter()
+                .zip(like)
+                .filter_map(|(bit, &source)| Some((*places.get(bit)?, source)))
+                .collect()
+        };
+        Self(likes.map(copy).collect())
+    }
+
+    /// Gives one wide input such a value, perhaps with a bit flipped.
+    pub(super) fn reuse(&self, row: &mut Row, value: impl Fn(Lit) -> bool, random: &mut Rng) {
+        let Some(copy) = random.choice(&self.0) else { return };
+        let flipped = random.usize(..=2 * copy.len());
+        for (at, &(place, source)) in copy.iter().enumerate() {
+            let (word, bit) = (&mut row[place / 64], place % 64);
+            *word = *word & !(1 << bit) | u64::from(value(source) != (at == flipped)) << bit;
         }
     }
 }

@@ -16,6 +16,7 @@ mod statements;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,7 @@ use self::netlist::{Bit, Netlist, NodeId, Op, Word};
 use super::error::{Error, Result};
 pub(crate) use super::rtlil::Direction;
 use super::{rtlil, text};
+use crate::word::Spelling;
 
 /// Instances and then a name, each with RTLIL's first character, as Yosys's witnesses have them.
 pub(crate) type NamePath = Vec<String>;
@@ -166,6 +168,8 @@ pub struct Design {
     pub(crate) initial: FxHashMap<Bit, bool>,
     /// The source files that the modules name.
     pub(crate) sources: BTreeSet<String>,
+    /// See [`Design::learn_spellings`].
+    pub(crate) spellings: Option<Arc<FxHashMap<Box<str>, Spelling>>>,
     /// Whether it has a cell of a kind in [`MAPPED`].
     pub needs_techmap: bool,
     pub warnings: Vec<String>,

@@ -38,7 +38,7 @@ pub(in crate::rtl) struct Builder<'a> {
 }
 
 /// No name may end a line of BTOR2 or begin a comment.
-pub(super) fn symbol(name: &str) -> Option<Box<str>> {
+pub(in crate::rtl) fn symbol(name: &str) -> Option<Box<str>> {
     let plain = name.replace(|c: char| c == ';' || c.is_whitespace() || c.is_control(), "_");
     (!plain.is_empty()).then(|| plain.into())
 }
@@ -129,6 +129,7 @@ impl<'a> Builder<'a> {
 
     pub(in crate::rtl) fn finish(mut self) -> Result<Cone> {
         self.connect()?;
+
         self.graph.arrange().expect("first values read no state that has one");
         Ok(Cone { graph: self.graph.into(), inputs: self.inputs, states: self.states })
     }

@@ -16,7 +16,7 @@ use crate::circuit::{PropertyId, Trace};
 use crate::format::btor2;
 use crate::model::Steps;
 use crate::rtl::design::netlist::{Bit, NodeId};
-use crate::rtl::design::{Design, Kind, dotted, is_public};
+use crate::rtl::design::{Design, Direction, Kind, Wire, dotted, is_public};
 use crate::rtl::error::{Error, Result};
 use crate::word::{Column, Run, Statement};
 use crate::{AigerStyle, Limits, Model, Witness};
@@ -47,7 +47,8 @@ impl Export {
         let mut properties: Vec<usize> = design.all(kind).map(|(position, _)| position).collect();
         // The order of the cells in the file changes with Yosys's version.
         properties.sort_by_key(|&position| &design.statements[position].path);
-        let builder = build(design, (kind, form), &properties)?;
+        let mut builder = build(design, (kind, form), &properties)?;
+        builder.graph.spellings.clone_from(&design.spellings);
         let (memory_bits, outside) = (builder.memory_bits, outside(design, &builder));
         let cone = builder.finish()?;
         let text = btor2::print(&cone.graph);
@@ -152,6 +153,41 @@ impl Export {
         let named = witness.inputs_that_matter().unwrap_or_default().iter();
         let input = |&at: &usize| all.get(at).filter(|own| matches!(own, Variable::Input(_)));
         named.filter_map(input).map(|variable| variable.node()).collect()
+    }
+}
+
+impl Design {
+    /// A model with no properties, whose outputs are the wires with these names, or else the top module's.
+    pub fn observed(&self, names: &[String]) -> Result<Model> {
+        let find = |name: &String| {
+            let inner = name.strip_prefix(self.top()).and_then(|rest| rest.strip_prefix('.'));
+            let called = |name: &str| self.wires.iter().find(|wire| dotted(&wire.path) == name);
+            let missing = || {
+                Error::Design(format!(
+                    "the design has no signal {name}. If Yosys removes it as unused, give it (* keep *)"
+                ))
+            };
+            called(name).or_else(|| called(inner?)).ok_or_else(missing)
+        };
+        let mut wires = names.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let is_output =
+            |wire: &&Wire| wire.instance == 0 && wire.direction == Some(Direction::Output);
+        wires.extend(self.wires.iter().filter(is_output).filter(|_| names.is_empty()));
+        if wires.is_empty() {
+            wires.extend(
+                self.registers
+                    .iter()
+                    .map(|part| &self.wires[part.wire])
+                    .filter(|wire| wire.is_in_source()),
+            );
+        }
+        let mut builder = Builder::new(self, Form::Btor);
+        wires.iter().try_for_each(|wire| {
+            builder.root(Statement::Output, &wire.bits, &dotted(&wire.path))
+        })?;
+        builder.constrain()?;
+
+        builder.finish()?.model(self.top())
     }
 }
 

@@ -7,7 +7,7 @@ mod export;
 mod maps;
 mod storage;
 
-pub(super) use self::builder::Builder;
+pub(super) use self::builder::{Builder, symbol};
 pub(super) use self::carry::Stimulus;
 pub(super) use self::cone::Cone;
 pub use self::cone::Form;

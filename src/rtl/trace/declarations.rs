@@ -1,4 +1,4 @@
-//! What the source declares in each module, as far as a test bench needs it.
+//! What the source declares in each module, as far as a test bench and helper assertions need it.
 //!
 //! This is no parser. A name is declared before it is used, so its first mention in a module is
 //! taken for its declaration. What a macro or a type's name hides is not seen.
@@ -20,12 +20,23 @@ const MOST_KINDS: usize = 6;
 /// After these, what follows has a type of its own.
 const STARTS: [&str; 8] = [";", "(", "input", "output", "inout", "begin", "end", "generate"];
 
+const SIGNED: [&str; 6] = ["signed", "integer", "int", "shortint", "longint", "byte"];
+const UNSIGNED: [&str; 6] = ["reg", "wire", "logic", "bit", "var", "unsigned"];
+
 #[derive(Debug, Default)]
 pub(super) struct Declaration {
     /// The unpacked ranges, each as it stands between its brackets.
     pub(super) ranges: Vec<String>,
     /// The words before it, among which is its type or its module.
     kinds: Vec<String>,
+    /// Whether an index selects one bit of it: it has no type of the user's, and at most one range.
+    pub(super) is_vector: bool,
+}
+
+impl Declaration {
+    pub(super) fn is_signed(&self) -> bool {
+        self.kinds.iter().any(|kind| SIGNED.contains(&kind.as_str()))
+    }
 }
 
 #[derive(Default)]
@@ -101,7 +112,7 @@ impl Declarations {
 impl Module {
     fn new(text: &str, tokens: &[&str]) -> Self {
         let (mut module, mut kinds, mut at) = (Self::default(), Vec::new(), 0);
-        let mut has_body = false;
+        let (mut has_body, mut is_vector) = (false, true);
         let header = tokens.iter().position(|&token| token == "(").filter(|&open| open > 0);
         if let Some(open) = header.filter(|&open| tokens[open - 1] == "#") {
             module.take_parameters(text, &tokens[open..][..group(&tokens[open..])]);
@@ -113,11 +124,13 @@ impl Module {
             has_body |= token == ";";
             if matches!(token, "{" | "[") || is_handed {
                 at += group(&tokens[at..]);
+                is_vector &= token != "[" || tokens.get(at) != Some(&"[");
                 continue;
             }
             at += 1;
             if STARTS.contains(&token) {
                 kinds.clear();
+                is_vector = true;
             } else if token.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == '\\') {
                 let (name, mut ranges) = (token.trim_start_matches('\\').to_owned(), Vec::new());
                 while tokens.get(at) == Some(&"[") {
@@ -125,8 +138,14 @@ impl Module {
                     ranges.push(span(text, range).trim_matches(['[', ']']).to_owned());
                     at += range.len();
                 }
-                let own = || Declaration { ranges, kinds: kinds.clone() };
+                let (is_keyword, packed) =
+                    (SIGNED.contains(&token) || UNSIGNED.contains(&token), ranges.len());
+                let own = || Declaration { ranges, kinds: kinds.clone(), is_vector };
                 module.names.entry(name.clone()).or_insert_with(own);
+                let is_a_type = tokens.get(at).is_some_and(|next| {
+                    next.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == '\\')
+                });
+                is_vector &= if is_keyword { packed <= 1 } else { !is_a_type };
                 kinds.extend((kinds.len() < MOST_KINDS).then_some(name));
             }
         }

@@ -9,6 +9,7 @@ mod packed;
 mod replay;
 mod script;
 mod source;
+mod spellings;
 mod waveform;
 mod witness;
 

@@ -12,7 +12,7 @@ use crate::format::waveform::dump::{
     Change, Dump, Emit, Kind, MATTER_SCOPE, OWN_SCOPE, STEP_WIDTH, Variable,
 };
 use crate::format::waveform::{write_fst, write_vcd};
-use crate::rtl::design::{Edge, dotted, is_public};
+use crate::rtl::design::{Edge, Wire, dotted, is_public};
 use crate::rtl::text;
 
 /// The variables that number the steps come first: `smt_step`, as `smtbmc` calls it, and ours.
@@ -53,7 +53,11 @@ impl Trace<'_> {
             Row { scopes, name, clock, signal }
         };
         let mut rows = Vec::new();
-        for wire in design.wires.iter().filter(|wire| !wire.is_of_a_monitor()) {
+        // A trace of induction is for people alone, who know none of the wires that Yosys has named.
+        let is_shown = |wire: &&Wire| {
+            !wire.is_of_a_monitor() && (wire.is_in_source() || replay.anywhere.is_empty())
+        };
+        for wire in design.wires.iter().filter(is_shown) {
             let clock = design.edge_of(wire.bits[0]).filter(|_| wire.bits.len() == 1);
             rows.extend(replay.shown(&wire.bits).map(|signal| row(&wire.path, "", clock, signal)));
         }

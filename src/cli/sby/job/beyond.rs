@@ -64,7 +64,8 @@ fn without_depth(
     let (model, mut search) = (models.words.model.clone(), options.clone());
     (search.properties, search.depth, search.shard) = (bounded, None, None);
     (search.keep_going, search.cover, search.keep_proofs) = (true, false, false);
-    (search.still_inputs, search.shortest) = (false, false);
+    (search.still_inputs, search.shortest, search.keep_invariants, search.cache) =
+        (false, false, false, None);
     let check = move |cancel: &Cancel| proveprop::check(&model, &search, cancel, |_| {}).ok();
     let entries =
         within(Duration::from_secs_f64(seconds), &Cancel::new(), check)??.report.properties;

@@ -24,6 +24,7 @@ use self::models::Models;
 use self::news::{News, Relay};
 use self::plan::Plan;
 use self::traces::Order;
+use crate::cli::START;
 use crate::cli::check::{self, CheckArgs, Event, Listener};
 use crate::cli::status::{Failure, Status};
 use crate::cli::supervise::{cannot_start, catch_crash};
@@ -48,8 +49,8 @@ impl Listener for Forwarder {
             Event::Verdict { property, .. } => {
                 self.relay.send(&Event::Verdict { property, witness: None })
             }
-            Event::Induction { index, step, .. } => {
-                self.relay.send(&Event::Induction { index, step, witness: "" })
+            Event::Induction { index, step, depth, cause, .. } => {
+                self.relay.send(&Event::Induction { index, step, depth, cause, witness: "" })
             }
             _ => self.relay.send(event),
         }
@@ -66,7 +67,7 @@ impl Listener for Forwarder {
 
 pub(super) fn run(plan: &Path, mut args: CheckArgs) -> Result<Status, Failure> {
     let plan = Plan::read(plan)?;
-    let (relay, design) = (Arc::new(Relay::open(&plan.folder)?), Design::read(&plan.design)?);
+    let (relay, mut design) = (Arc::new(Relay::open(&plan.folder)?), Design::read(&plan.design)?);
     if design.needs_techmap && !plan.is_mapped {
         return relay.send(&News::Unmapped { kinds: &MAPPED }).map(|()| Status::DONE);
     }
@@ -75,11 +76,16 @@ pub(super) fn run(plan: &Path, mut args: CheckArgs) -> Result<Status, Failure> {
                      design has such addresses. Leave the flag out";
         return Err(Failure::Message(cause.into()));
     }
+    if args.files.helpers.is_some() {
+        design.learn_spellings(Path::new(""));
+    }
+    args.why.deadline =
+        plan.seconds_left.map(|seconds| *START + Duration::from_secs_f64(seconds.max(0.0)));
     let (design, forms) = (Arc::new(design), (plan.kind, plan.aiger_up_to));
     let models = Models::save(&design, forms, &plan.folder, args.limits.limits())?;
     let assumptions = Vec::from_iter(design.all(Kind::Assume).map(|(position, _)| position));
-    let is_idle =
-        models.words.properties.is_empty() && (!args.why.presat || assumptions.is_empty());
+    let has_errands = args.why.wants_facts() || args.why.presat && !assumptions.is_empty();
+    let is_idle = models.words.properties.is_empty() && !has_errands;
     relay.send(&News::Census {
         form: models.filed.form,
         statements: &design.statements,
@@ -112,7 +118,10 @@ fn check_and_tell(
     models: Models,
     relay: Arc<Relay>,
 ) -> Result<Status, Failure> {
-    let (subject, options) = (models.subject(&plan.properties)?, args.options()?);
+    let (mut subject, options) = (models.subject(&plan.properties)?, args.options()?);
+    let observed =
+        args.why.wants_facts().then(|| models.words.design.observed(&args.why.discover_about));
+    subject.observed = observed.transpose()?;
     let is_terminated = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register(SIGTERM, Arc::clone(&is_terminated)).map_err(cannot_start)?;
     let ((errands, inbox), (sender, result)) = (mpsc::channel(), mpsc::channel());

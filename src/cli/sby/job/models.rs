@@ -65,6 +65,7 @@ impl Models {
             model,
             filed,
             words,
+            observed: None,
             properties: found.collect::<Result<Vec<_>, _>>()?.concat(),
         })
     }

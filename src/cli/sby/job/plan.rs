@@ -29,6 +29,8 @@ pub(super) struct Plan {
     pub(super) look_beyond: Option<f64>,
     /// How long the task had run when the plan was made.
     pub(super) seconds_before: f64,
+    /// How long work after the verdicts may go on before it risks the task's timeout.
+    pub(super) seconds_left: Option<f64>,
     pub(super) traces: Traces,
 }
 
