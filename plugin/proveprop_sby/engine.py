@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sby_core import SbyTask
 
-from . import beyond, census, events, messages, settings, smtbmc, why
+from . import beyond, census, events, messages, record, settings, smtbmc, why
 from .events import Verdict
 from .job import Job, is_presat
 from .ledger import Ledger, Property
@@ -42,6 +42,7 @@ def tell_of_stopped(task: SbyTask | None = None) -> None:
                 engine.ledger.announce(f"left out by the engine line, and not checked: {left_out}")
         if engine.task.status != "ERROR":
             why.tell_what_is_trusted(engine.ledger, engine.model, engine.verdicts)
+            engine.write_record()
 
 
 def start(task: SbyTask, index: int, words: list[str]) -> None:
@@ -151,6 +152,22 @@ class Engine:
         self.is_over = True
         return bool(self.traces.awaited)
 
+    def write_record(self) -> None:
+        never_enabled = {one.index for one in self.never_enabled}
+        entries = [
+            record.entry(
+                subject,
+                self.verdicts.get(index) or Verdict(index, "unknown", steps_checked=self.steps),
+                self.traces.found.get(index),
+                index in never_enabled,
+            )
+            for index, subject in enumerate(self.properties)
+        ]
+        record.write(self.ledger, entries, self._is_vacuous())
+
+    def _is_vacuous(self) -> bool:
+        return self.end is not None and (self.end.dead_end is not None or self.end.no_fair_run)
+
     def _tell_what_is_left_out(self) -> None:
         if self.depth == 0:
             self.ledger.warn("depth is 0, so no step is checked.")
@@ -162,10 +179,7 @@ class Engine:
                 "Check them in mode prove."
             )
         for one in [] if self.cover or self.live else census.listed(self.task, "$live"):
-            self.ledger.warn(
-                f"the liveness assertion {one.hdlname} at {one.location} is not checked: "
-                "that needs mode live."
-            )
+            self.ledger.warn(f"the {Property(0, one)} is not checked: that needs mode live.")
 
     def hear(self, event: object) -> None:
         ledger, model = self.ledger, self.model
@@ -210,12 +224,16 @@ class Engine:
             why.tell_of_helpers(self.ledger, self.line.values("--helpers")[-1], event)
         elif isinstance(event, events.Facts):
             why.tell_facts(self.ledger, event)
+        elif isinstance(event, events.Coverage):
+            why.tell_coverage(self.ledger, event)
+        elif isinstance(event, events.NoCoverage):
+            self.ledger.warn(f"no coverage could be measured: {event.cause}")
         elif isinstance(event, events.End):
             self.end = event
 
     def _take_verdict(self, verdict: Verdict) -> None:
         subject = self.properties[verdict.index]
-        finder = (verdict.worker or verdict.engine) + ", from the cache" * verdict.cached
+        finder = verdict.finder
         unmet = "FAIL" if self.cover else "PASS"
         if verdict.verdict == "fails":
             met = "Reached" if self.cover else "Failed"
@@ -228,7 +246,7 @@ class Engine:
                 )
             self.ledger.set_status(subject, "PASS" if self.cover else "FAIL", verdict.step)
             if not self.cover and (message := messages.of(self.task.workdir, subject)):
-                self.ledger.announce(f"{subject.statement.hdlname} says: {message}")
+                self.ledger.announce(f"{subject.name} says: {message}")
             self.traces.awaited[verdict.index] = verdict
         elif verdict.verdict == "holds":
             if self.cover:
@@ -292,8 +310,7 @@ class Engine:
         if all(verdict.verdict == "holds" for verdict in self.verdicts.values()):
             for file in self.line.values("--certificate")[-1:]:
                 self.stock.find_certificate(file)
-        vacuous = self.end is not None and (self.end.dead_end is not None or self.end.no_fair_run)
-        if not vacuous and (self.cover or not failed):
+        if not self._is_vacuous() and (self.cover or not failed):
             self._tell_of_proofs(settled)
 
     def _tell_of_proofs(self, settled: list[Verdict]) -> None:

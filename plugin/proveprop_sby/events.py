@@ -51,6 +51,10 @@ class Verdict:
     resumed: bool = False
     cached: bool = False
 
+    @property
+    def finder(self) -> str:
+        return (self.worker or self.engine) + ", from the cache" * self.cached
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -139,6 +143,21 @@ class Trace:
     # The same for the concurrent ones, with the step in which the attempt began.
     attempts: list[tuple[int, int]] = field(default_factory=list)
     written: list[str] = field(default_factory=list)
+    # Its `lines` for people, and the waveform of the signals that those name.
+    explanation: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How many assertions count, and of how many. Each line has a file, a number and a grade."""
+
+    assertions: tuple[int, int]
+    lines: list[tuple[str, int, str]]
+
+
+@dataclass(frozen=True)
+class NoCoverage:
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -168,6 +187,7 @@ _KINDS: dict[str, Any] = {
     for kind in (
         *(Unmapped, Census, Asked, Verdict, Steps, Induction, Conflict, NeverEnabled, Unneeded),
         *(End, Checked, Trace, FalseTrace, Beyond, EnoughDepth, Helpers, Facts),
+        *(Coverage, NoCoverage),
     )
 }
 

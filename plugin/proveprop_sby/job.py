@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import os
-
 import sys
 import time
 from collections.abc import Iterable
@@ -17,7 +16,7 @@ from pathlib import Path
 
 from sby_core import SbyProc, SbyTask
 
-from . import census, settings, threads
+from . import census, settings, sva, threads
 from .ledger import Ledger, is_called
 from .line import EngineLine
 from .process import yosys
@@ -87,6 +86,7 @@ class Job:
             "look_beyond": line.look_beyond,
             "seconds_before": seconds,
             "seconds_left": None if task.opt_timeout is None else task.opt_timeout - seconds - 1,
+            "coverage": _coverage(task, line),
             "traces": {
                 "are_numbered": has_several_traces(task, line),
                 "converts": line.form is None,
@@ -123,7 +123,7 @@ class Job:
         # It must outlast the work folder, from which other paths start.
         for folder in [os.environ.get("PROVEPROP_CACHE", ""), *line.values("--cache")][-1:]:
             options += [f"--cache={Path(folder).absolute()}" if folder else "--cache="]
-        own = line.without("--property", "--skip", "--look-beyond", "--cache")
+        own = line.without("--property", "--skip", "--look-beyond", "--cache", "--coverage")
         return options + [word for word in own if word != "--presat" or is_presat(task, line)]
 
 
@@ -141,6 +141,22 @@ def _append(task: SbyTask) -> dict[str, object]:
     if task.opt_mode == "live":
         return {"steps": 0, "assume": False}
     return {"steps": task.opt_append, "assume": task.opt_append_assume}
+
+
+def _coverage(task: SbyTask, line: EngineLine) -> dict[str, object] | None:
+    if not line.has("--coverage"):
+        return None
+    if task.opt_mode not in ("bmc", "prove") or line.has("--property") or line.has("--shard"):
+        raise ValueError("--coverage is about all assertions, and needs mode bmc or prove")
+    return {
+        "file": line.values("--coverage")[-1],
+        "yosys": task.exe_paths["yosys"],
+        "sva": sva.options(task),
+        "origins": {
+            str(copy): str(Path(os.path.expandvars(origin)).expanduser().resolve())
+            for copy, origin in task.files.items()
+        },
+    }
 
 
 def _kind(task: SbyTask) -> str:

@@ -31,9 +31,29 @@ class Property:
     def is_cover(self) -> bool:
         return self.statement.celltype == "$cover"
 
+    @property
+    def place(self) -> str:
+        """Its `file:line`. That of a statement in a flattened instance has several places."""
+        places = re.findall(r"([^|]*:\d+)(?:\.\d+)?(?:-[\d.]+)?(?:\||$)", self.statement.location)
+        return str(places[-1]) if places else ""
+
+    @property
+    def _instance(self) -> str | None:
+        """Where it is, if its own name is one that a tool has made up."""
+        scope, *made_up = re.split(r"\.\\?(?:_witness_|\$)", self.statement.hdlname, maxsplit=1)
+        return scope if made_up and self.place else None
+
+    @property
+    def name(self) -> str:
+        if self._instance is None:
+            return self.statement.hdlname
+        return f"{self.place} in {self._instance}" if "." in self._instance else self.place
+
     def __str__(self) -> str:
         kind = _KINDS.get(self.statement.celltype, "assertion")
         place = f" at {self.statement.location}" if self.statement.location else ""
+        if self._instance is not None:
+            return f"{kind}{place} in {self._instance}"
         return f"{kind} {self.statement.hdlname}{place}"
 
 
@@ -56,6 +76,8 @@ class Ledger:
         self.label = f"engine_{engine_index}"
         self._topics: dict[str, str] = {}
         self._next_progress = time.monotonic() + 1
+        # The lines of the summary that explain failures.
+        self._explained = 0
         task.precise_prop_status = True
 
     def log(self, message: str) -> None:
@@ -69,6 +91,12 @@ class Ledger:
             self.retract(topic)
             self._topics[topic] = line
         self.task.summary.append(line)
+
+    def explain(self, subject: Property, lines: Sequence[str]) -> None:
+        """Puts the lines under SymbiYosys's own on the failure, ahead of our other news."""
+        shown = [f"  why {subject.name} fails:", *(f"    {line}" for line in lines)]
+        self.task.summary.lines[self._explained : self._explained] = shown
+        self._explained += len(shown)
 
     def retract(self, topic: str) -> None:
         if topic in self._topics:

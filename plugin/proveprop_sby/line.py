@@ -10,7 +10,14 @@ from collections.abc import Sequence
 
 _FORMS = ("--aiger", "--btor")
 _OUTPUTS = ("--witness", "--vcd", "--certificate", "--report", "--events", "--proof")
-_BESIDES = ("--helpers", "--cache", "--cache-size", "--discover-about", "--induction-trace")
+_BESIDES = (
+    "--helpers",
+    "--coverage",
+    "--cache",
+    "--cache-size",
+    "--discover-about",
+    "--induction-trace",
+)
 _WHY = ("--induction-only", "--presat", "--never-enabled", "--unneeded", "--still-inputs")
 _SHORT_FLAGS = {"k": "--keep-going", "q": "--quiet", "v": "--verbose"}
 _SHORT_OPTIONS = {"d": "--depth", "e": "--engine", "j": "--jobs", "p": "--property"}

@@ -21,14 +21,19 @@ def take_over(task: SbyTask, base: SbyProc) -> None:
     sources = Path(task.workdir, "src")
     if not sources.is_dir() or not _has_sva(task, sources):
         return
-    options = {
+    words = [tools.binary(), "plugin", "elaborate", task.exe_paths["yosys"], options(task)]
+    base.cmdline = f"cd {shlex.quote(str(Path('.', sources)))} && exec {shlex.join(words)}"
+    base.register_exit_callback(lambda _status: _tell(task))
+
+
+def options(task: SbyTask) -> str:
+    """Those of `plugin elaborate`."""
+    chosen = {
         "mode": task.opt_mode if task.opt_mode in ("bmc", "cover", "live") else "prove",
         "is_multiclock": task.opt_multiclock,
         "skips_steps": _skips_steps(task),
     }
-    words = [tools.binary(), "plugin", "elaborate", task.exe_paths["yosys"], json.dumps(options)]
-    base.cmdline = f"cd {shlex.quote(str(Path('.', sources)))} && exec {shlex.join(words)}"
-    base.register_exit_callback(lambda _status: _tell(task))
+    return json.dumps(chosen)
 
 
 def census(workdir: str) -> dict[str, Any]:

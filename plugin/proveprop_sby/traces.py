@@ -18,6 +18,9 @@ from .line import EngineLine
 from .model import Model
 from .stock import Stock
 
+# SymbiYosys's summary names no more traces than this.
+_EXPLAINED = 5
+
 
 class Traces:
     """The traces of one engine line."""
@@ -31,6 +34,7 @@ class Traces:
         self._lacks_stock = model.is_btor and line.form is None
         # The failures whose traces are still to come, by property.
         self.awaited: dict[int, Verdict] = {}
+        self.found: dict[int, Trace] = {}
         # Whether a cover trace broke an assertion or could not be made longer: the task fails.
         self.spoiled = False
         # Whether that is not known of some cover trace.
@@ -59,6 +63,9 @@ class Traces:
             return
         name, subject = findings.name, self._model.properties[findings.index]
         hits = {subject: findings.step}
+        self.found[findings.index] = findings
+        if (lines := (findings.explanation or {}).get("lines")) and len(self.found) <= _EXPLAINED:
+            self._ledger.explain(subject, lines)
         for file in (one for one in findings.written if one.endswith(self._usual_ending)):
             if self._lacks_stock:
                 self._lacks_stock = False
@@ -78,8 +85,9 @@ class Traces:
                     hits[other] = step
         for position, step in findings.attempts:
             if (failed := self._model.statements[position]) in hits:
-                label = failed.statement.hdlname
-                self._ledger.announce(f"the attempt of {label} that fails began in step {step}.")
+                self._ledger.announce(
+                    f"the attempt of {failed.name} that fails began in step {step}."
+                )
         if subject.is_cover:
             self.spoiled |= findings.is_stuck or bool(findings.failures)
             needs_replay = self._task.opt_cover_assert or self._task.opt_append > 0

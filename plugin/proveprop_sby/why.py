@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from .events import Conflict, Facts, Helpers, NeverEnabled, Unneeded, Verdict
+from .events import Conflict, Coverage, Facts, Helpers, NeverEnabled, Unneeded, Verdict
 from .ledger import Ledger, Property
 from .model import Model
 
@@ -22,7 +22,7 @@ def _listed(things: Iterable[object]) -> str:
 
 
 def _names(subjects: Iterable[Property]) -> str:
-    return _listed(subject.statement.hdlname for subject in subjects)
+    return _listed(subject.name for subject in subjects)
 
 
 def tell_conflict(ledger: Ledger, model: Model, conflict: Conflict) -> None:
@@ -65,6 +65,20 @@ def tell_facts(ledger: Ledger, found: Facts) -> None:
     ledger.announce(f"discovered, and proved from step {found.first_step} on: {len(found.facts)}")
     for count, fact in enumerate(found.facts):
         (ledger.announce if count < _MOST_FACTS else ledger.log)(f"  {fact}")
+
+
+def tell_coverage(ledger: Ledger, found: Coverage) -> None:
+    def places(grade: str) -> list[str]:
+        return [f"{file}:{line}" for file, line, own in found.lines if own == grade]
+
+    counted, assertions = found.assertions
+    ledger.announce(
+        f"coverage: {len(places('checked'))} of {len(found.lines)} lines are checked "
+        f"by the {counted} of {assertions} assertions that hold."
+    )
+    for grade in ("unchecked", "never-runs", "undecided"):
+        if lines := places(grade):
+            ledger.announce(f"  {grade.replace('-', ' ')} ({len(lines)}): {_listed(lines)}")
 
 
 def tell_what_is_open(

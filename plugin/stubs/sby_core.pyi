@@ -87,6 +87,7 @@ class SbyTask:
     models: dict[str, list[SbyProc]]
     cancelledby: list[str]
     exe_paths: dict[str, str]
+    files: dict[str, str]
     design: SbyDesign
     summary: SbySummary
     status_db: SbyStatusDb

@@ -114,7 +114,7 @@ pub(super) struct GeneralArgs {
     pub(super) verbose: u8,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let text = text.trim().to_lowercase();
     let units = [
         ("ms", 0.001),

@@ -5,6 +5,7 @@
 mod args;
 mod check;
 mod config;
+mod design;
 mod diameter;
 mod display;
 mod draft;
@@ -18,6 +19,7 @@ mod sby;
 mod shorthand;
 mod status;
 mod stream;
+mod suite;
 mod summary;
 mod supervise;
 mod verify;
@@ -35,7 +37,9 @@ static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 /// A hardware model checker for AIGER, BTOR2 and SymbiYosys
 #[derive(Debug, Parser)]
 #[command(name = "proveprop", version, args_override_self = true)]
-#[command(after_help = "With no command, a model is given to `check` and a .sby file to `sby`")]
+#[command(
+    after_help = "With no command, a model is given to `check`, a .sby file to `sby`, and .sv or .v files to `design`"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -45,6 +49,10 @@ struct Cli {
 enum Command {
     /// Prove a model's properties, or find a trace that breaks one
     Check(Box<check::CheckArgs>),
+    /// Prove the assertions of Verilog or SystemVerilog files, and reach their goals
+    Design(Box<design::DesignArgs>),
+    /// Give one overview of SymbiYosys's finished work folders
+    Summary(suite::SummaryArgs),
     /// Find the least number of steps that reaches every reachable state
     Diameter(diameter::DiameterArgs),
     /// Check a witness or a certificate, of this tool or another
@@ -83,6 +91,8 @@ pub(crate) fn main() -> ! {
 fn run(cli: Cli) -> Result<Status, Failure> {
     match cli.command {
         Command::Check(args) => check::run(*args),
+        Command::Design(args) => design::run(&args),
+        Command::Summary(args) => suite::run(&args),
         Command::Diameter(args) => diameter::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Sby(args) => sby::run_sby(&args),

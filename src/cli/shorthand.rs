@@ -8,7 +8,7 @@ use clap::{Args, Subcommand};
 use super::status::{Failure, Status};
 use super::{Command, check, config};
 
-/// The same arguments, with `sby` or `check` first if they name a file and no command.
+/// The same arguments, with `sby`, `design` or `check` first if they name a file and no command.
 pub(super) fn with_command(mut argv: Vec<OsString>) -> Vec<OsString> {
     let names_a_command =
         |word: &OsString| word == "help" || word.to_str().is_some_and(Command::has_subcommand);
@@ -22,8 +22,19 @@ pub(super) fn with_command(mut argv: Vec<OsString>) -> Vec<OsString> {
     if words.first().is_none_or(names_a_command) {
         return argv;
     }
-    if words.iter().any(|word| has_ending(word, &["sby"])) {
+    // The value of an option says nothing, such as that of `--helpers` or `--write-sby`.
+    let before = |at: usize| argv[at].to_str().unwrap_or_default();
+    let names = |endings: &[&str]| {
+        words.iter().enumerate().any(|(at, word)| {
+            has_ending(word, endings)
+                && !["--helpers", "--write-sby"].contains(&before(at))
+                && !word.as_encoded_bytes().starts_with(b"--")
+        })
+    };
+    if names(&["sby"]) {
         argv.insert(1, "sby".into());
+    } else if names(&["sv", "v", "svh", "vh"]) || words.iter().any(|word| word == "-f") {
+        argv.insert(1, "design".into());
     } else if words.iter().any(is_model) {
         argv.insert(1, "check".into());
     }

@@ -16,6 +16,12 @@ impl Status {
     pub(crate) const FAILS: Self = Self(10);
     pub(crate) const HOLDS: Self = Self(20);
     pub(crate) const GAVE_UP: Self = Self(30);
+
+    /// The one that stands for several.
+    pub(crate) fn worst(all: impl Iterator<Item = Self>) -> Self {
+        let order = [Self::HOLDS, Self::DONE, Self::GAVE_UP, Self::FAILS, Self::ERROR];
+        all.max_by_key(|own| order.iter().position(|other| other == own)).unwrap_or(Self::DONE)
+    }
 }
 
 impl From<Verdict> for Status {

@@ -11,6 +11,7 @@
 mod design;
 mod error;
 mod model;
+mod outline;
 mod rtlil;
 mod script;
 pub mod sva;
@@ -21,5 +22,6 @@ mod trace;
 
 pub use self::design::{Design, Kind, MAPPED, Statement, dotted};
 pub use self::error::Error;
-pub use self::model::{Export, Form};
-pub use self::trace::{Append, Setting, Simulator, Trace};
+pub use self::model::{Export, Form, Mutants};
+pub use self::outline::Outline;
+pub use self::trace::{Append, Explanation, Setting, Simulator, Trace};

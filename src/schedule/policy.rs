@@ -163,7 +163,7 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
         Milestone::Lemmas { has_a_lead: true } => 4.0,
         // It finds such failures within its first tenths of a second, and nothing else does.
-        Milestone::Reusing => 12.0,
+        Milestone::Reusing => 60.0,
         Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
         Milestone::Checks(Checks::Open) if own.used < 600 * MILLISECOND => 4.0,
         Milestone::Checks(Checks::GivenUp) => 0.4,
@@ -177,9 +177,9 @@ pub(super) fn patience(milestone: Milestone) -> f64 {
         // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
         Milestone::Algebra { has_products: true } => PATIENCE_WITH_PRODUCTS as f64,
         Milestone::Algebra { .. } => (SECOND / 10) as f64,
-        Milestone::Lemmas { has_a_lead: true } => (5 * SECOND) as f64,
+        Milestone::Lemmas { has_a_lead: true } => SECOND as f64,
         Milestone::Lemmas { .. } => (SECOND / 4) as f64,
-        Milestone::Reusing => (SECOND / 20) as f64,
+        Milestone::Reusing => (SECOND / 25) as f64,
         _ => f64::INFINITY,
     }
 }

@@ -64,7 +64,7 @@ pub(in crate::cli) struct CheckArgs {
     #[command(flatten)]
     pub(super) search: SearchArgs,
     #[command(flatten)]
-    pub(super) budget: BudgetArgs,
+    pub(in crate::cli) budget: BudgetArgs,
     #[command(flatten)]
     pub(in crate::cli) limits: LimitArgs,
     #[command(flatten)]

@@ -1,6 +1,7 @@
-//! `plugin has-sva` and `plugin elaborate`: the first run of Yosys, for a job with concurrent assertions.
+//! The commands of `plugin` that read a job's sources. `elaborate` is the first run of Yosys, for a job with
+//! concurrent assertions.
 //!
-//! Both run in the job's folder of sources.
+//! All run in the job's folder of sources.
 
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -54,8 +55,14 @@ fn with_job(
     worker.join().unwrap_or(Ok(Status::ERROR))
 }
 
-pub(super) fn has_sva() -> Result<Status, Failure> {
-    with_job(|job| output::print(job.has_sva().to_string()).map(|()| Status::DONE))
+/// Prints something about the job as JSON.
+pub(super) fn answer<T: serde::Serialize + 'static>(
+    question: fn(&Job) -> T,
+) -> Result<Status, Failure> {
+    with_job(move |job| {
+        output::print(serde_json::to_vec(&question(&job)).expect("it is plain data"))
+            .map(|()| Status::DONE)
+    })
 }
 
 pub(super) fn elaborate(yosys: String, options: &str) -> Result<Status, Failure> {

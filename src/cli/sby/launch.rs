@@ -73,6 +73,23 @@ impl SymbiYosys {
         Err(self.cannot_run(&error))
     }
 
+    /// Runs it to its end.
+    pub(super) fn last_line(
+        mut self,
+        prepare: impl FnOnce(&mut Command),
+    ) -> Result<String, Failure> {
+        self.program =
+            std::path::absolute(&self.program).map_err(|error| self.cannot_run(&error))?;
+        let (mut command, home) = self.command()?;
+        prepare(command.env("PROVEPROP_SBY_TEMPORARY", home.path()).stdin(Stdio::null()));
+        let ended = command.output().map_err(|error| self.cannot_run(&error))?;
+        Ok(String::from_utf8_lossy(&[ended.stdout, ended.stderr].concat())
+            .lines()
+            .last()
+            .unwrap_or_default()
+            .to_owned())
+    }
+
     /// Starts SymbiYosys only as far as its first imports, to learn where they lead.
     pub(super) fn installation(&self) -> Result<Installation, Failure> {
         let (mut command, home) = self.command()?;

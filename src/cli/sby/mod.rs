@@ -14,6 +14,8 @@ mod stand_in;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use proveprop::rtl::sva::Job;
+
 use super::status::{Failure, Status};
 use super::{Command, config, output};
 
@@ -70,6 +72,12 @@ enum Action {
     /// Print whether the job in this folder has concurrent assertions that Yosys does not know
     #[command(hide = true)]
     HasSva,
+    /// Print the assignments and the statements of that job's sources
+    #[command(hide = true)]
+    Outline,
+    /// Print those sources with a fault on each line
+    #[command(hide = true)]
+    Faults,
     /// Run that job's script with this command for Yosys, and build its monitors as these options say
     #[command(hide = true)]
     Elaborate { yosys: String, options: String },
@@ -101,6 +109,17 @@ pub(crate) fn run_sby(args: &SbyArgs) -> Result<Status, Failure> {
     symbiyosys.run(&args.arguments)
 }
 
+/// Runs SymbiYosys in a folder, with a cache, and returns the last line that it has printed.
+pub(crate) fn run_quietly(
+    arguments: &[&str],
+    folder: &Path,
+    cache: &Path,
+) -> Result<String, Failure> {
+    launch::SymbiYosys::find()?.last_line(|command| {
+        _ = command.args(arguments).current_dir(folder).env("PROVEPROP_CACHE", cache)
+    })
+}
+
 pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
     match args.action {
         Action::Install => install::install(),
@@ -120,7 +139,9 @@ pub(crate) fn run_plugin(args: PluginArgs) -> Result<Status, Failure> {
             output::print(serde_json::Value::from(words).to_string())?;
             Ok(Status::DONE)
         }
-        Action::HasSva => elaborate::has_sva(),
+        Action::HasSva => elaborate::answer(Job::has_sva),
+        Action::Outline => elaborate::answer(Job::outline),
+        Action::Faults => elaborate::answer(Job::faults),
         Action::Elaborate { yosys, options } => {
             reader::end_with_reader();
             elaborate::elaborate(yosys, &options)

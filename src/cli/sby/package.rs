@@ -33,6 +33,7 @@ const MODULES: &[(&str, &str)] = &modules![
     "messages",
     "model",
     "process",
+    "record",
     "settings",
     "smtbmc",
     "stock",

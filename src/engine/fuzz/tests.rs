@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::lanes::{self, LANES, Lanes, row_of};
 use super::tape::Tape;
-use super::{fuzz, trim};
+use super::{Trimmer, fuzz};
 use crate::Options;
 use crate::certify::replay;
 use crate::circuit::oracle::random_system;
@@ -105,9 +105,8 @@ fn trimming_takes_out_the_detours_and_keeps_the_constraints() {
     let row = |digit: u64| unpack(&[digit], 4);
     let mut trace = Trace { start: vec![false; 5], inputs: digits.map(row).into() };
     assert_eq!(replay(&system, &trace, FIRST), Ok(()));
-    let (mut tape, effort) = (Tape::new(&system, Lit::TRUE), Effort::until(&Cancel::new()));
-    trim::trim(&mut trace, (&system, system.bads[0]), &mut tape, &mut Rng::with_seed(0), &effort)
-        .unwrap();
+    let effort = Effort::until(&Cancel::new());
+    Trimmer::new(&system, 0).trim(&mut trace, system.bads[0], &effort).unwrap();
     assert_eq!(replay(&system, &trace, FIRST), Ok(()));
     assert_eq!(trace.inputs[..5], [9, 2, 3, 1, 4].map(row));
     assert_eq!(trace.inputs.len(), 6);

@@ -243,6 +243,7 @@ fn named_wire(scope: &Scope, position: usize, wire: &rtlil::Wire) -> Wire {
         offset: wire.offset,
         ascends: wire.ascends,
         direction: wire.direction,
+        source: wire.attributes.text("src"),
         is_enum: wire.attributes.get("enum_type").is_some(),
     }
 }

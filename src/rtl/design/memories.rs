@@ -15,6 +15,7 @@ const MOST_BITS: usize = 1 << 31;
 /// A memory as the cells give it.
 struct Declaration {
     path: NamePath,
+    source: Option<String>,
     width: usize,
     size: usize,
     offset: i64,
@@ -73,6 +74,7 @@ impl Flattener<'_> {
         let first = cell.parameters.get("INIT").filter(|value| !is_blank(value));
         let declaration = Declaration {
             path: scope.path_of(cell.name, &cell.attributes),
+            source: cell.attributes.text("src"),
             width,
             size: count("SIZE"),
             offset: number(cell, "OFFSET"),
@@ -94,6 +96,7 @@ impl Flattener<'_> {
             cells.sort_by_key(|cell| number(cell, "PORTID") + number(cell, "PRIORITY"));
             let mut declaration = Declaration {
                 path: scope.path_of(memory.name, &memory.attributes),
+                source: memory.attributes.text("src"),
                 width: memory.width,
                 size: memory.size,
                 offset: memory.offset,
@@ -120,7 +123,8 @@ impl Flattener<'_> {
     }
 
     fn memory(&mut self, cell: &Cell, declaration: Declaration) {
-        let Declaration { path, width, size, offset, mut first, reads, writes } = declaration;
+        let Declaration { path, source, width, size, offset, mut first, reads, writes } =
+            declaration;
         if width == 0 {
             return;
         }
@@ -161,6 +165,7 @@ impl Flattener<'_> {
         }
         self.design.memories.push(Memory {
             path,
+            source,
             node,
             width,
             size,

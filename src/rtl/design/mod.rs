@@ -75,6 +75,9 @@ pub struct Statement {
     /// Whether it is in an instance that Yosys's `flatten` leaves alone.
     #[serde(skip)]
     pub is_kept: bool,
+    /// Its place in the source.
+    #[serde(skip)]
+    pub(crate) source: Option<Arc<str>>,
 }
 
 /// The edge on which a clock takes a step.
@@ -107,6 +110,8 @@ pub(crate) struct Wire {
     pub(crate) ascends: bool,
     pub(crate) direction: Option<Direction>,
     pub(crate) is_enum: bool,
+    /// Where it is declared.
+    pub(crate) source: Option<String>,
 }
 
 /// Some bits of the wire at this position.
@@ -128,6 +133,8 @@ pub(crate) struct Label {
 #[derive(Debug)]
 pub(crate) struct Memory {
     pub(crate) path: NamePath,
+    /// Where it is declared.
+    pub(crate) source: Option<String>,
     pub(crate) node: NodeId,
     pub(crate) width: usize,
     pub(crate) size: usize,

@@ -48,6 +48,7 @@ impl Flattener<'_> {
             signal,
             condition: holds,
             is_kept: scope.is_kept,
+            source: self.design.netlist.origin.source.clone(),
         });
     }
 }

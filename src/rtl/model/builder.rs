@@ -127,6 +127,17 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// What each node of the netlist has become, if it is needed.
+    pub(in crate::rtl) fn nodes(&mut self) -> Result<Vec<Option<Id>>> {
+        self.connect()?;
+        Ok(self.values.iter().map(|own| own.first().copied()).collect())
+    }
+
+    /// Makes a node 0. A multiplexer that it selects is then only its one arm.
+    pub(super) fn tie_low(&mut self, id: NodeId) {
+        self.values[id.index()] = vec![self.graph.constant(0u8, self.design.netlist[id].width)];
+    }
+
     pub(in crate::rtl) fn finish(mut self) -> Result<Cone> {
         self.connect()?;
 
@@ -189,6 +200,11 @@ impl<'a> Builder<'a> {
         let op = match *operands {
             [a] => Unary::from_keyword(operator).map(|own| word::Op::Unary(own, a)),
             [a, b] => Binary::from_keyword(operator).map(|own| word::Op::Binary(own, a, b)),
+            [condition, _, b]
+                if self.graph.number(condition).is_some_and(|own| own.bits() == 0) =>
+            {
+                return b;
+            }
             [condition, a, b] => Some(word::Op::Ite(condition, a, b)),
             _ => None,
         };

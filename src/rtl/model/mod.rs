@@ -5,6 +5,7 @@ mod carry;
 mod cone;
 mod export;
 mod maps;
+mod mutants;
 mod storage;
 
 pub(super) use self::builder::{Builder, symbol};
@@ -12,3 +13,5 @@ pub(super) use self::carry::Stimulus;
 pub(super) use self::cone::Cone;
 pub use self::cone::Form;
 pub use self::export::Export;
+pub(super) use self::mutants::FAULT;
+pub use self::mutants::Mutants;

@@ -6,13 +6,16 @@
 
 mod automaton;
 mod census;
+mod faults;
 mod monitor;
 mod names;
+mod outline;
 mod preprocess;
 mod readings;
 mod refusals;
 mod skeleton;
 mod source;
+mod sources;
 mod stages;
 mod survey;
 mod translate;
@@ -25,11 +28,14 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 pub use self::census::Census;
+pub use self::faults::Faults;
 pub use self::monitor::Mode;
 use self::monitor::{Setting, add_monitors};
 use self::preprocess::preprocess;
 use self::readings::FrontEnd;
 use self::source::{Kind, Node, Source};
+pub use self::sources::Sources;
+pub use self::stages::LENIENCE;
 use self::stages::{ELABORATED, FOLDER, MONITORED, SOURCES, Script};
 use self::translate::{Copies, Request, Translation, translate};
 use super::error::{Error, Result};
@@ -149,6 +155,14 @@ impl Job {
             || Some(preprocess(readings, false))
                 .filter(survey::may_have_sva)
                 .is_some_and(|all| survey::has_sva(&Source::parse(all), readings))
+    }
+
+    pub fn outline(&self) -> super::outline::Outline {
+        outline::outline(&Source::parse(preprocess(&self.script.readings, false)))
+    }
+
+    pub fn faults(&self) -> Faults {
+        faults::faults(&Source::parse(preprocess(&self.script.readings, false)))
     }
 
     /// Whether this Yosys would read the job with the commercial front end, which needs no help.

@@ -146,6 +146,18 @@ fn with_marks(source: &str) -> String {
     sv_lexer::lex(source).iter().map(marked).collect()
 }
 
+/// A source that says the same as it did before it had marks.
+pub(super) fn without_marks(source: &str) -> String {
+    static MARKED: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(&format!(r"{}(\S+)", regex::escape(MARK))).expect("it is a pattern")
+    });
+    let original = |found: &regex::Captures| match found[1].contains('$') {
+        true => format!("/* {} */", found[1].replace('$', " ")),
+        false => format!("`{}", &found[1]),
+    };
+    MARKED.replace_all(source, original).into_owned()
+}
+
 impl Preprocessed {
     fn add(
         &mut self,

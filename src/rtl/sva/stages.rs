@@ -29,7 +29,7 @@ const SETTINGS: [&str; 5] = ["plugin", "select", "cd", "scratchpad", "logger"];
 const CHANGES_OF_KIND: [&str; 6] =
     ["-assert", "-assume", "-cover", "-remove", "-assert2assume", "-assume2assert"];
 /// What the commercial front end allows, and `read_slang` does not by itself.
-const LENIENCE: [&str; 4] =
+pub const LENIENCE: [&str; 4] =
     ["--single-unit", "--allow-use-before-declare", "--relax-enum-conversions", "--ignore-timing"];
 
 pub(super) struct Script {

@@ -26,6 +26,8 @@ pub struct Simulator<'a> {
     /// Why some signals have no values.
     pub(super) gaps: BTreeSet<&'a str>,
     cone: Cone,
+    /// The node of the graph for each of the netlist.
+    pub(super) nodes: Vec<Option<NodeId>>,
     words: FxHashMap<Vec<Bit>, NodeId>,
 }
 
@@ -34,8 +36,8 @@ pub(super) struct Replay<'a> {
     pub(super) simulator: &'a Simulator<'a>,
     /// The registers and memories that begin with any value, whatever the source says.
     pub(super) anywhere: FxHashSet<netlist::NodeId>,
-    graph: Arc<Graph>,
-    run: Run,
+    pub(super) graph: Arc<Graph>,
+    pub(super) run: Run,
     /// The values of step 0, by node.
     first: Vec<Value>,
     /// The steps in which each statement's signal or side condition is true.
@@ -89,7 +91,13 @@ impl<'a> Simulator<'a> {
             Op::Opaque(cause) => Some(cause.as_str()),
             _ => None,
         });
-        Ok(Self { design, gaps: gaps.collect(), cone: builder.finish()?, words })
+        Ok(Self {
+            design,
+            gaps: gaps.collect(),
+            nodes: builder.nodes()?,
+            cone: builder.finish()?,
+            words,
+        })
     }
 }
 

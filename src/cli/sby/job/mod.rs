@@ -4,9 +4,11 @@
 //! SIGINT ends the search, and lets the traces be finished. SIGTERM ends those too.
 
 mod beyond;
+mod coverage;
 mod models;
 mod news;
 mod plan;
+mod sources;
 mod traces;
 
 use std::path::Path;
@@ -84,7 +86,9 @@ pub(super) fn run(plan: &Path, mut args: CheckArgs) -> Result<Status, Failure> {
     let (design, forms) = (Arc::new(design), (plan.kind, plan.aiger_up_to));
     let models = Models::save(&design, forms, &plan.folder, args.limits.limits())?;
     let assumptions = Vec::from_iter(design.all(Kind::Assume).map(|(position, _)| position));
-    let has_errands = args.why.wants_facts() || args.why.presat && !assumptions.is_empty();
+    let has_errands = args.why.wants_facts()
+        || plan.coverage.is_some()
+        || args.why.presat && !assumptions.is_empty();
     let is_idle = models.words.properties.is_empty() && !has_errands;
     relay.send(&News::Census {
         form: models.filed.form,
@@ -126,6 +130,8 @@ fn check_and_tell(
     signal_hook::flag::register(SIGTERM, Arc::clone(&is_terminated)).map_err(cannot_start)?;
     let ((errands, inbox), (sender, result)) = (mpsc::channel(), mpsc::channel());
     let (own_relay, own_options) = (Arc::clone(&relay), options.clone());
+    let (coverage, folder, deadline) =
+        (plan.coverage.clone(), plan.folder.clone(), args.why.deadline);
     let afterwards = move || {
         let mut report = None;
         let orders = inbox.iter().map_while(|errand| match errand {
@@ -141,7 +147,17 @@ fn check_and_tell(
         .map_err(cannot_start)?;
 
     let forwarder = Forwarder { relay: Arc::clone(&relay), errands: errands.clone() };
-    let report = check::run_for(args, options, subject, Box::new(forwarder))?;
+    let deadline = deadline.into_iter().chain(args.budget.budget().deadline).min();
+    let report = check::run_for(args, options.clone(), subject, Box::new(forwarder))?;
+    if let Some(request) = coverage {
+        let is_stopped = || is_terminated.load(Ordering::Relaxed) || report.stopped.is_some();
+        match catch_crash(|| {
+            coverage::measure(&request, (&folder, &options), deadline, &is_stopped)
+        }) {
+            Ok(found) => relay.send(&News::Coverage(found))?,
+            Err(cause) => relay.send(&News::NoCoverage { cause: cause.to_string() })?,
+        }
+    }
     relay.send(&News::Checked)?;
     errands.send(Errand::End(Box::new(report))).ok();
     while !is_terminated.load(Ordering::Relaxed) {

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use proveprop::rtl::{Form, Statement};
+use proveprop::rtl::{Explanation, Form, Statement};
 use serde::Serialize;
 
 use crate::cli::output;
@@ -31,6 +31,10 @@ pub(super) enum News<'a> {
     /// The check has ended with no error. Traces and the look past the depth may follow.
     Checked,
     Trace(Findings),
+    Coverage(super::coverage::Coverage),
+    NoCoverage {
+        cause: String,
+    },
     /// A witness is no failure of the design.
     FalseTrace {
         cause: String,
@@ -61,6 +65,7 @@ pub(super) struct Findings {
     pub(super) failures: Vec<(usize, usize)>,
     /// The same for the concurrent ones, each with the step in which its attempt began.
     pub(super) attempts: Vec<(usize, usize)>,
+    pub(super) explanation: Option<Explanation>,
     pub(super) written: Vec<String>,
     pub(super) warnings: Vec<String>,
 }

@@ -32,6 +32,7 @@ pub(super) struct Plan {
     /// How long work after the verdicts may go on before it risks the task's timeout.
     pub(super) seconds_left: Option<f64>,
     pub(super) traces: Traces,
+    pub(super) coverage: Option<super::coverage::Request>,
 }
 
 /// A property by its position in the model, or by its statement's path.

@@ -3,17 +3,18 @@
 //! A witness that does not replay is an error. Whatever else goes wrong costs only files, and is
 //! told as a warning.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use proveprop::Witness;
-use proveprop::rtl::{Error, Export, Form, Kind, Setting, Simulator, Trace};
+use proveprop::rtl::{Error, Export, Form, Kind, Outline, Setting, Simulator, Trace};
 
 use super::models::Models;
 use super::news::{Findings, News, Relay};
 use super::plan::Traces;
+use super::sources;
 use crate::cli::output;
 use crate::cli::status::Failure;
 use crate::cli::supervise::catch_crash;
@@ -21,6 +22,9 @@ use crate::cli::supervise::catch_crash;
 /// A witness is not written again for AIGER if the memories have more bits than this. Each bit
 /// would be a character in every step, and a few gates of the model.
 const MOST_BITS_FOR_AIGER: usize = 1 << 18;
+
+/// Of more failures than this, the later ones are not explained.
+const MOST_EXPLAINED: usize = 20;
 
 pub(super) enum Order {
     Failure(Witness),
@@ -38,6 +42,9 @@ struct Writer<'a> {
     simulator: Shared<Simulator<'a>>,
     setting: Shared<Setting>,
     bits: Shared<Arc<Export>>,
+    outline: Shared<Outline>,
+    /// The failures that have been explained.
+    explained: Cell<usize>,
 }
 
 fn shared<T, E: ToString>(
@@ -53,8 +60,9 @@ pub(super) fn write_all(
     (models, plan, skip): (&Models, &Traces, usize),
     relay: &Relay,
 ) -> Result<(), Failure> {
-    let (simulator, setting, bits) = Default::default();
-    let (writer, mut count) = (Writer { models, plan, skip, simulator, setting, bits }, 0);
+    let (simulator, setting, bits, outline, explained) = Default::default();
+    let (writer, mut count) =
+        (Writer { models, plan, skip, simulator, setting, bits, outline, explained }, 0);
     for order in orders {
         let (Order::Failure(witness) | Order::Induction(witness)) = &order;
         let is_of_induction = matches!(order, Order::Induction(_));
@@ -100,6 +108,17 @@ impl Writer<'_> {
         }
         if findings.is_of_induction {
             return Ok(());
+        }
+        if self.models.kind != Kind::Cover
+            && self.explained.replace(self.explained.get() + 1) < MOST_EXPLAINED
+        {
+            // Without the sources, it still says which free values the failure reads.
+            let outline = shared(&self.outline, || {
+                Ok::<_, Failure>(sources::ask("outline", Path::new("src")).unwrap_or_default())
+            })?;
+            let explain =
+                || Ok(trace.explain(outline, words.properties[findings.index], findings.step));
+            findings.explanation = catch_crash(explain).ok();
         }
         self.save(findings, ".smtc", |out| trace.write_constraints(out));
         let instance = self.instance(findings);
