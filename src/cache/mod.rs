@@ -8,8 +8,6 @@ mod key;
 mod labels;
 mod runs;
 mod store;
-#[cfg(test)]
-mod tests;
 
 use std::collections::BTreeMap;
 use std::io;

@@ -1,9 +1,11 @@
 //! The command line and the library, used as a user would.
 
 mod answers;
+mod cache;
 mod certificates;
 mod faults;
 mod harness;
+mod invariants;
 mod library;
 mod liveness;
 mod pqe;

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use proveprop::pqe::Plugs;
 use proveprop::stress::{Mechanism, Stress};
 use proveprop::{
-    AigerStyle, Cancel, Diameter, Engine, Error, Evidence, Limits, Model, Options, Outcome,
+    AigerStyle, Cache, Cancel, Diameter, Engine, Error, Evidence, Limits, Model, Options, Outcome,
     PropertyReport, Pushing, Verdict, Verification, WorkerName,
 };
 
@@ -24,9 +24,12 @@ const SHORT_PATIENCE: Duration = Duration::from_millis(100);
 
 /// No depth is chosen by a later failure than this.
 const DEEPEST: usize = 40;
+/// One trial in so many starts from a cache.
+const WARM: u64 = 7;
 
 /// The workers before which others of their engine answer on designs so small.
-const ALONE: [WorkerName; 7] = [
+const ALONE: [WorkerName; 8] = [
+    WorkerName::Lemmas,
     WorkerName::Pushing,
     WorkerName::Car,
     WorkerName::Hunt,
@@ -138,6 +141,7 @@ impl Trial {
             0 | 1 => options.engine = Engine::Kind,
             2 | 3 => options.engine = Engine::Bmc,
             4 if design.dialect != Dialect::Aiger => Self::leave_to_algebra(&mut options),
+            5 if rng.bool() => options.workers = vec![WorkerName::Lemmas, WorkerName::Ic3],
             _ => {}
         }
         let failures = (0..design.properties()).map(|own| oracle.first_failure(own, options.skip));
@@ -148,6 +152,7 @@ impl Trial {
         };
         match rng.u32(..4) {
             _ if options.engine == Engine::Bmc => options.depth = Some(depth),
+            _ if options.workers.contains(&WorkerName::Lemmas) => {}
             0 => {}
             1 => options.induction_depth = Some(depth),
             _ => options.depth = Some(depth),
@@ -215,9 +220,21 @@ impl Trial {
         let must_decide = !only_searches
             && ![Engine::Kind, Engine::Algebra].contains(&options.engine)
             && options.workers != [WorkerName::Ic3Words]
+            && !options.workers.contains(&WorkerName::Lemmas)
             && (options.pushing, options.plugs) == Default::default()
             && design.dialect != Dialect::HugeMemories;
         let patience = if must_decide { PATIENCE } else { SHORT_PATIENCE };
+        let folder = options
+            .seed
+            .is_multiple_of(WARM)
+            .then(tempfile::tempdir)
+            .transpose()
+            .map_err(|error| error.to_string())?;
+        options.cache =
+            folder.as_ref().filter(|_| !self.asks_diameter).map(|own| Cache::new(own.path()));
+        if options.cache.is_some() {
+            warm_up(design, &options)?;
+        }
         let judge = Judge { design, oracle, model: &model, options: &options };
         let stress = self.stress.map(Stress::new);
         let is_decided = within(patience, |cancel| match &stress {
@@ -266,6 +283,7 @@ impl fmt::Display for Trial {
             (!options.simplify, " --no-simplify"),
             (options.keep_going, " --keep-going"),
             (options.certify, " --certify"),
+            (options.seed.is_multiple_of(WARM) && !self.asks_diameter, " --cache WARM"),
             (options.keep_proofs, " --certificate /dev/null"),
         ];
         flags.iter().filter(|(is_set, _)| *is_set).try_for_each(|(_, flag)| f.write_str(flag))
@@ -275,6 +293,19 @@ impl fmt::Display for Trial {
 fn read(design: &Design) -> Result<Model, String> {
     let model = Model::from_reader("model", design.text().as_bytes(), &Limits::default());
     model.map(|model| if design.is_live() { model.live() } else { model }).map_err(text)
+}
+
+/// Fills the cache from a design that differs a little, and perhaps from this one with another depth.
+fn warm_up(design: &Design, options: &Options) -> Result<(), String> {
+    let mut changes = smaller(design).filter(|other| other.properties() == design.properties());
+    let (changed, mut options) = (changes.nth(options.seed as usize / 7), options.clone());
+    options.depth = options.depth.map(|depth| depth + options.seed as usize % 3 - depth.min(1));
+    for earlier in changed.iter().chain(options.seed.is_multiple_of(2).then_some(design)) {
+        let model = read(earlier)?;
+        within(SHORT_PATIENCE, |cancel| proveprop::check(&model, &options, cancel, |_| {}))
+            .map_err(text)?;
+    }
+    Ok(())
 }
 
 fn text(error: Error) -> String {

@@ -18,7 +18,7 @@ from . import programs, symbiyosys
 from .design import Design
 from .generate import generate
 from .shrink import shrink
-from .trial import Disagreement, Trial, run_trials
+from .trial import WARM_LINE, Disagreement, Trial, run_trials
 
 _COMMAND = "python -m tools.rtl_differential"
 _LINES = ["proveprop --aiger", "proveprop --btor"]
@@ -46,12 +46,13 @@ def parse() -> argparse.Namespace:
     option("--seconds", type=float, help="start no more designs after this time")
     option("--jobs", type=int, default=os.cpu_count() or 1, help="designs at a time")
     option("--line", action="append", help=f"an engine line; may be repeated (default: {_LINES})")
+    option("--edits", action="store_true", help="compare a cold run with one after a random edit")
     option("--traces", type=int, default=1, help="how many to replay for each line and design")
     option("--shrink", type=int, default=2, help="how many designs to shrink of each kind of fault")
     option("--tries", type=int, default=60, help="how many smaller designs to try in shrinking one")
     option("--output", type=Path, default=programs.ROOT / "target/rtl-differential")
     args = parser.parse_args()
-    args.line = args.line or _LINES
+    args.line = args.line or (["proveprop", WARM_LINE] if args.edits else _LINES)
     if args.designs is None and args.seconds is None:
         args.designs = 100
     return args

@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
+from random import Random
 
 from .design import TOP, Design, Item, Module, Term, term
 
 _ZERO = term("1'b0")
+_MOST_EDITS = 400
 
 
 def shrink(design: Design, shows_fault: Callable[[Design], bool], tries: int) -> Design:
@@ -28,6 +31,12 @@ def shrink(design: Design, shows_fault: Callable[[Design], bool], tries: int) ->
                     design = candidate
                     break
     return design
+
+
+def edited(design: Design, random: Random) -> Design:
+    """The design with one term or some statements cut, or now and then as it is."""
+    cuts = random.choice([_with_smaller_terms, _with_smaller_terms, _without_roots])
+    return random.choice(list(islice(cuts(design), _MOST_EDITS)) or [design])
 
 
 def _mentions(text: str, name: str) -> bool:

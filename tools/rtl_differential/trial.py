@@ -15,10 +15,13 @@ from . import traces
 from .design import Design
 from .programs import Programs
 from .reference import Reference, RefusedError, consult
+from .shrink import edited
 from .symbiyosys import Answer, Job, run_tasks
 
 # A proof has no depth, so its traces may be longer than the solver can unroll in good time.
 _MOST_STEPS = 24
+# This line first runs on an edited design. All jobs of a batch share its folder.
+WARM_LINE = "proveprop --cache ../cache"
 
 
 class Kind(Enum):
@@ -66,6 +69,8 @@ class Trial:
             else:
                 self._judge_apart(together, scratch)
             self.tally["designs compared"] += 1
+            if cached := together.process.text.count(", from the cache"):
+                self.tally["verdicts from the cache"] += cached
         except RefusedError as refusal:
             reason = re.sub(r"\S*[\d$\\]\S*", "_", str(refusal).rpartition("ERROR: ")[2])
             self.tally[f"skipped designs, which the reference refuses: {reason[:60]}"] += 1
@@ -192,6 +197,9 @@ class Trial:
 def run_trials(programs: Programs, trials: Sequence[Trial]) -> None:
     """Runs the trials in one SymbiYosys, and fills in their disagreements and tallies."""
     with tempfile.TemporaryDirectory(prefix="rtl-differential-") as scratch:
+        warm = [trial.design for trial in trials if WARM_LINE in trial.lines]
+        earlier = [(edited(design, Random(design.source())), [WARM_LINE]) for design in warm]
+        run_tasks(programs, earlier, Path(scratch))
         tasks = [(trial.design, trial.lines) for trial in trials]
         for trial, job in zip(trials, run_tasks(programs, tasks, Path(scratch))):
             trial.conclude(job, Path(scratch))

@@ -222,3 +222,47 @@ fn combine(operator: &str, a: u128, b: u128, width: usize) -> Option<Number> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `a` is a byte that counts the steps down from 255, and nothing else is known.
+    struct Counter;
+
+    impl Values for Counter {
+        fn name(&self, name: &str, step: usize) -> Option<(Number, Option<i64>)> {
+            Some((Number::new(255 - step as u128, 8).filter(|_| name == "a")?, Some(0)))
+        }
+
+        fn element(&self, _: &str, _: u128, _: usize) -> Option<Number> {
+            None
+        }
+    }
+
+    /// Each operator takes the two operands before it.
+    fn holds(postfix: &str) -> Option<bool> {
+        let mut stack = Vec::new();
+        for word in postfix.split(' ') {
+            let expression = match word.as_bytes()[0] {
+                b'0'..=b'9' => Expression::literal(word),
+                b'a'..=b'z' => Expression::Name(word.into()),
+                _ => Expression::Apply(word.into(), stack.split_off(stack.len() - 2)),
+            };
+            stack.push(expression);
+        }
+        stack[0].holds(&Counter, 1)
+    }
+
+    #[test]
+    fn widths_and_unknown_values_follow_verilog() {
+        assert_eq!(holds("a 8'd2 + 8'd0 =="), Some(true));
+        assert_eq!(holds("a 8'd2 + 0 =="), Some(false));
+        assert_eq!(holds("a 1 $past 8'hf_f =="), Some(true));
+        assert_eq!(holds("a 8'b1???_???0 ==?"), Some(true));
+        assert_eq!(holds("a 8'b1???_???0 =="), None);
+        assert_eq!(holds("b a 0 [] &&"), Some(false));
+        assert_eq!(holds("b a 1 [] &&"), None);
+        assert_eq!(holds("a 8 []"), None);
+    }
+}

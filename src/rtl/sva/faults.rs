@@ -63,9 +63,13 @@ impl Editor<'_> {
         let line = self.lines.iter().rposition(|known| *known == own).unwrap_or(self.lines.len());
         let left = Vec::from_iter(site.left.tokens().map(|at| self.source.word(at))).join(" ");
         let (fault, any) = (format!("{FAULT}{line}"), format!("{ANY}{within_line}"));
-        let (before, after) = match site.timing {
+        // Yosys takes no condition within the branch of an asynchronous reset.
+        let is_statement = site.timing != Timing::Continuous
+            && (site.timing != Timing::WithReset
+                || site.whole.ancestors().any(|own| own.kind() == Kind::ElseClause));
+        let (before, after) = match is_statement {
             // A signed arm of the target's width changes neither the sign nor the width of the other.
-            Timing::Continuous => {
+            false => {
                 let right = site.right.tokens();
                 let is_pattern =
                     site.right.descendants().any(|own| own.kind() == Kind::AssignPattern);
@@ -75,7 +79,7 @@ impl Editor<'_> {
                     (self.start(right.end)?, ") ".to_owned()),
                 )
             }
-            _ => {
+            true => {
                 let operator = if site.operator == "<=" { "<=" } else { "=" };
                 let overwrite = format!(" if ({fault}) {left} {operator} {any}; else; end ");
                 (

@@ -297,10 +297,7 @@ impl<'a> Explainer<'a> {
                     "an undefined value, such as x or a wire with no driver"
                 }
                 Op::Register(first)
-                    if point.step == 0
-                        && first.contains(&None)
-                        && self.wires.contains_key(&point.node)
-                        && !is_constant() =>
+                    if point.step == 0 && first.contains(&None) && !is_constant() =>
                 {
                     "a register with no initial value"
                 }
