@@ -69,7 +69,8 @@ fn the_trace_of_induction_respects_the_invariants() {
     assert_eq!((value("a"), value("z")), (value("b"), Some("0")), "{event}");
     assert!(value("n").unwrap().starts_with(&"1".repeat(60)), "{event}");
     assert_eq!(folder.report("r.yaml").breaks_induction, Some(0));
-    assert!(folder.read("t.vcd").contains("#40"));
+    // One step leads to the failure, and the three before it are cut.
+    assert!(folder.read("t.vcd").contains("#20") && !folder.read("t.vcd").contains("#30"));
     folder.run(&format!("{line} --engine ic3")).ends(2).says("needs the worker `kind`");
 }
 

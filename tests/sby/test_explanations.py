@@ -69,7 +69,7 @@ def test_a_value_is_followed_through_a_memory_to_its_write(native):
 @pytest.mark.parametrize(
     ("source", "command", "note"),
     [
-        ("wire [3:0] next = 1;", "cutpoint top/next", "a cut point .*: next = "),
+        ("wire [3:0] next = n * 5;", "cutpoint top/next", "a cut point .*: next = "),
         ("wire [3:0] next;", "", "an undefined value.*: next = "),
         ("reg [3:0] next; always @(posedge clk) next <= n;", "", "no initial value: next = "),
     ],

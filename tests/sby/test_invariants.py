@@ -46,7 +46,7 @@ def test_smtbmc_proves_the_design_with_its_helpers_and_not_without(native, desig
 
 def test_the_trace_of_induction_names_the_registers_that_disagree(native):
     design = FIFO.replace("[4:0]", "[31:0]")
-    line = "proveprop --workers kind --induction-only"
+    line = "proveprop kind --timeout 60 --induction-only"
     result = native.run(design, "mode prove", "depth 4", engines=line).expect("UNKNOWN")
     cause = re.search(r"cannot be so together.*: (.*)", result.summary)[1]
     values = {

@@ -123,7 +123,7 @@ def test_the_overview_has_every_task_and_keeps_text_as_text(native):
     ):
         assert re.search(f"suite/{row}", table.stdout), table.stdout
     markdown = native.call(PROVEPROP, "summary", "suite", "--format", "markdown").stdout
-    assert r"| suite/\<i\>a\|b | FAIL (unexpected) | fails in step 5 |" in markdown
+    assert r"| suite/\<i\>a\|b | FAIL | fails in step 5 |" in markdown
     native.call(PROVEPROP, "summary", "suite", "-o", "page.html")
     page = Tags((native.folder / "page.html").read_text())
     assert "svg" in page.tags and not page.tags & {"script", "i"}

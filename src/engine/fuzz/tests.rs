@@ -81,7 +81,10 @@ fn checkpoints_open_a_lock_that_random_runs_do_not() {
         first_answer(&system, worker, (&Options::default(), &Board::default()), 5_000_000)
     };
     assert!(find(&random::simulate).is_none());
-    let Claim::Fails(trace) = find(&fuzz).unwrap().claim else { panic!("no trace") };
+    let Claim::Fails(mut trace) = find(&fuzz).unwrap().claim else { panic!("no trace") };
+    Trimmer::new(&system, 0)
+        .trim(&mut trace, system.bads[0], &Effort::until(&Cancel::new()))
+        .unwrap();
     assert_eq!(replay(&system, &trace, FIRST), Ok(()));
     assert_eq!(trace.inputs.len(), 13);
 }

@@ -12,7 +12,7 @@ use super::scope::{Names, Scope};
 use super::slice::{Point, is_hit, slice};
 use crate::format::verilog::literal;
 use crate::rtl::design::netlist::{NodeId, Op};
-use crate::rtl::design::{Statement, Wire, dotted};
+use crate::rtl::design::{Direction, Statement, Wire, dotted};
 use crate::rtl::outline::{Assignment, Expression, Guard, Module, Outline, Quote, Timing};
 use crate::rtl::text::legible;
 
@@ -288,12 +288,20 @@ impl<'a> Explainer<'a> {
                 })
             };
             let pass = made_up.get(&point.node).map_or("", String::as_str);
+            let is_port = |wire: &&Wire| {
+                wire.instance == 0 && wire.direction.is_some_and(|own| own != Direction::Output)
+            };
+            // A cell that the source asks for, with `anyseq`, has a place there.
+            let is_undriven = || {
+                node.origin.source.is_none()
+                    && self.wires.get(&point.node).is_some_and(|own| !own.iter().any(is_port))
+            };
             let is_constant = || design.netlist.fanin(point.node) == [point.node];
             let what = match &node.op {
                 Op::Input if pass.contains("cutpoint") => {
                     "a cut point or a black box, whose value the design may never give"
                 }
-                Op::Input if pass.contains("setundef") => {
+                Op::Input if pass.contains("setundef") || is_undriven() => {
                     "an undefined value, such as x or a wire with no driver"
                 }
                 Op::Register(first)

@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::source::Source;
-use crate::rtl::design::{Design, dotted};
+use crate::rtl::design::netlist::{Bit, Op};
+use crate::rtl::design::{Design, Wire, dotted};
 use crate::rtl::model::symbol;
 use crate::word::Spelling;
 
@@ -14,6 +15,36 @@ use crate::word::Spelling;
 const SCRIPTS: [&str; 2] = ["model/design.ys", "model/sva/elaborate.ys"];
 
 impl Design {
+    /// A wire that `flatten` connects replaces the instance's, whose initial value would be lost.
+    fn init_attribute(&self, wire: &Wire, named: &FxHashSet<Bit>) -> String {
+        let first = |&bit: &Bit| {
+            let Bit::Of(id, at) = self.netlist.resolve(bit) else { return None };
+            // With an asynchronous reset, the name is that of a multiplexer after the register.
+            let node = &self.netlist[id];
+            let arms = node
+                .operands
+                .iter()
+                .skip(1)
+                .filter(|_| node.op == Op::Operator("ite"))
+                .map(|arm| arm[at as usize]);
+            let mut registers = [Bit::Of(id, at)].into_iter().chain(
+                arms.map(|own| self.netlist.resolve(own)).filter(|own| !named.contains(own)),
+            );
+            registers.find_map(|own| self.initial.get(&own))
+        };
+        let digits = String::from_iter(
+            wire.bits
+                .iter()
+                .rev()
+                .map(|bit| first(bit).map_or('x', |&own| if own { '1' } else { '0' })),
+        );
+        if digits.contains(['0', '1']) {
+            format!(", init = {}'b{digits}", digits.len())
+        } else {
+            String::new()
+        }
+    }
+
     /// Lets its models write conditions as its sources would. Those are in a job's folder.
     pub fn learn_spellings(&mut self, job: &Path) {
         let source = Source::read(&job.join("src"), &self.sources, self.top());
@@ -32,6 +63,8 @@ impl Design {
             };
             (is_element || declaration.ranges.len() == dimensions).then_some(spelling)
         };
+        let named = self.wires.iter().filter(|own| own.is_in_source()).flat_map(|own| &own.bits);
+        let named = FxHashSet::from_iter(named.map(|&bit| self.netlist.resolve(bit)));
         let mut spellings = FxHashMap::default();
         for wire in &self.wires {
             let Some(spelling) = spell(&wire.path, 0) else { continue };
@@ -40,8 +73,11 @@ impl Design {
                 Spelling { offset: wire.offset, ascends: wire.ascends, ..spelling }
             } else {
                 // `read_verilog` takes a name with a dot for a new wire, unless `flatten` connects it.
-                let declaration =
-                    format!("(* hierconn *) wire [{}:0] \\{name} ;", wire.bits.len() - 1);
+                let declaration = format!(
+                    "(* hierconn{} *) wire [{}:0] \\{name} ;",
+                    self.init_attribute(wire, &named),
+                    wire.bits.len() - 1
+                );
                 Spelling {
                     text: format!("\\{name} "),
                     declaration: Some(declaration),
