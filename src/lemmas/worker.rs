@@ -57,6 +57,7 @@ pub(crate) fn find(context: &Context) -> Outcome {
     let guesses = finder.search.guesses(&goals)?;
     context.reach(Milestone::Lemmas { has_a_lead: finder.search.follows_an_address() });
     finder.prove([given, guesses].concat(), 0, 1)?;
+    context.reach(Milestone::Lemmas { has_a_lead: false });
     for (narrower, widest) in [0].into_iter().chain(WIDTHS).zip(WIDTHS) {
         if widest == 0 || finder.search.has_registers_between(narrower.max(4), widest) {
             let tell = |doing, bytes| context.progress(doing, bytes);

@@ -178,7 +178,7 @@ pub(super) fn patience(milestone: Milestone) -> f64 {
         Milestone::Algebra { has_products: true } => PATIENCE_WITH_PRODUCTS as f64,
         Milestone::Algebra { .. } => (SECOND / 10) as f64,
         Milestone::Lemmas { has_a_lead: true } => SECOND as f64,
-        Milestone::Lemmas { .. } => (SECOND / 4) as f64,
+        Milestone::Lemmas { .. } => (SECOND / 2) as f64,
         Milestone::Reusing => (SECOND / 25) as f64,
         _ => f64::INFINITY,
     }

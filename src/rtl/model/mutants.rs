@@ -22,6 +22,8 @@ pub struct Mutants<'a> {
     readers: Vec<Vec<NodeId>>,
     /// The nodes that have a name or a statement.
     observed: FxHashSet<NodeId>,
+    /// The names of the wires that have no free bit.
+    driven: FxHashSet<String>,
 }
 
 impl<'a> Mutants<'a> {
@@ -43,7 +45,15 @@ impl<'a> Mutants<'a> {
                 .into_iter()
                 .for_each(|from| readers[from.index()].push(id));
         }
-        Self { design, faults, readers, observed }
+        let is_driven =
+            |&bit: &Bit| netlist.node_of(bit).is_none_or(|id| netlist[id].op != Op::Input);
+        let driven = design
+            .wires
+            .iter()
+            .filter(|own| own.bits.iter().all(is_driven))
+            .map(|own| dotted(&own.path))
+            .collect();
+        Self { design, faults, readers, observed, driven }
     }
 
     /// Whether the line's module is in the design.
@@ -73,13 +83,16 @@ impl<'a> Mutants<'a> {
     }
 
     /// The design without faults. Each of its properties fails if what a line assigns can reach its
-    /// target. A line whose target Yosys has dropped counts as running.
-    pub fn runs(&self, lines: &[usize]) -> Result<Model> {
+    /// target. `targets` has the names of those, by line. A line whose target Yosys has dropped counts as running.
+    pub fn runs(&self, lines: &[usize], targets: &[Vec<String>]) -> Result<Model> {
         let (mut builder, mut known) = (self.builder(&[]), FxHashMap::default());
         for line in lines {
             let wires = self.faults.get(line).into_iter().flatten();
             let choices = Vec::from_iter(wires.flat_map(|id| &self.readers[id.index()]));
-            let mut node = builder.graph.constant(u8::from(choices.is_empty()), 1);
+            let mut node = builder.graph.constant(
+                u8::from(choices.is_empty() && !self.are_there(*line, &targets[*line])),
+                1,
+            );
             for &choice in choices {
                 let arrives = self.arrives(&mut builder, &mut known, choice, 0)?;
                 node = builder.graph.binary(Binary::Or, node, arrives);
@@ -88,6 +101,22 @@ impl<'a> Mutants<'a> {
         }
         builder.constrain()?;
         builder.finish()?.model("a design with faults")
+    }
+
+    /// Whether each instance that has a line still drives wires with these names.
+    fn are_there(&self, line: usize, targets: &[String]) -> bool {
+        let Design { netlist, wires, .. } = self.design;
+        let (own, names) = (format!("{FAULT}{line}"), &self.driven);
+        let mut scopes = wires
+            .iter()
+            .filter(|wire| {
+                wire.bits.len() == 1
+                    && netlist
+                        .node_of(wire.bits[0])
+                        .is_some_and(|id| self.faults[&line].contains(&id))
+            })
+            .filter_map(|wire| Some(dotted(&wire.path).strip_suffix(&own)?.to_owned()));
+        scopes.all(|scope| targets.iter().all(|name| names.contains(&format!("{scope}{name}"))))
     }
 
     /// That the multiplexers between a node and the next name or register let it pass.

@@ -9,7 +9,7 @@ pub(in crate::rtl) enum Expression {
     /// With the bits that are `x`, `z` or `?`.
     Literal(Number, u128),
     Name(String),
-    /// An operator as it is written. `[]`, `:`, `+:` and `-:` select, `{}` joins and `?` chooses.
+    /// An operator as it is written. `[]`, `:`, `+:` and `-:` select, `{}` joins, `{{}}` repeats and `?` chooses.
     Apply(String, Vec<Expression>),
 }
 
@@ -98,6 +98,15 @@ impl Expression {
                 let is_decided = each.contains(&Some(deciding));
                 Number::truth(is_decided == deciding)
                     .filter(|_| is_decided || !each.contains(&None))
+            }
+            ("{{}}", [count, part]) => {
+                let (count, part) = (own(count)?.value.min(129) as usize, own(part)?);
+                Number::new(
+                    (0..count).fold(0, |high: u128, _| {
+                        high.unbounded_shl(part.width as u32) | part.value
+                    }),
+                    count * part.width,
+                )
             }
             ("{}", _) => operands.iter().try_fold(Number { value: 0, width: 0 }, |high, low| {
                 let low = own(low)?;

@@ -21,6 +21,8 @@ const WIDEST: usize = 1024;
 pub struct Faults {
     /// By file and line.
     pub lines: Vec<(String, usize)>,
+    /// For each of those, what it assigns as a whole. For anything else there is an empty name.
+    pub targets: Vec<Vec<String>>,
     /// The new text of each file that has some of them.
     pub files: BTreeMap<PathBuf, Vec<u8>>,
 }
@@ -28,6 +30,7 @@ pub struct Faults {
 struct Editor<'a> {
     source: &'a Source,
     lines: Vec<(String, usize)>,
+    targets: Vec<Vec<String>>,
     /// By file and offset, what is inserted there.
     insertions: BTreeMap<PathBuf, BTreeMap<usize, String>>,
     /// The files and offsets of the assignments so far, since a file may be read twice.
@@ -93,6 +96,8 @@ impl Editor<'_> {
             self.insert(after.0, &after.1);
         }
         self.lines.extend((line == self.lines.len()).then_some(own));
+        self.targets.resize(self.lines.len(), Vec::new());
+        self.targets[line].push(if site.left.tokens().len() == 1 { left } else { String::new() });
         Some(line)
     }
 
@@ -145,8 +150,13 @@ impl Editor<'_> {
 }
 
 pub(super) fn faults(source: &Source) -> Faults {
-    let mut editor =
-        Editor { source, lines: Vec::new(), insertions: BTreeMap::new(), done: BTreeSet::new() };
+    let mut editor = Editor {
+        source,
+        lines: Vec::new(),
+        targets: Vec::new(),
+        insertions: BTreeMap::new(),
+        done: BTreeSet::new(),
+    };
     modules(source).for_each(|module| _ = editor.add_module(module));
     let rewritten = |(path, insertions): (PathBuf, BTreeMap<usize, String>)| {
         let at = source
@@ -161,5 +171,6 @@ pub(super) fn faults(source: &Source) -> Faults {
     Faults {
         files: editor.insertions.into_iter().filter_map(rewritten).collect(),
         lines: editor.lines,
+        targets: editor.targets,
     }
 }

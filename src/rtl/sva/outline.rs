@@ -129,6 +129,9 @@ fn expression(node: Node, depth: usize) -> Expression {
         Kind::ConcatExpr if node.words().count() == node.children().count() + 1 => {
             apply("{}", &mut node.children())
         }
+        Kind::ConcatExpr if node.children().count() == 2 && node.words().count() == 2 => {
+            apply("{{}}", &mut node.children())
+        }
         Kind::Arg => {
             node.children().next().map_or(Expression::Unknown, |own| expression(own, depth))
         }

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::fmt;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -11,8 +12,8 @@ use super::history::History;
 use super::scope::{Names, Scope};
 use super::slice::{Point, is_hit, slice};
 use crate::format::verilog::literal;
-use crate::rtl::design::netlist::{NodeId, Op};
-use crate::rtl::design::{Direction, Statement, Wire, dotted};
+use crate::rtl::design::netlist::{Bit, NodeId, Op};
+use crate::rtl::design::{Direction, Memory, Statement, Wire, dotted};
 use crate::rtl::outline::{Assignment, Expression, Guard, Module, Outline, Quote, Timing};
 use crate::rtl::text::legible;
 
@@ -37,6 +38,29 @@ struct Cause<'a> {
     guard: Option<&'a Guard>,
     step: usize,
     is_certain: bool,
+}
+
+impl fmt::Display for Cause<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (quote, doubt) =
+            (&self.assignment.quote, if self.is_certain { "" } else { "perhaps " });
+        write!(
+            out,
+            "{doubt}from {} in step {}: {}",
+            place(quote),
+            self.step,
+            quote.text.trim_end_matches(';')
+        )?;
+        let mut guard = self.guard.iter().filter(|own| own.quote.line != quote.line);
+        guard.try_for_each(|own| write!(out, ", under {}: {}", place(&own.quote), own.quote.text))
+    }
+}
+
+/// A value that has a name in the source.
+enum Named<'a> {
+    Wire(&'a Wire, usize),
+    /// A word that is being written.
+    Cell(&'a Memory, Point),
 }
 
 struct Explainer<'a> {
@@ -86,16 +110,16 @@ impl Trace<'_> {
             last: step,
             found,
         };
-        explainer.statement(statement);
-        let slice = slice(history, statement.signal, step);
-        explainer.assignments(&slice);
-        explainer.free_values(&slice);
+        let (read, slice) =
+            (explainer.statement(statement).unwrap_or_default(), slice(history, statement, step));
+        let near = explainer.assignments(read, &slice);
+        explainer.free_values(&slice, near);
         explainer.found
     }
 }
 
 impl<'a> Explainer<'a> {
-    fn scope<'s>(&'s self, module: &'s Module, beside: &'s str) -> Scope<'s> {
+    fn scope<'s>(&self, module: &'a Module, beside: &'s str) -> Scope<'a, 's> {
         let Self { history, names, outline, .. } = *self;
         Scope { history, names, outline, module, beside, lookups: Cell::new(0) }
     }
@@ -118,7 +142,8 @@ impl<'a> Explainer<'a> {
         Some(literal(&self.history.word(&wire.bits, step)?, wire.bits.len()))
     }
 
-    fn statement(&mut self, statement: &Statement) -> Option<()> {
+    /// Tells of the statement, and returns the wires that it reads.
+    fn statement(&mut self, statement: &Statement) -> Option<Vec<Named<'a>>> {
         let (module, check) = self.outline.check_at(statement.source.as_deref()?)?;
         let (name, netlist) = (dotted(&statement.path), &self.history.design.netlist);
         let is_sampled = |id: NodeId| netlist[id].is_state() && !self.wires.contains_key(&id);
@@ -139,6 +164,21 @@ impl<'a> Explainer<'a> {
                 .iter()
                 .filter_map(|(text, signal, _)| self.row(text, |at| scope.spell(signal, at))),
         );
+        let wire = |(_, signal): &(String, Expression)| {
+            if let Expression::Name(name) = signal { scope.wire(name) } else { None }
+        };
+        let is_driven = |wire: &&Wire| {
+            wire.bits
+                .iter()
+                .all(|&bit| netlist.node_of(bit).is_none_or(|id| netlist[id].op != Op::Input))
+        };
+        let read = check
+            .reads
+            .iter()
+            .filter_map(wire)
+            .filter(is_driven)
+            .map(|own| Named::Wire(own, step))
+            .collect();
         self.found.signals.extend(rows);
         self.found.lines.push(format!("{}: {}", place(&check.quote), check.quote.text));
         self.found
@@ -148,7 +188,7 @@ impl<'a> Explainer<'a> {
             if let Expression::Name(own) = signal { bare(own) } else { bare(text) }
         };
         self.mentioned.extend(check.reads.iter().map(plain));
-        Some(())
+        Some(read)
     }
 
     /// The assignment that gave a signal the value that it has in a step, if it did not keep an older one.
@@ -196,79 +236,117 @@ impl<'a> Explainer<'a> {
         possible
     }
 
-    fn assignments(&mut self, slice: &[(Point, usize)]) {
-        let (history, mut shown) = (self.history, Vec::<&Quote>::new());
-        let mut named = Vec::new();
-        let netlist = &history.design.netlist;
+    /// The values of the slice that have names, each with its position there.
+    fn named<'s>(
+        &self,
+        slice: &'s [(Point, usize)],
+    ) -> impl Iterator<Item = (usize, Named<'a>)> + use<'a, 's, '_> {
+        let (history, netlist) = (self.history, &self.history.design.netlist);
         // What the source assigns to a cut point does not count.
-        for (point, _) in slice.iter().filter(|own| netlist[own.0.node].op != Op::Input) {
-            let mut array = std::iter::successors(Some(point.node), |&id| {
+        let points = slice
+            .iter()
+            .map(|own| &own.0)
+            .enumerate()
+            .filter(|own| netlist[own.1.node].op != Op::Input);
+        points.flat_map(move |(at, point)| {
+            let mut arrays = std::iter::successors(Some(point.node), |&id| {
                 netlist.node_of(*netlist[id].operands.first()?.first()?)
             });
             let memory = is_hit(history, point)
-                .then(|| array.find_map(|id| history.design.memory_at(id)))
+                .then(|| arrays.find_map(|id| history.design.memory_at(id)))
                 .flatten();
-            named.extend(memory.map(|own| (point, Err(own))));
-            named.extend(
-                self.wires.get(&point.node).into_iter().flatten().map(|&wire| (point, Ok(wire))),
-            );
-        }
-        for (point, signal) in named.into_iter().take(MOST_LOOKUPS) {
-            let (name, cause, value) = match signal {
-                Ok(wire) => {
-                    let (name, value) = (dotted(&wire.path), self.value(wire, point.step));
-                    let has_changed = point.step == 0 || self.value(wire, point.step - 1) != value;
-                    (
-                        legible(&name),
-                        self.cause((&name, wire.source.as_deref()), point.step, has_changed),
-                        value,
-                    )
-                }
-                Err(memory) => {
-                    let (name, cell) =
-                        (dotted(&memory.path), point.cell.clone().unwrap_or_default());
-                    let value = history
-                        .node(point.node, point.step)
-                        .map(|own| literal(own.read(&cell), memory.width));
-                    (
-                        format!("{}[{cell}]", legible(&name)),
-                        self.cause((&name, memory.source.as_deref()), point.step + 1, true),
-                        value,
-                    )
-                }
-            };
-            let (Some(Cause { assignment, guard, step, is_certain }), Some(value)) = (cause, value)
-            else {
-                continue;
-            };
-            if shown.contains(&&assignment.quote)
-                || assignment.is_wiring && !self.mentioned.contains(bare(&name))
-            {
-                continue;
+            let wires = self
+                .wires
+                .get(&point.node)
+                .into_iter()
+                .flatten()
+                .map(|wire| Named::Wire(wire, point.step));
+            memory
+                .map(|own| Named::Cell(own, point.clone()))
+                .into_iter()
+                .chain(wires)
+                .map(move |own| (at, own))
+        })
+    }
+
+    /// A wire that Yosys has narrowed has lost its place, but its neighbours are in the same module.
+    fn source_of(&self, wire: &'a Wire) -> Option<&'a str> {
+        let scope = |own: &'a Wire| own.path.split_last().map(|own| own.1);
+        let neighbours = self.history.design.wires.iter().filter(|own| scope(own) == scope(wire));
+        [wire].into_iter().chain(neighbours).find_map(|own| own.source.as_deref())
+    }
+
+    /// Whether an assignment only gives another name to what it reads, at least with these parameters.
+    fn is_alias(&self, named: &Named, assignment: &Assignment) -> bool {
+        let netlist = &self.history.design.netlist;
+        let is_stored = |&bit: &Bit| netlist.node_of(bit).is_some_and(|id| netlist[id].is_state());
+        assignment.is_wiring
+            || !assignment.timing.is_clocked()
+                && matches!(named, Named::Wire(wire, _) if wire.bits.iter().all(is_stored))
+    }
+
+    /// The whole name of a value, its spelling, and the assignment that gave it.
+    fn trace_back(&self, named: &Named<'a>) -> Option<(String, String, Cause<'a>)> {
+        match *named {
+            Named::Wire(wire, step) => {
+                let (name, value) = (dotted(&wire.path), self.value(wire, step));
+                let has_changed = step == 0 || self.value(wire, step - 1) != value;
+                Some((
+                    legible(&name),
+                    value?,
+                    self.cause((&name, self.source_of(wire)), step, has_changed)?,
+                ))
             }
-            let (quote, doubt) = (&assignment.quote, if is_certain { "" } else { "perhaps " });
-            let under = guard
-                .filter(|own| own.quote.line != quote.line)
-                .map(|own| format!(", under {}: {}", place(&own.quote), own.quote.text));
-            let text = quote.text.trim_end_matches(';');
-            self.found.lines.push(format!(
-                "{name} = {value} {doubt}from {} in step {step}: {text}{}",
-                place(quote),
-                under.unwrap_or_default()
-            ));
-            self.found
-                .signals
-                .extend(signal.ok().and_then(|wire| self.row(&name, |at| self.value(wire, at))));
-            self.mentioned.extend(assignment.reads.iter().map(String::as_str));
-            shown.push(quote);
-            if shown.len() == MOST_ASSIGNMENTS {
-                break;
+            Named::Cell(memory, Point { step, node, ref cell }) => {
+                let (name, cell) = (dotted(&memory.path), cell.as_ref()?);
+                let value = literal(self.history.node(node, step)?.read(cell), memory.width);
+                Some((
+                    format!("{}[{cell}]", legible(&name)),
+                    value,
+                    self.cause((&name, memory.source.as_deref()), step + 1, true)?,
+                ))
             }
         }
     }
 
+    /// Tells of the nearest assignments, and returns how much of the slice is as near as they are.
+    fn assignments(&mut self, read: Vec<Named<'a>>, slice: &[(Point, usize)]) -> usize {
+        // Yosys may have folded a signal that the statement reads into its condition.
+        let all = read.into_iter().map(|own| (0, own)).chain(self.named(slice).take(MOST_LOOKUPS));
+        let (mut mentioned, mut found) =
+            (self.mentioned.clone(), Vec::<(usize, Named, (String, String, Cause))>::new());
+        for (at, named) in all {
+            let Some(own @ (_, _, Cause { assignment, .. })) = self.trace_back(&named) else {
+                continue;
+            };
+            let is_new =
+                found.iter().all(|(.., (.., other))| other.assignment.quote != assignment.quote);
+            if is_new && (!self.is_alias(&named, assignment) || mentioned.contains(bare(&own.0))) {
+                mentioned.extend(assignment.reads.iter().map(String::as_str));
+                found.push((at, named, own));
+            }
+            if found.len() == 2 * MOST_ASSIGNMENTS {
+                break;
+            }
+        }
+        // An older value of a signal says less than another signal does.
+        let mut seen = FxHashSet::default();
+        let (mut found, older): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|own| seen.insert(own.2.0.clone()));
+        found.extend(older);
+        let near = found.get(MOST_ASSIGNMENTS).map_or(slice.len(), |own| own.0);
+        for (_, named, (name, value, cause)) in found.into_iter().take(MOST_ASSIGNMENTS) {
+            self.found.lines.push(format!("{name} = {value} {cause}"));
+            if let Named::Wire(wire, _) = named {
+                self.found.signals.extend(self.row(&name, |at| self.value(wire, at)));
+            }
+        }
+        near
+    }
+
     /// Names the nearest value of each kind that the design does not decide, and the user may not expect.
-    fn free_values(&mut self, slice: &[(Point, usize)]) {
+    /// A cut point counts however far it is.
+    fn free_values(&mut self, slice: &[(Point, usize)], near: usize) {
         let (design, mut notes) = (self.history.design, BTreeMap::new());
         let made_up = design
             .labels
@@ -301,6 +379,7 @@ impl<'a> Explainer<'a> {
                 Op::Input if pass.contains("cutpoint") => {
                     "a cut point or a black box, whose value the design may never give"
                 }
+                _ if at > near => continue,
                 Op::Input if pass.contains("setundef") || is_undriven() => {
                     "an undefined value, such as x or a wire with no driver"
                 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::history::History;
 use crate::format::verilog::literal;
-use crate::rtl::design::{Design, Memory, Wire, dotted};
+use crate::rtl::design::{Design, Instance, Memory, Wire, dotted};
 use crate::rtl::outline::{Expression, Module, Number, Outline, Values};
 
 /// A constant may be defined by so many others in a row, and by no more. Some are defined by themselves.
@@ -16,36 +16,39 @@ const DEEPEST: usize = 300;
 pub(super) struct Names<'a> {
     wires: FxHashMap<String, &'a Wire>,
     memories: FxHashMap<String, &'a Memory>,
+    instances: FxHashMap<String, &'a Instance>,
 }
 
 impl<'a> Names<'a> {
     pub(super) fn of(design: &'a Design) -> Self {
         let wires = design.wires.iter().map(|own| (dotted(&own.path), own)).collect();
+        let instances = design.instances.iter().map(|own| (dotted(&own.path), own)).collect();
         Self {
             wires,
+            instances,
             memories: design.memories.iter().map(|own| (dotted(&own.path), own)).collect(),
         }
     }
 }
 
-pub(super) struct Scope<'a> {
+pub(super) struct Scope<'a, 's> {
     pub(super) history: &'a History<'a>,
     pub(super) names: &'a Names<'a>,
     pub(super) outline: &'a Outline,
     pub(super) module: &'a Module,
     /// The whole name of something that is declared in it.
-    pub(super) beside: &'a str,
+    pub(super) beside: &'s str,
     pub(super) lookups: Cell<usize>,
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a, '_> {
     /// What the name could be in full, from the innermost block outwards.
     fn whole_names(&self, name: &str) -> impl Iterator<Item = String> {
         let ends = self.beside.rmatch_indices('.').map(|own| own.0 + 1).chain([0]);
         ends.map(move |end| format!("{}{name}", &self.beside[..end]))
     }
 
-    pub(super) fn wire(&self, name: &str) -> Option<&Wire> {
+    pub(super) fn wire(&self, name: &str) -> Option<&'a Wire> {
         let is_own = |wire: &&Wire| {
             name.contains('.') || wire.source.as_ref().is_none_or(|own| self.module.has(own))
         };
@@ -53,10 +56,11 @@ impl Scope<'_> {
     }
 
     fn constant(&self, name: &str) -> Option<Number> {
-        let instance = self.beside.rsplit_once('.').map_or("", |own| own.0);
-        let instances =
-            self.history.design.instances.iter().filter(|own| dotted(&own.path) == instance);
-        let given = instances
+        let instance = self
+            .whole_names("")
+            .find_map(|own| self.names.instances.get(own.trim_end_matches('.')));
+        let given = instance
+            .into_iter()
             .flat_map(|own| &own.parameters)
             .find(|own| own.0.trim_start_matches('\\') == name);
         let given = given.map(|own| Expression::literal(&own.1));
@@ -81,7 +85,7 @@ impl Scope<'_> {
     }
 }
 
-impl Values for Scope<'_> {
+impl Values for Scope<'_, '_> {
     fn name(&self, name: &str, step: usize) -> Option<(Number, Option<i64>)> {
         let Some(wire) = self.wire(name) else { return Some((self.constant(name)?, Some(0))) };
         let value = self.history.word(&wire.bits, step)?.try_into().ok()?;

@@ -2,7 +2,7 @@
 //!
 //! A multiplexer leads to the arm that it took, a gate to the operands that decide it, a comparison to
 //! the bits that differ, and a read to the last write of its cell. Conditions count as farther than
-//! data, and the time for which a value stays where it is does not count.
+//! data, those of the statement farthest, and the time for which a value stays where it is does not count.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,6 +11,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::history::History;
+use crate::rtl::design::Statement;
 use crate::rtl::design::netlist::{Bit, NodeId, Op};
 
 const MOST_VISITS: usize = 50_000;
@@ -30,9 +31,17 @@ pub(super) struct Point {
 }
 
 /// Each with the position of the one that led to it.
-pub(super) fn slice(history: &History, signal: Bit, step: usize) -> Vec<(Point, usize)> {
-    let start = history.design.netlist.node_of(signal).map(|node| Point { step, node, cell: None });
-    let mut pending = BinaryHeap::from_iter(start.map(|own| (Reverse(0), own, 0)));
+pub(super) fn slice(history: &History, statement: &Statement, step: usize) -> Vec<(Point, usize)> {
+    let start = |(distance, bit)| {
+        Some((
+            Reverse(distance),
+            Point { step, node: history.design.netlist.node_of(bit)?, cell: None },
+            0,
+        ))
+    };
+    let mut pending = BinaryHeap::from_iter(
+        [(0, statement.condition), (3 * CONTROL, statement.signal)].into_iter().filter_map(start),
+    );
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some((Reverse(distance), point, from)) =
         pending.pop().filter(|_| found.len() < MOST_VISITS)

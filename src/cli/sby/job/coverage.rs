@@ -171,7 +171,7 @@ pub(super) fn measure(
     if !others.is_empty() {
         // What a line assigns in a step that is skipped may still matter later.
         (checker.options.skip, checker.options.cache) = (0, None);
-        let report = checker.check(&mutants.runs(&others)?, patience, true)?;
+        let report = checker.check(&mutants.runs(&others, &faults.targets)?, patience, true)?;
         let idle = report.properties.iter().filter(|own| own.verdict == Verdict::Holds);
         grades.extend(idle.map(|own| (others[own.index], Grade::NeverRuns)));
     }
