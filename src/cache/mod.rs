@@ -211,7 +211,11 @@ impl<'a> Keeper<'a> {
                 )
             }));
         }
-        let lemmas = if invariants.is_empty() {
+        // What is inductive as it stands has no use for lemmas, and trying them takes time.
+        let is_plain = |own: &PropertyReport| {
+            matches!(own.worker.as_deref(), Some("kind" | "simplify" | "bmc"))
+        };
+        let lemmas = if invariants.is_empty() || report.properties.iter().all(is_plain) {
             Facts::default()
         } else {
             invariants.candidates(self.model)

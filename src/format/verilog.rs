@@ -233,6 +233,17 @@ impl<'a> Verilog<'a> {
         })
     }
 
+    /// That a condition is false, as terms with `||` between them.
+    fn denial(&self, id: NodeId, levels: usize) -> Option<String> {
+        Some(match (self.names.get(id), &self.graph[id].op) {
+            (None, &Op::Unary(Unary::Not, inner)) => self.spell(inner, levels)?.within(Rank::And),
+            (None, &Op::Binary(Binary::And, a, b)) => {
+                format!("{} || {}", self.denial(a, levels)?, self.denial(b, levels)?)
+            }
+            _ => self.unary(Unary::Not, id, 1, levels)?.within(Rank::And),
+        })
+    }
+
     fn binary(&self, operator: Binary, a: NodeId, b: NodeId, levels: usize) -> Option<Spelt> {
         use Binary::*;
         let (mut left, mut right) = (self.spell(a, levels)?, self.spell(b, levels)?);
@@ -244,13 +255,8 @@ impl<'a> Verilog<'a> {
                 return Some(Spelt::fixed(text, Rank::Primary, left.width + right.width));
             }
             (Implies, _) => {
-                let (guard, fact) =
-                    (self.unary(Unary::Not, a, 1, levels)?, right.within(Rank::And));
-                return Some(Spelt::fixed(
-                    format!("{} || {fact}", guard.within(Rank::And)),
-                    Rank::Or,
-                    1,
-                ));
+                let (guard, fact) = (self.denial(a, levels)?, right.within(Rank::And));
+                return Some(Spelt::fixed(format!("{guard} || {fact}"), Rank::Or, 1));
             }
             (And, 1) => ("&&", Rank::And),
             (Or, 1) => ("||", Rank::Or),

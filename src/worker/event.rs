@@ -90,7 +90,7 @@ pub(crate) struct Found {
 
 /// An answer or a piece of progress.
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "an answer is moved only a few times")]
+
 pub(crate) enum Event {
     Answer(Answer),
     /// The properties do not fail in steps 0 to `steps - 1`.
