@@ -20,6 +20,7 @@ mod resume;
 mod skip;
 
 use crate::cache::Keeper;
+use crate::circuit::PropertyId;
 use crate::format::Verdict;
 use crate::model::{Encoding, Model, Precision, Witness};
 use crate::{Cancel, Error, Options, engine};
@@ -71,7 +72,10 @@ pub fn check(
     if is_open || ledger.has_cached() && !ledger.has_stopped_at_a_failure() {
         let last = match is_open {
             true => judge::run(model, &search, cancel, &mut ledger, &mut gathered)?,
-            false if model.is_live() => model.encode(Some(&[]), Precision::Full)?.into(),
+            // Fairness is encoded only beside some justice property.
+            false if model.is_live() => {
+                model.encode(Some(&[PropertyId(selected[0])]), Precision::Full)?.into()
+            }
             false => model.encode(Some(&[]), Precision::Abstract)?.into(),
         };
         warn_of_dead_end(&last, options, cancel, &mut ledger)?;

@@ -22,7 +22,7 @@ fn check(folder: &Folder, model: &str, options: &str) -> Vec<(Verdict, bool)> {
         folder.report("r.json").properties.iter().map(|own| (own.verdict, own.cached)),
     );
     assert_eq!(
-        ran.err.matches("from the cache").count(),
+        ran.err.matches("(from the cache)").count(),
         found.iter().filter(|own| own.1).count(),
         "{ran:?}"
     );
@@ -103,4 +103,14 @@ fn many_runs_may_share_it() {
         assert!(!crate::harness::Ran::of(run).ends(10).err.contains("warning"));
     }
     assert_eq!(check(&folder, &wraps(9, ""), ""), WARM);
+}
+
+#[test]
+fn a_liveness_proof_from_the_cache_is_not_called_vacuous() {
+    let model = "1 sort bitvec 1\n2 input 1 go\n3 zero 1\n4 fair 2\n5 justice 1 3\n";
+    let folder = Folder::with("m.btor2", model);
+    folder.run("m.btor2 --cache c").ends(20);
+    assert!(
+        !folder.run("m.btor2 --cache c").ends(20).says("from the cache").err.contains("warning")
+    );
 }

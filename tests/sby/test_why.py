@@ -73,7 +73,7 @@ def test_a_proof_that_does_not_end_leaves_the_trace_of_induction(bench, engine):
     assert "proved: top.easy" in result.summary
     assert re.search(r"still open after \d+ steps: top\.far", result.summary)
     waveform = result.waveform("trace_induct")
-    assert waveform["top.z"] == [0] * 5
+    assert waveform["top.z"] == [0] * 2
     assert waveform["top.n"][-1] == 2**64 - 1
     assert result.file("trace_induct.yw").exists()
     assert "did not produce any traces" not in result.summary

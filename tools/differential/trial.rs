@@ -141,7 +141,13 @@ impl Trial {
             0 | 1 => options.engine = Engine::Kind,
             2 | 3 => options.engine = Engine::Bmc,
             4 if design.dialect != Dialect::Aiger => Self::leave_to_algebra(&mut options),
-            5 if rng.bool() => options.workers = vec![WorkerName::Lemmas, WorkerName::Ic3],
+            // Beside a worker that is slow to prove, lemmas come in time to be of use.
+            5 => {
+                options.workers = vec![
+                    WorkerName::Lemmas,
+                    rng.choice([WorkerName::Bmc, WorkerName::Bmc, WorkerName::Kind]).unwrap(),
+                ]
+            }
             _ => {}
         }
         let failures = (0..design.properties()).map(|own| oracle.first_failure(own, options.skip));

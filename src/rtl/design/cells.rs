@@ -3,7 +3,7 @@
 use super::flatten::{Flattener, Scope};
 use super::logic::{self, Ports};
 use super::netlist::{Bit, Op, Word, resize};
-use super::{Edge, Label};
+use super::{Edge, Freedom, Label};
 use crate::rtl::error::{Error, Result};
 use crate::rtl::rtlil::Cell;
 
@@ -87,6 +87,11 @@ impl Flattener<'_> {
             _ => (Op::Register(vec![None; width]), vec![scope.port(cell, "Y")]),
         };
         let value = self.design.netlist.add(op, width, operands);
+        let passes = [("$cutpoint.cc", Freedom::CutPoint), ("$setundef.cc", Freedom::Undefined)];
+        let freedom = passes.into_iter().find(|own| cell.name.contains(own.0)).map(|own| own.1);
+        self.design
+            .freedoms
+            .extend(value.first().and_then(|&bit| self.design.netlist.node_of(bit)).zip(freedom));
         self.label(scope, cell, "Y", &value);
         value
     }

@@ -88,6 +88,13 @@ pub(crate) enum Edge {
     Negedge,
 }
 
+/// Why Yosys has put a free value into a design.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Freedom {
+    CutPoint,
+    Undefined,
+}
+
 /// A module where it stands in the hierarchy. The first is the top module.
 #[derive(Debug)]
 pub(crate) struct Instance {
@@ -165,6 +172,7 @@ pub struct Design {
     /// What holds in every step without being stated, such as that a clock is between its edges.
     pub(crate) side_conditions: Vec<Bit>,
     pub(crate) labels: Vec<Label>,
+    pub(crate) freedoms: FxHashMap<NodeId, Freedom>,
     /// The clocks whose edges the steps stand for, by their resolved bits.
     pub(crate) clocks: FxHashMap<Bit, Edge>,
     /// The signals at the clock pins of all cells.

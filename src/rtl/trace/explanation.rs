@@ -13,7 +13,7 @@ use super::scope::{Names, Scope};
 use super::slice::{Point, is_hit, slice};
 use crate::format::verilog::literal;
 use crate::rtl::design::netlist::{Bit, NodeId, Op};
-use crate::rtl::design::{Direction, Memory, Statement, Wire, dotted};
+use crate::rtl::design::{Freedom, Memory, Statement, Wire, dotted};
 use crate::rtl::outline::{Assignment, Expression, Guard, Module, Outline, Quote, Timing};
 use crate::rtl::text::legible;
 
@@ -348,14 +348,6 @@ impl<'a> Explainer<'a> {
     /// A cut point counts however far it is.
     fn free_values(&mut self, slice: &[(Point, usize)], near: usize) {
         let (design, mut notes) = (self.history.design, BTreeMap::new());
-        let made_up = design
-            .labels
-            .iter()
-            .map(|own| (own, &design.wires[own.part.wire]))
-            .filter(|own| !own.1.is_in_source());
-        let made_up = FxHashMap::from_iter(made_up.filter_map(|(own, wire)| {
-            Some((design.netlist.node_of(*own.bits.first()?)?, dotted(&wire.path)))
-        }));
         for (at, (point, _)) in slice.iter().enumerate() {
             let node = &design.netlist[point.node];
             let mut way =
@@ -365,25 +357,16 @@ impl<'a> Explainer<'a> {
                     Some((*self.wires.get(&slice[at].0.node)?.first()?, slice[at].0.step))
                 })
             };
-            let pass = made_up.get(&point.node).map_or("", String::as_str);
-            let is_port = |wire: &&Wire| {
-                wire.instance == 0 && wire.direction.is_some_and(|own| own != Direction::Output)
-            };
-            // A cell that the source asks for, with `anyseq`, has a place there.
-            let is_undriven = || {
-                node.origin.source.is_none()
-                    && self.wires.get(&point.node).is_some_and(|own| !own.iter().any(is_port))
-            };
             let is_constant = || design.netlist.fanin(point.node) == [point.node];
-            let what = match &node.op {
-                Op::Input if pass.contains("cutpoint") => {
+            let what = match (&node.op, design.freedoms.get(&point.node)) {
+                (_, Some(Freedom::CutPoint)) => {
                     "a cut point or a black box, whose value the design may never give"
                 }
                 _ if at > near => continue,
-                Op::Input if pass.contains("setundef") || is_undriven() => {
+                (_, Some(Freedom::Undefined)) => {
                     "an undefined value, such as x or a wire with no driver"
                 }
-                Op::Register(first)
+                (Op::Register(first), _)
                     if point.step == 0 && first.contains(&None) && !is_constant() =>
                 {
                     "a register with no initial value"
