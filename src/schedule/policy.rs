@@ -128,6 +128,8 @@ pub(super) struct Circumstances {
     pub(super) used: u64,
     pub(super) nodes: usize,
     pub(super) safe_steps: usize,
+    /// See [`is_job`]. Designs that people have written gain most from words, and competition models least.
+    pub(super) is_job: bool,
 }
 
 const PATIENCE_WITH_PRODUCTS: u64 = 3 * SECOND;
@@ -163,7 +165,8 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
         Milestone::Climb { depth: 16.. } if own.used < 3 * SECOND => 30.0,
         Milestone::Lemmas { has_a_lead: true } => 4.0,
         // It finds such failures within its first tenths of a second, and nothing else does.
-        Milestone::Reusing => 60.0,
+        Milestone::Reusing if own.is_job => 60.0,
+        Milestone::Reusing => 8.0,
         Milestone::Equations { states: ..5_000 } | Milestone::Checks(Checks::Advancing) => 8.0,
         Milestone::Checks(Checks::Open) if own.used < 600 * MILLISECOND => 4.0,
         Milestone::Checks(Checks::GivenUp) => 0.4,
@@ -172,13 +175,14 @@ pub(super) fn promise(milestone: Milestone, own: &Circumstances) -> f64 {
 }
 
 /// The work of a worker after which its promise has fallen to half.
-pub(super) fn patience(milestone: Milestone) -> f64 {
+pub(super) fn patience(milestone: Milestone, own: &Circumstances) -> f64 {
     match milestone {
         // Nothing else proves a product. Sums are in most designs, and mostly easy for a solver.
         Milestone::Algebra { has_products: true } => PATIENCE_WITH_PRODUCTS as f64,
         Milestone::Algebra { .. } => (SECOND / 10) as f64,
         Milestone::Lemmas { has_a_lead: true } => SECOND as f64,
-        Milestone::Lemmas { .. } => (SECOND / 2) as f64,
+        Milestone::Lemmas { .. } if own.is_job => (SECOND / 2) as f64,
+        Milestone::Lemmas { .. } => (SECOND / 50) as f64,
         Milestone::Reusing => (SECOND / 25) as f64,
         _ => f64::INFINITY,
     }

@@ -213,14 +213,18 @@ impl Target {
         };
     }
 
-    pub(super) fn note(&mut self, task: TaskId, milestone: Milestone) {
+    pub(super) fn note(&mut self, task: TaskId, milestone: Milestone, options: &Options) {
         let nodes = self.nodes();
         let Some(Live { board, seats, .. }) = &mut self.live else { return };
         if let Some(seat) = seats.iter_mut().find(|seat| seat.task() == Some(task)) {
-            let own =
-                policy::Circumstances { used: seat.used, nodes, safe_steps: board.safe_steps() };
+            let own = policy::Circumstances {
+                used: seat.used,
+                nodes,
+                safe_steps: board.safe_steps(),
+                is_job: policy::is_job(options),
+            };
             (seat.promise, seat.patience) =
-                (policy::promise(milestone, &own), policy::patience(milestone));
+                (policy::promise(milestone, &own), policy::patience(milestone, &own));
             seat.leads = policy::leads(milestone, &own);
         }
     }

@@ -30,7 +30,7 @@ impl Schedule {
         match message {
             Message::Event(Event::Reached(milestone)) => {
                 let target = target.and_then(|id| self.targets.get_mut(&id));
-                target.into_iter().for_each(|target| target.note(task, milestone));
+                target.into_iter().for_each(|target| target.note(task, milestone, &self.options));
             }
             Message::Event(Event::Crew(crew)) => self.set_crew(task, Some(crew)),
             Message::Event(event) => {

@@ -62,7 +62,7 @@ impl<'a> Job<'a> {
         let sources = Sources::gather(&words.concat())?;
         let top = match (&args.top, &Vec::from_iter(&sources.tops)[..]) {
             (Some(top), _) | (None, &[top]) => identifier(top)
-                .map_err(|cause| Failure::Usage(format!("the top module {top}: {cause}")))?,
+                .map_err(|cause| Failure::Usage(format!("the top module {top:?}: {cause}")))?,
             (None, []) => {
                 return Err(Failure::Message(format!(
                     "{}: no module could be the top one",

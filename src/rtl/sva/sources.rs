@@ -36,7 +36,10 @@ impl Sources {
             return Err(Error::Design(match list {
                 Some(list) => format!("{list}: cannot read this list of files"),
                 None => {
-                    format!("{word}: no such file, nor an option that a list of files may have")
+                    format!(
+                        "{}: no such file, nor an option that a list of files may have",
+                        word.escape_debug()
+                    )
                 }
             }));
         }
