@@ -73,8 +73,16 @@ impl Schedule {
         let choice = |&id: &TargetId| {
             let seats = self.targets[&id].seats();
             let running = seats.iter().filter(|seat| seat.is_running(&self.pool)).count();
-            let free = (0..seats.len())
-                .filter(|&at| !seats[at].is_over() && !seats[at].is_running(&self.pool));
+            // Time on words is priced by the best promise there, so no other worker may run out of its turn.
+            let least = seats
+                .iter()
+                .filter(|seat| !seat.is_over())
+                .map(|seat| seat.served)
+                .reduce(f64::min);
+            let is_due = |at: usize| tier != Tier::Words || Some(seats[at].served) == least;
+            let free = (0..seats.len()).filter(|&at| {
+                !seats[at].is_over() && !seats[at].is_running(&self.pool) && is_due(at)
+            });
             let order = |&a: &usize, &b: &usize| {
                 let waits = |at: usize| is_crowded && seats[at].task().is_none();
                 waits(a).cmp(&waits(b)).then(seats[a].served.total_cmp(&seats[b].served))

@@ -201,8 +201,12 @@ impl Schedule {
         self.rows.iter().any(|row| row.aim == Aim::Words)
     }
 
-    /// Whether a lead has done so much that the encodings should not be begun again.
+    /// Whether so much is done that the encodings should not be begun again: in a job by a lead, and
+    /// otherwise by all workers.
     pub(crate) fn is_under_way(&self) -> bool {
+        if !policy::is_job(&self.options) {
+            return self.work > policy::MOST_WORK_TO_REPEAT;
+        }
         self.leading_tasks().iter().any(|task| self.tasks[task].used > policy::MOST_WORK_TO_REPEAT)
     }
 
