@@ -163,7 +163,7 @@ class Engine:
             )
             for index, subject in enumerate(self.properties)
         ]
-        record.write(self.ledger, entries, self._is_vacuous())
+        record.write(self.ledger, entries, self._is_vacuous(), self.line.skip)
 
     def _is_vacuous(self) -> bool:
         return self.end is not None and (self.end.dead_end is not None or self.end.no_fair_run)
@@ -174,12 +174,14 @@ class Engine:
         if self.line.skip:
             self.ledger.warn(f"skip leaves steps 0 to {self.line.skip - 1} unchecked.")
         if self.live and (assumed := census.listed(self.task, "$assert")):
-            self.ledger.announce(
+            self.ledger.restate(
                 f"Note: mode live assumes the safety assertions ({len(assumed)}). "
                 "Check them in mode prove."
             )
         for one in [] if self.cover or self.live else census.listed(self.task, "$live"):
-            self.ledger.warn(f"the {Property(0, one)} is not checked: that needs mode live.")
+            self.ledger.restate(
+                f"Warning: the {Property(0, one)} is not checked: that needs mode live."
+            )
 
     def hear(self, event: object) -> None:
         ledger, model = self.ledger, self.model
@@ -278,7 +280,9 @@ class Engine:
             self._judge()
         else:
             kind = "cover statement" if self.cover else "liveness " * self.live + "assertion"
-            self.ledger.warn(f"nothing to check: the design has no {kind}, so PASS says nothing.")
+            self.ledger.restate(
+                f"Warning: nothing to check: the design has no {kind}, so PASS says nothing."
+            )
             self._conclude("PASS")
 
     def _judge(self) -> None:
@@ -303,7 +307,7 @@ class Engine:
             self._conclude("PASS")
         elif self.end is not None and (self.end.stopped or self.induction):
             cause = self.end.stopped or "induction fails"
-            self.ledger.announce(f"gave up ({cause}) with properties still open.")
+            self.ledger.restate(f"gave up ({cause}) with properties still open.")
             self._conclude("UNKNOWN")
         else:
             self._conclude_partly(settled)
@@ -318,10 +322,10 @@ class Engine:
         if len(settled) < len(self.properties) or any(one.verdict == "bounded" for one in settled):
             return
         if self.live:
-            self.ledger.announce("all liveness assertions are proved.")
+            self.ledger.restate("all liveness assertions are proved.")
         elif self.depth is None:
             proved = beyond.all_assertions(self.task)
-            self.ledger.announce(f"{proved} are proved {self.line.reach}.")
+            self.ledger.restate(f"{proved} are proved {self.line.reach}.")
         elif not self.cover:
             self.ledger.announce(beyond.full_proof(self.task, self.line))
 

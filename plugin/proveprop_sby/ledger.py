@@ -78,6 +78,8 @@ class Ledger:
         self._next_progress = time.monotonic() + 1
         # The lines of the summary that explain failures.
         self._explained = 0
+        # The lines of the summary that say no more than a table of all statements would.
+        self.restated: set[str] = set()
         task.precise_prop_status = True
 
     def log(self, message: str) -> None:
@@ -91,6 +93,11 @@ class Ledger:
             self.retract(topic)
             self._topics[topic] = line
         self.task.summary.append(line)
+
+    def restate(self, message: str) -> None:
+        """Announces what the verdicts and the census already show."""
+        self.restated.add(message)
+        self.announce(message)
 
     def explain(self, subject: Property, lines: Sequence[str]) -> None:
         """Puts the lines under SymbiYosys's own on the failure, ahead of our other news."""

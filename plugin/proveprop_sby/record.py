@@ -33,20 +33,25 @@ def entry(
     }
 
 
-def write(ledger: Ledger, entries: Collection[Mapping[str, object]], is_vacuous: bool) -> None:
+def write(
+    ledger: Ledger, entries: Collection[Mapping[str, object]], is_vacuous: bool, skip: int
+) -> None:
     task, start = ledger.task, f"{ledger.label}: "
     kinds = ("assert", "cover", "live")
+    notes = [
+        line.removeprefix(start)
+        for line in task.summary.lines
+        if line.startswith((start, "Warning: "))
+    ]
     record = {
         "version": _VERSION,
         "seconds": round(time.monotonic() - task.start_clock_time, 2),
         "is_vacuous": is_vacuous,
+        "skip": skip,
         "properties": entries,
         "statements": {kind: len(census.listed(task, f"${kind}")) for kind in kinds},
-        "notes": [
-            line.removeprefix(start)
-            for line in task.summary.lines
-            if line.startswith((start, "Warning: "))
-        ],
+        "notes": notes,
+        "remarks": [note for note in notes if note not in ledger.restated],
     }
     draft = Path(task.workdir, ledger.label, "summary.draft")
     text = json.dumps(record, ensure_ascii=False)

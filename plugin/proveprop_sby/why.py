@@ -36,7 +36,7 @@ def tell_never_enabled(ledger: Ledger, model: Model, found: list[NeverEnabled]) 
     for count, one in enumerate(found):
         reach = "" if one.verdict == "holds" else f" within {ledger.task.opt_depth} steps"
         line = f"Note: {model.properties[one.index]} is never enabled{reach}."
-        (ledger.announce if count < _MOST else ledger.log)(line)
+        (ledger.restate if count < _MOST else ledger.log)(line)
     if len(found) > _MOST:
         ledger.announce(f"Note: the log names {len(found) - _MOST} more that are never enabled.")
 
@@ -90,9 +90,9 @@ def tell_what_is_open(
     left = [one for index, one in asked.items() if known.get(index, "unknown") == "unknown"]
     is_cover = ledger.task.opt_mode == "cover"
     if proved:
-        ledger.announce(f"{'unreachable' if is_cover else 'proved'}: {_names(proved)}")
+        ledger.restate(f"{'unreachable' if is_cover else 'proved'}: {_names(proved)}")
     if left:
-        ledger.announce(f"still open after {steps} steps: {_names(left)}")
+        ledger.restate(f"still open after {steps} steps: {_names(left)}")
 
 
 def tell_what_is_trusted(ledger: Ledger, model: Model, verdicts: Mapping[int, Verdict]) -> None:

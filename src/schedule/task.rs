@@ -18,7 +18,7 @@ use crate::worker::{Answer, Board, Claim, Context, Event, Found, Standing, Worke
 
 /// The work spent on finding a shorter trace: no delay that a person would notice.
 const SHORTENING_BUDGET: u64 = 3_000_000;
-/// Cutting its detours may take this work, and a quarter of the worker's since its last answer.
+/// Cutting its detours may take this work, and a tenth of the worker's since its last answer.
 const TRIMMING_BUDGET: u64 = 10_000_000;
 /// The work that each thorough pass may take. Most that end at all end within it.
 const PASS_BUDGET: u64 = 60_000_000;
@@ -201,7 +201,7 @@ impl Goal {
                 failures.retain(|&(_, step)| options.depth.is_none_or(|depth| step < depth));
                 failures.truncate(if options.decides_every_property() { usize::MAX } else { 1 });
                 let (count, mut trimmer) = (failures.len() as u64, None);
-                let budget = TRIMMING_BUDGET + (effort.spent() - answered_at.get()) / 4;
+                let budget = TRIMMING_BUDGET + (effort.spent() - answered_at.get()) / 10;
                 for (place, step) in failures {
                     let inputs = trace.inputs[..=step].to_vec();
                     let mut prefix = Trace { start: trace.start.clone(), inputs };

@@ -71,6 +71,7 @@ fn the_trace_of_induction_respects_the_invariants() {
     assert_eq!(folder.report("r.yaml").breaks_induction, Some(0));
     // One step leads to the failure, and the three before it are cut.
     assert!(folder.read("t.vcd").contains("#20") && !folder.read("t.vcd").contains("#30"));
+    folder.run(&format!("{line} --workers kind")).ends(30);
     folder.run(&format!("{line} --engine ic3")).ends(2).says("needs the worker `kind`");
 }
 

@@ -134,3 +134,25 @@ def test_the_overview_has_every_task_and_keeps_text_as_text(native):
     (native.folder / "suite/proof/engine_0/summary.json").write_text("{")
     damaged = native.call(PROVEPROP, "summary", "suite")
     assert damaged.returncode == 1 and "summary.json: EOF" in damaged.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "line", "reach"),
+    [
+        (["mode prove"], "--property first", "proof for 1 of 2"),
+        (["mode prove", "skip 3"], "", "proof, from step 3 on"),
+        (["mode bmc", "depth 4"], "bmc --property first", "4 steps for 1 of 2"),
+        (["mode cover"], "--property near", "1 of 2 goals reached"),
+    ],
+)
+def test_the_overview_says_what_a_pass_has_left_out(native, options, line, reach):
+    assertions = "first: assert (count <= 9)", "second: assert (count != 12)"
+    goals = "near: cover (count == 1)", "far: cover (count == 3)"
+    native.run(counter(*assertions, *goals), *options, engines=f"proveprop {line}")
+    table = native.call(PROVEPROP, "summary", "job").stdout
+    assert re.search(f"job +PASS +{reach}  ", table), table
+
+
+def test_a_coverage_file_that_cannot_be_written_is_refused_before_the_check(native):
+    result = native.run(OUT_OF_REACH, "mode prove", engines="proveprop --coverage none/such.info")
+    assert result.status == "ERROR" and "none/such.info" in result.log

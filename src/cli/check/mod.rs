@@ -123,6 +123,7 @@ impl Check {
                 words.clone(),
                 steps,
                 why.induction_only,
+                &options.workers,
                 &watch.cancel,
             ));
         }

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use proveprop::{Cancel, Cause, Invariants, Model, Report};
+use proveprop::{Cancel, Cause, Invariants, Model, Report, WorkerName};
 
 use crate::cli::START;
 
@@ -23,6 +23,8 @@ pub(super) struct Stuck {
     pub(super) steps: usize,
     /// Whether the check is to end with the trace.
     is_last: bool,
+    /// Whether the trace waits for the base case, since a true failure says more.
+    awaits_base: bool,
     cancel: Cancel,
     /// How long after the start induction failed.
     failed_after: Option<Duration>,
@@ -34,13 +36,21 @@ pub(super) struct Stuck {
 }
 
 impl Stuck {
-    pub(super) fn new(model: Model, steps: usize, is_last: bool, cancel: &Cancel) -> Self {
+    pub(super) fn new(
+        model: Model,
+        steps: usize,
+        is_last: bool,
+        workers: &[WorkerName],
+        cancel: &Cancel,
+    ) -> Self {
+        let awaits_base = is_last && (workers.is_empty() || workers.contains(&WorkerName::Bmc));
         let cancel = cancel.clone();
         Self {
             model,
             invariants: Invariants::default(),
             steps,
             is_last,
+            awaits_base,
             cancel,
             failed_after: None,
             due: None,
@@ -78,9 +88,9 @@ impl Stuck {
         if self.ends_at.is_some_and(|end| end <= Instant::now()) {
             self.end();
         }
-        // The steps of the base case come first, since a true failure says more.
+
         let has_base = crate::cli::summary::safe_steps(report).is_some_and(|s| s >= self.steps);
-        self.due.take_if(|due| *due <= Instant::now() && (has_base || !self.is_last))?;
+        self.due.take_if(|due| *due <= Instant::now() && (has_base || !self.awaits_base))?;
         let (sender, result) = mpsc::channel();
         let (model, report, steps, cancel) =
             (self.model.clone(), report.clone(), self.steps, self.cancel.clone());

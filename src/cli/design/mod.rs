@@ -55,12 +55,13 @@ impl<'a> Runner<'a> {
         Ok(Self { args, job, origins, through_slang: false })
     }
 
+    fn write_job(&self) -> Result<(), Failure> {
+        let text = self.job.text(&TASKS.map(|own| own.0), &self.origins, self.through_slang);
+        output::save(&self.args.workdir.join(format!("{NAME}.sby")), text)
+    }
+
     fn run(&self, task: &str) -> Result<Task, Failure> {
         let (folder, file) = (&self.args.workdir, format!("{NAME}.sby"));
-        output::save(
-            &folder.join(&file),
-            self.job.text(&TASKS.map(|own| own.0), &self.origins, self.through_slang),
-        )?;
         let cache = self
             .args
             .cache
@@ -75,11 +76,13 @@ impl<'a> Runner<'a> {
 
     /// The first task, through the other front end if Yosys's own cannot read the design.
     fn run_first(&mut self) -> Result<Task, Failure> {
+        self.write_job()?;
         let first = self.run(TASKS[0].0)?;
         if first.record.is_some() || !first.errors.iter().any(|own| own.starts_with("base: ")) {
             return Ok(first);
         }
         self.through_slang = true;
+        self.write_job()?;
         let mut second = self.run(TASKS[0].0)?;
         second.errors.retain(|own| !own.contains("read_slang") && !first.errors.contains(own));
         second.errors.splice(0..0, first.errors);
@@ -171,32 +174,13 @@ fn tell(tasks: &[Task], top: &str, args: &DesignArgs) -> Result<Status, Failure>
     } else {
         table(["property", "kind", "place", "result", "by"], all.iter().map(row))
     };
-    let findings = tasks
-        .iter()
-        .flat_map(Task::findings)
-        .filter(|own| own.title.contains(':') && !own.lines.is_empty());
+    let findings = tasks.iter().flat_map(Task::unmet).filter(|own| !own.lines.is_empty());
     page.extend(findings.map(|own| paragraph("", &own)));
     output::print(page)?;
     let mut notes =
-        Vec::from_iter(tasks.iter().flat_map(|own| &own.record).flat_map(|own| &own.notes));
+        Vec::from_iter(tasks.iter().flat_map(|own| &own.record).flat_map(|own| &own.remarks));
     notes.dedup();
-    // The table says these things.
-    let is_told = |note: &&&String| {
-        [
-            "nothing to check",
-            "needs mode live",
-            "mode live assumes",
-            " are proved",
-            "still open",
-            "is never enabled",
-        ]
-        .iter()
-        .any(|own| note.contains(own))
-    };
-    notes
-        .iter()
-        .filter(|own| !is_told(own) && !own.starts_with("proved: "))
-        .for_each(|own| output::say(inert(own)));
+    notes.into_iter().for_each(|own| output::say(inert(own)));
     if all.iter().all(|own| own.kind == Kind::Cover)
         && !args.discover
         && args.discover_about.is_empty()

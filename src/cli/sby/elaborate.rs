@@ -21,10 +21,10 @@ const CENSUS: &str = "../model/sva/census.json";
 const STACK: usize = 1 << 29;
 
 /// The command line that starts Yosys, as SymbiYosys would give it to a shell.
-struct Shell(String);
+pub(super) struct Shell(pub(super) String);
 
 impl Shell {
-    fn command(&self, stem: &str) -> Command {
+    pub(super) fn command(&self, stem: &str) -> Command {
         let mut command = Command::new("bash");
         command.arg("-c").arg(format!("{} -ql {stem}.log {stem}.ys", self.0));
         command

@@ -24,7 +24,10 @@ th, td { padding: .3em .9em; text-align: left; border-bottom: 1px solid #8885 }
 h2 { font-size: 1.1em; margin-top: 2em; overflow-wrap: anywhere }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #8882; padding: .7em }
 .wide { overflow-x: auto }
-svg { font: 12px monospace }
+.waveform { display: flex; align-items: start }
+.waveform > svg { flex: none }
+.waveform > .wide { direction: rtl }
+svg { font: 12px monospace; direction: ltr }
 svg text { fill: currentColor }
 svg path { fill: none; stroke: #1192e8; stroke-width: 1.5 }
 svg rect { fill: #da1e28; opacity: .15 }
@@ -39,6 +42,7 @@ const HIGH: usize = 18;
 /// A step is no wider than so many characters. A longer value is cut, and is whole in its tooltip.
 const MOST_LETTERS: usize = 12;
 
+/// The names stay in sight, and steps that do not fit scroll from the right, where the failure is.
 fn waveform(Explanation { signals, first_step, .. }: &Explanation) -> String {
     let steps = signals.iter().map(|own| own.1.len()).max().unwrap_or(0);
     let shown = |value: &str| {
@@ -54,27 +58,23 @@ fn waveform(Explanation { signals, first_step, .. }: &Explanation) -> String {
     let left =
         LETTER * (signals.iter().map(|own| own.0.chars().count()).max().unwrap_or(0).max(4) + 2);
     let (pitch, height) = (LETTER * letters + 12, ROW * (signals.len() + 1));
-    let width = left + pitch * steps;
+    let width = pitch * steps;
+    let names = ["step"].into_iter().chain(signals.iter().map(|own| own.0.as_str())).enumerate();
+    let names =
+        names.map(|(row, name)| format!(r#"<text y="{}">{}</text>"#, row * ROW + 13, safe(name)));
+    let names =
+        format!(r#"<svg width="{left}" height="{height}">{}</svg>"#, String::from_iter(names));
     let mut svg = format!(
-        r#"<div class="wide"><svg role="img" aria-label="waveform" width="{width}" height="{height}">"#
+        r#"<div class="waveform">{names}<div class="wide"><svg role="img" aria-label="waveform" width="{width}" height="{height}">"#
     );
-    let _ = write!(
-        svg,
-        r#"<rect x="{}" width="{pitch}" height="{height}"/><text y="14">step</text>"#,
-        width - pitch
-    );
+    let _ = write!(svg, r#"<rect x="{}" width="{pitch}" height="{height}"/>"#, width - pitch);
     svg.extend((0..steps).map(|at| {
-        format!(
-            r#"<text x="{}" y="14">{}</text>"#,
-            left + at * pitch + 6,
-            first_step.saturating_add(at)
-        )
+        format!(r#"<text x="{}" y="13">{}</text>"#, at * pitch + 6, first_step.saturating_add(at))
     }));
-    for (row, (name, values)) in (1..).zip(signals) {
-        let (top, mut x) = (row * ROW, left);
-        let _ = write!(svg, r#"<text y="{}">{}</text>"#, top + 13, safe(name));
+    for (row, (_, values)) in (1..).zip(signals) {
+        let (top, mut x) = (row * ROW, 0);
         for run in values.chunk_by(|a, b| a == b) {
-            let (length, edge) = (run.len() * pitch, if x == left { "m0" } else { "l0" });
+            let (length, edge) = (run.len() * pitch, if x == 0 { "m0" } else { "l0" });
             let _ = match run[0].as_str() {
                 "" => Ok(()),
                 "1'b0" => write!(svg, r#"<path d="M{x} {top}{edge} {HIGH}h{length}"/>"#),
@@ -104,7 +104,7 @@ fn waveform(Explanation { signals, first_step, .. }: &Explanation) -> String {
             x += length;
         }
     }
-    svg + "</svg></div>\n"
+    svg + "</svg></div></div>\n"
 }
 
 pub(super) fn page(tasks: &[Task]) -> String {

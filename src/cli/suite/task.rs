@@ -20,11 +20,15 @@ pub(in crate::cli) struct Record {
     version: u32,
     seconds: f64,
     is_vacuous: bool,
+    /// The first step that counts.
+    #[serde(default)]
+    skip: usize,
     pub(in crate::cli) properties: Vec<Property>,
     /// How many statements of each kind the design has.
     pub(in crate::cli) statements: BTreeMap<String, usize>,
-    /// The lines that the engine has added to the summary, but for explanations.
-    pub(in crate::cli) notes: Vec<String>,
+    /// What the engine has added to the summary, beyond the verdicts and their explanations.
+    #[serde(default)]
+    pub(in crate::cli) remarks: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -166,11 +170,16 @@ impl Task {
             .map(|own| own.step)
             .min();
         let open = self.properties().iter().filter(|own| own.verdict != Verdict::Holds);
-        match (self.status.as_str(), self.mode.as_str(), first_failure) {
+        let checked = all - self.count(Verdict::Unknown);
+        let reach = match (self.status.as_str(), self.mode.as_str(), first_failure) {
             ("PASS", ..) if self.record.is_some() && all == 0 => "nothing to check".to_owned(),
-            ("PASS", "cover", _) => "all goals reached".to_owned(),
-            ("PASS", "bmc", _) if all == 0 || proved < all => format!("{depth} steps"),
-            ("PASS", ..) => "proof".to_owned(),
+            ("PASS", "cover", _) if checked == all => "all goals reached".to_owned(),
+            ("PASS", mode, _) if mode != "cover" => {
+                let is_bounded = mode == "bmc" && (all == 0 || proved < checked);
+                let part =
+                    if checked < all { format!(" for {checked} of {all}") } else { String::new() };
+                if is_bounded { format!("{depth} steps{part}") } else { format!("proof{part}") }
+            }
             _ if all == 0 => String::new(),
             (_, "cover", _) => format!("{} of {all} goals reached", self.count(Verdict::Fails)),
             (_, _, Some(step)) => format!("fails in step {step}"),
@@ -178,6 +187,10 @@ impl Task {
                 "{proved} of {all} proved, {} steps",
                 open.map(|own| own.steps_checked).min().unwrap_or(0)
             ),
+        };
+        match self.record.as_ref().filter(|own| own.skip > 0) {
+            Some(own) => format!("{reach}, from step {} on", own.skip),
+            None => reach,
         }
     }
 
@@ -229,11 +242,12 @@ impl Task {
         ]
     }
 
-    pub(in crate::cli) fn findings(&self) -> Vec<Finding<'_>> {
+    /// The properties that are broken, and the goals that are not reached.
+    pub(in crate::cli) fn unmet(&self) -> impl Iterator<Item = Finding<'_>> {
         let is_unmet = |own: &&Property| {
             own.is_broken() || own.kind == Kind::Cover && own.verdict == Verdict::Bounded
         };
-        let mut found = Vec::from_iter(self.properties().iter().filter(is_unmet).map(|own| {
+        self.properties().iter().filter(is_unmet).map(|own| {
             let lines = own.explanation.iter().flat_map(|own| own.lines.clone());
             let waveform = own
                 .waveform
@@ -244,7 +258,12 @@ impl Task {
                 lines: lines.chain(waveform).collect(),
                 explanation: own.explanation.as_ref(),
             }
-        }));
+        })
+    }
+
+    /// What is unmet, or else SymbiYosys's own words on a task that has not passed.
+    pub(super) fn findings(&self) -> Vec<Finding<'_>> {
+        let mut found = Vec::from_iter(self.unmet());
         let said = if self.status == "ERROR" { &self.errors } else { &self.summary };
         let lines =
             Vec::from_iter(said.iter().filter(|line| !line.starts_with("Elapsed")).cloned());

@@ -137,7 +137,22 @@ impl Netlist {
         nodes
     }
 
-    /// The same, but for those that come through a port, and for the array that a read is from.
+    /// By node, those that have it as an operand, each once.
+    pub(crate) fn readers(&self) -> Vec<Vec<NodeId>> {
+        let mut readers = vec![Vec::new(); self.nodes.len()];
+        for id in self.ids() {
+            self.fanin(id).into_iter().for_each(|from| readers[from.index()].push(id));
+        }
+        readers.iter_mut().for_each(Vec::dedup);
+        readers
+    }
+
+    /// Whether none of these bits is free.
+    pub(crate) fn is_driven(&self, bits: &[Bit]) -> bool {
+        bits.iter().filter_map(|&bit| self.node_of(bit)).all(|id| self[id].op != Op::Input)
+    }
+
+    /// [`Self::fanin`], but for those that come through a port, and for the array that a read is from.
     pub(super) fn fanin_within(&self, id: NodeId) -> Vec<NodeId> {
         let within = |mut bit: Bit| loop {
             bit = match bit {

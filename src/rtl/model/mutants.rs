@@ -19,6 +19,8 @@ pub struct Mutants<'a> {
     design: &'a Design,
     /// By line, its wire in each instance.
     faults: FxHashMap<usize, Vec<NodeId>>,
+    /// By line, what comes before the name of each of those wires.
+    scopes: FxHashMap<usize, Vec<String>>,
     readers: Vec<Vec<NodeId>>,
     /// The nodes that have a name or a statement.
     observed: FxHashSet<NodeId>,
@@ -32,28 +34,24 @@ impl<'a> Mutants<'a> {
         let mut observed = FxHashSet::from_iter(
             design.statements.iter().filter_map(|own| netlist.node_of(own.signal)),
         );
+        let mut scopes = FxHashMap::<usize, Vec<String>>::default();
         for wire in design.wires.iter().filter(|own| own.is_in_source()) {
             let nodes = wire.bits.iter().filter_map(|&bit| netlist.node_of(bit));
-            match dotted(&wire.path).rsplit_once(FAULT).and_then(|own| own.1.parse().ok()) {
-                Some(line) => faults.entry(line).or_default().extend(nodes),
+            let name = dotted(&wire.path);
+            match name
+                .rsplit_once(FAULT)
+                .and_then(|(scope, line)| Some((scope, line.parse().ok()?)))
+            {
+                Some((scope, line)) => {
+                    faults.entry(line).or_default().extend(nodes);
+                    scopes.entry(line).or_default().push(scope.to_owned());
+                }
                 None => observed.extend(nodes),
             }
         }
-        let mut readers = vec![Vec::new(); netlist.ids().len()];
-        for id in netlist.ids() {
-            FxHashSet::from_iter(netlist.fanin(id))
-                .into_iter()
-                .for_each(|from| readers[from.index()].push(id));
-        }
-        let is_driven =
-            |&bit: &Bit| netlist.node_of(bit).is_none_or(|id| netlist[id].op != Op::Input);
-        let driven = design
-            .wires
-            .iter()
-            .filter(|own| own.bits.iter().all(is_driven))
-            .map(|own| dotted(&own.path))
-            .collect();
-        Self { design, faults, readers, observed, driven }
+        let driven = design.wires.iter().filter(|own| netlist.is_driven(&own.bits));
+        let driven = driven.map(|own| dotted(&own.path)).collect();
+        Self { design, faults, scopes, readers: netlist.readers(), observed, driven }
     }
 
     /// Whether the line's module is in the design.
@@ -61,31 +59,34 @@ impl<'a> Mutants<'a> {
         self.faults.contains_key(&line)
     }
 
-    fn builder(&self, lines: &[usize]) -> Builder<'a> {
+    fn builder(&self, line: Option<usize>) -> Builder<'a> {
         let mut builder = Builder::new(self.design, Form::Btor).with_symbols();
-        let others = self.faults.iter().filter(|own| !lines.contains(own.0));
+        let others = self.faults.iter().filter(|own| Some(*own.0) != line);
         others.flat_map(|own| own.1).for_each(|&id| builder.tie_low(id));
         builder
     }
 
-    /// Its properties are the statements at these positions. There is none if some lines are given, and
-    /// neither the statements nor the assumptions depend on them.
-    pub fn model(&self, lines: &[usize], statements: &[usize]) -> Result<Option<Model>> {
-        let mut builder = self.builder(lines);
+    /// Its properties are the statements at these positions. There is none without a statement, or
+    /// for a line on which neither the statements nor the assumptions depend.
+    pub fn model(&self, line: Option<usize>, statements: &[usize]) -> Result<Option<Model>> {
+        if statements.is_empty() {
+            return Ok(None);
+        }
+        let mut builder = self.builder(line);
         for statement in statements.iter().map(|&at| &self.design.statements[at]) {
             builder.root(Statement::Bad, &[statement.signal], &dotted(&statement.path))?;
         }
         builder.constrain()?;
         builder.connect()?;
-        let mut wires = lines.iter().flat_map(|line| self.faults.get(line)).flatten();
-        let matters = lines.is_empty() || wires.any(|&id| builder.has(&[Bit::Of(id, 0)]));
+        let is_read = |&id: &NodeId| builder.has(&[Bit::Of(id, 0)]);
+        let matters = line.is_none_or(|line| self.faults[&line].iter().any(is_read));
         matters.then(|| builder.finish()?.model("a design with faults")).transpose()
     }
 
     /// The design without faults. Each of its properties fails if what a line assigns can reach its
     /// target. `targets` has the names of those, by line. A line whose target Yosys has dropped counts as running.
     pub fn runs(&self, lines: &[usize], targets: &[Vec<String>]) -> Result<Model> {
-        let (mut builder, mut known) = (self.builder(&[]), FxHashMap::default());
+        let (mut builder, mut known) = (self.builder(None), FxHashMap::default());
         for line in lines {
             let wires = self.faults.get(line).into_iter().flatten();
             let choices = Vec::from_iter(wires.flat_map(|id| &self.readers[id.index()]));
@@ -105,18 +106,8 @@ impl<'a> Mutants<'a> {
 
     /// Whether each instance that has a line still drives wires with these names.
     fn are_there(&self, line: usize, targets: &[String]) -> bool {
-        let Design { netlist, wires, .. } = self.design;
-        let (own, names) = (format!("{FAULT}{line}"), &self.driven);
-        let mut scopes = wires
-            .iter()
-            .filter(|wire| {
-                wire.bits.len() == 1
-                    && netlist
-                        .node_of(wire.bits[0])
-                        .is_some_and(|id| self.faults[&line].contains(&id))
-            })
-            .filter_map(|wire| Some(dotted(&wire.path).strip_suffix(&own)?.to_owned()));
-        scopes.all(|scope| targets.iter().all(|name| names.contains(&format!("{scope}{name}"))))
+        let has = |scope, name| self.driven.contains(&format!("{scope}{name}"));
+        self.scopes[&line].iter().all(|scope| targets.iter().all(|name| has(scope, name)))
     }
 
     /// That the multiplexers between a node and the next name or register let it pass.

@@ -167,16 +167,12 @@ impl<'a> Explainer<'a> {
         let wire = |(_, signal): &(String, Expression)| {
             if let Expression::Name(name) = signal { scope.wire(name) } else { None }
         };
-        let is_driven = |wire: &&Wire| {
-            wire.bits
-                .iter()
-                .all(|&bit| netlist.node_of(bit).is_none_or(|id| netlist[id].op != Op::Input))
-        };
+
         let read = check
             .reads
             .iter()
             .filter_map(wire)
-            .filter(is_driven)
+            .filter(|own| netlist.is_driven(&own.bits))
             .map(|own| Named::Wire(own, step))
             .collect();
         self.found.signals.extend(rows);

@@ -51,10 +51,7 @@ fn meaningless(netlist: &Netlist) -> Vec<bool> {
     let mut found = vec![false; netlist.ids().len()];
     let mut pending =
         Vec::from_iter(netlist.ids().filter(|&id| matches!(netlist[id].op, Op::Opaque(_))));
-    let mut readers = vec![Vec::new(); if pending.is_empty() { 0 } else { found.len() }];
-    for id in netlist.ids().take(readers.len()) {
-        netlist.fanin(id).into_iter().for_each(|from| readers[from.index()].push(id));
-    }
+    let readers = if pending.is_empty() { Vec::new() } else { netlist.readers() };
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut found[id.index()], true) {
             pending.extend(&readers[id.index()]);

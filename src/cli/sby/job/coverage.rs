@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+
 use std::time::{Duration, Instant};
 
 use proveprop::rtl::sva::Faults;
@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
 use super::sources;
+use crate::cli::sby::elaborate::Shell;
 use crate::cli::status::Failure;
 use crate::cli::supervise::until;
 use crate::cli::{START, output};
@@ -33,6 +34,13 @@ pub(super) struct Request {
     sva: String,
     /// For each file or folder in the job's sources, what it is a copy of.
     origins: BTreeMap<PathBuf, PathBuf>,
+}
+
+impl Request {
+    /// Refuses a file that cannot be written, before the work.
+    pub(super) fn probe(&self) -> Result<(), Failure> {
+        output::probe(&self.file)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -95,12 +103,7 @@ fn faulty_design(request: &Request, faults: &Faults, folder: &Path) -> Result<De
     }
     let [src, model] = ["src", "model"].map(|own| folder.join(own));
     let yosys = |stem: &str, within: &Path| {
-        sources::run(
-            Command::new("bash")
-                .arg("-c")
-                .arg(format!("{} -ql {stem}.log {stem}.ys", request.yosys)),
-            within,
-        )
+        sources::run(&mut Shell(request.yosys.clone()).command(stem), within)
     };
     match sources::ask("has-sva", &src)? {
         true => sources::plugin(&["elaborate", &request.yosys, &request.sva], &src)?,
@@ -128,11 +131,8 @@ pub(super) fn measure(
     let mut checker = Checker { options, deadline, is_stopped };
 
     let (all, start) = (Vec::from_iter(design.all(Kind::Assert).map(|own| own.0)), Instant::now());
-    let base = mutants
-        .model(&[], &all)?
-        .filter(|_| !all.is_empty())
-        .map(|own| checker.check(&own, patience, true))
-        .transpose()?;
+    let base =
+        mutants.model(None, &all)?.map(|own| checker.check(&own, patience, true)).transpose()?;
     let entries = base.iter().flat_map(|own| &own.properties);
     let holding = Vec::from_iter(
         entries
@@ -154,7 +154,7 @@ pub(super) fn measure(
         ROUNDS.map(|seconds| Duration::from_secs_f64(seconds) + usual.mul_f64(seconds.min(4.0)))
     {
         for line in std::mem::take(&mut open).into_iter().take_while(|_| !checker.is_over()) {
-            let model = mutants.model(&[line], &holding)?.filter(|_| !holding.is_empty());
+            let model = mutants.model(Some(line), &holding)?;
             match model
                 .map(|own| checker.check(&own, time, false))
                 .transpose()?

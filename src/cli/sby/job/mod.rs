@@ -69,6 +69,7 @@ impl Listener for Forwarder {
 
 pub(super) fn run(plan: &Path, mut args: CheckArgs) -> Result<Status, Failure> {
     let plan = Plan::read(plan)?;
+    plan.coverage.iter().try_for_each(coverage::Request::probe)?;
     let (relay, mut design) = (Arc::new(Relay::open(&plan.folder)?), Design::read(&plan.design)?);
     if design.needs_techmap && !plan.is_mapped {
         return relay.send(&News::Unmapped { kinds: &MAPPED }).map(|()| Status::DONE);
