@@ -42,19 +42,12 @@ def test_compare_counts_what_is_solved_and_notices_a_disagreement(tmp_path):
     assert (ran.returncode, "DISAGREE on models/safe.aag" in ran.stdout) == (1, True)
 
 
-def test_many_cores_shorten_a_replay_but_not_below_its_longest_task(monkeypatch):
-    monkeypatch.syspath_prepend(BENCHMARK.parents[1] / "tools")
-    from benchmark import replay
-
-    def record(target, **seconds):
-        lines = [f"[ 0.1] {task}{target}: ends after {time} s" for task, time in seconds.items()]
-        return "\n".join([*lines, f"[ 0.1] ic3{target}: answers", ""])
-
-    alone = replay.parse(record("", ic3=2, bmc=1, kind=1))
-    assert [replay.replay(alone, cores) for cores in (1, 2, 64)] == [4, 2, 2]
-    parts = "".join(record(f" @{part} of @0 (b{part})", ic3=1) for part in range(1, 9))
-    divided = replay.parse(record(" @0 (8 properties)", ic3=1) + parts)
-    assert [replay.replay(divided, cores) for cores in (1, 2, 4, 64)] == [9, 5, 3, 2]
+def test_cores_are_computed_for_the_runs_that_end(tmp_path):
+    (tmp_path / "stays.aag").write_text("aag 1 0 1 0 0 1\n2 2\n2\n")
+    (tmp_path / "damaged.aag").write_text("aag 1\n")
+    ran = benchmark("cores", "stays.aag", "damaged.aag", "--cores", "1", "4", cwd=tmp_path)
+    rows = [line.split(" | ")[1:] for line in ran.stdout.splitlines()[2:]]
+    assert [[cell.endswith(("s", "s |")) for cell in row] for row in rows] == [[1, 1], [0, 0]]
 
 
 def test_jobs_are_run_task_by_task_with_both_engines(tmp_path):

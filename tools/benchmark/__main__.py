@@ -6,7 +6,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import compare, designs, jobs, pqe, replay, scale
+from . import compare, cores, designs, jobs, pqe, scale
 
 
 def parse() -> argparse.Namespace:
@@ -42,9 +42,11 @@ def parse() -> argparse.Namespace:
     flows.add_argument("--only", default="", help="a regular expression for `JOB TASK`")
     flows.add_argument("--timeout", type=float, default=20, help="seconds for each run")
 
-    cores = command("cores", "compute the time on up to 64 cores from a run on one")
-    cores.add_argument("models", metavar="MODEL", type=Path, nargs="+")
-    cores.add_argument("--timeout", type=float, default=10, help="seconds for each run")
+    shared = command("cores", "compute the time on many cores from runs that share one")
+    shared.add_argument("models", metavar="MODEL", type=Path, nargs="+")
+    shared.add_argument("--cores", type=int, nargs="+", default=[1, 2, 4, 16, 64])
+    shared.add_argument("--options", default="", help="more options of `check`")
+    shared.add_argument("--timeout", type=float, default=10, help="seconds for each core of a run")
 
     many = command("properties", "one run on all properties, against one run for each")
     many.add_argument("models", metavar="MODEL", type=Path, nargs="*", help="default: generated")
@@ -73,7 +75,7 @@ def main() -> int:
     if args.command == "jobs":
         return jobs.main(args.paths, (args.reference, args.engine), args.only, args.timeout)
     if args.command == "cores":
-        return replay.main(args.models, args.timeout)
+        return cores.main(args.models, args.options.split(), args.cores, args.timeout)
     if args.command == "properties":
         return scale.properties(args.models, args.timeout)
     if args.command == "pqe":
