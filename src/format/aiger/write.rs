@@ -100,7 +100,11 @@ fn write_symbols(
         [('i', inputs), ('l', latches), ('b', bads), ('c', constraints), ('j', justice)]
     {
         for (position, name) in names {
-            writeln!(out, "{letter}{position} {}", name.replace(['\n', '\r', '\0'], " "))?;
+            write!(out, "{letter}{position}")?;
+            name.as_bytes()
+                .split(|byte| b"\n\r\0".contains(byte))
+                .try_for_each(|part| out.write_all(b" ").and_then(|()| out.write_all(part)))?;
+            writeln!(out)?;
         }
     }
     if !comments.is_empty() {

@@ -52,3 +52,10 @@ impl Variable {
         }
     }
 }
+
+impl Cone {
+    /// In the form for AIGER, each is a latch.
+    pub(super) fn state_bits(&self) -> usize {
+        self.graph.states.iter().map(|state| self.graph.width(state.node)).sum()
+    }
+}

@@ -5,6 +5,7 @@
 
 use std::iter::repeat_n;
 use std::sync::Arc;
+use std::thread;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
@@ -12,6 +13,7 @@ use rustc_hash::FxHashSet;
 use super::builder::Builder;
 use super::carry::Stimulus;
 use super::cone::{Cone, Form, Variable};
+use super::maps;
 use crate::circuit::{PropertyId, Trace};
 use crate::format::btor2;
 use crate::model::Steps;
@@ -27,6 +29,8 @@ pub struct Export {
     pub form: Form,
     pub model: Model,
     pub file: Vec<u8>,
+    /// The text of its `.ywa` or `.ywb` file.
+    pub map: String,
     /// For each property, the position of its statement.
     pub properties: Vec<usize>,
     /// The bits of the memories that the model holds.
@@ -51,22 +55,40 @@ impl Export {
         builder.graph.spellings.clone_from(&design.spellings);
         let (memory_bits, outside) = (builder.memory_bits, outside(design, &builder));
         let cone = builder.finish()?;
-        let text = btor2::print(&cone.graph);
-        let (model, file) = match form {
-            Form::Btor => {
-                (Model::from_graph((name, &text), cone.graph.clone(), limits)?, text.into_bytes())
-            }
-            Form::Aiger => {
-                let file = cone.model(name)?.to_aiger(&[], AigerStyle::Binary)?;
-                (Model::from_reader(name, &file[..], limits)?, file)
-            }
+        let with_file = || {
+            Ok::<_, Error>(match form {
+                Form::Btor => {
+                    let text = btor2::print(&cone.graph);
+                    (
+                        Model::from_graph((name, &text), cone.graph.clone(), limits)?,
+                        text.into_bytes(),
+                    )
+                }
+                Form::Aiger => {
+                    let file = cone.model(name)?.to_aiger(&[], AigerStyle::Binary)?;
+                    (Model::from_reader(name, &file[..], limits)?, file)
+                }
+            })
         };
+        let asserts = if kind == Kind::Live { &[] } else { &properties[..] };
+        let map = || maps::text(design, (&cone, form), asserts);
+        // With a large memory, each of the two takes longer than most checks.
+        let (made, map) = thread::scope(|scope| {
+            let beside =
+                (form == Form::Aiger).then(|| thread::Builder::new().spawn_scoped(scope, map));
+            (with_file(), beside.and_then(|own| own.ok()?.join().ok()).unwrap_or_else(map))
+        });
+        let (model, file) = made?;
+        debug_assert!(
+            model.as_aiger().is_none_or(|own| own.system.latches.len() == cone.state_bits())
+        );
         let model = if kind == Kind::Live { model.live() } else { model };
         Ok(Self {
             design: design.clone(),
             form,
             model,
             file,
+            map,
             properties,
             memory_bits,
             outside,

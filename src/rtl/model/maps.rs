@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::cone::{Form, Variable};
-use super::export::Export;
+use super::cone::{Cone, Form, Variable};
 use crate::rtl::design::netlist::Bit;
 use crate::rtl::design::{Design, NamePath};
 
@@ -31,42 +30,40 @@ struct AigerMap {
     inits: Vec<Input>,
 }
 
-impl Export {
-    pub fn map(&self) -> String {
-        let (design, names) = (&self.design, Names::new(&self.design));
-        let free = self.cone.states.iter().zip(&self.cone.graph.states);
-        let free = free.map(|(variable, state)| variable.as_ref().filter(|_| state.init.is_none()));
-        let properties = self.properties.iter().map(|&at| &design.statements[at].path);
-        let mut map = json!({
-            "generator": "proveprop",
-            "clocks": design.clock_ports(),
-            "asserts": Vec::from_iter(properties.filter(|_| !self.model.is_live())),
-        });
-        if self.form == Form::Aiger {
-            map["version"] = "Yosys Witness Aiger map".into();
-            return serde_json::to_string(&self.aiger_map(&names, map)).expect("its keys are text");
-        }
-        map["version"] = "Yosys Witness BTOR map".into();
-        map["inputs"] = self.cone.inputs.iter().map(|input| names.chunks(input)).collect();
-        map["states"] = free.map(|state| state.map(|state| names.chunks(state))).collect();
-        map.to_string()
+/// `asserts` has the positions of the statements that are bad properties.
+pub(super) fn text(design: &Design, (cone, form): (&Cone, Form), asserts: &[usize]) -> String {
+    let names = Names::new(design);
+    let free = cone.states.iter().zip(&cone.graph.states);
+    let free = free.map(|(variable, state)| variable.as_ref().filter(|_| state.init.is_none()));
+    let properties = asserts.iter().map(|&at| &design.statements[at].path);
+    let mut map = json!({
+        "generator": "proveprop",
+        "clocks": design.clock_ports(),
+        "asserts": Vec::from_iter(properties),
+    });
+    if form == Form::Aiger {
+        map["version"] = "Yosys Witness Aiger map".into();
+        return serde_json::to_string(&aiger_map(cone, &names, map)).expect("its keys are text");
     }
+    map["version"] = "Yosys Witness BTOR map".into();
+    map["inputs"] = cone.inputs.iter().map(|input| names.chunks(input)).collect();
+    map["states"] = free.map(|state| state.map(|state| names.chunks(state))).collect();
+    map.to_string()
+}
 
-    fn aiger_map(&self, names: &Names, common: Value) -> AigerMap {
-        let (mut inputs, mut inits, mut count) = (Vec::new(), Vec::new(), 0);
-        for variable in &self.cone.inputs {
-            let list =
-                if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
-            for name in names.of(variable) {
-                // `yosys-witness` stops at an input with no name.
-                let (path, offset) = name.unwrap_or_else(|| (vec!["$unnamed".into()], count));
-                list.push(Input { input: count, offset, path });
-                count += 1;
-            }
+fn aiger_map(cone: &Cone, names: &Names, common: Value) -> AigerMap {
+    let (mut inputs, mut inits, mut count) = (Vec::new(), Vec::new(), 0);
+    for variable in &cone.inputs {
+        let list = if matches!(variable, Variable::Input(_)) { &mut inputs } else { &mut inits };
+        for name in names.of(variable) {
+            // `yosys-witness` stops at an input with no name.
+            let (path, offset) = name.unwrap_or_else(|| (vec!["$unnamed".into()], count));
+            list.push(Input { input: count, offset, path });
+            count += 1;
         }
-        let latch_count = self.model.registers().len();
-        AigerMap { common, latch_count, input_count: count, inputs, seqs: [], inits }
     }
+    let latch_count = cone.state_bits();
+    AigerMap { common, latch_count, input_count: count, inputs, seqs: [], inits }
 }
 
 impl<'a> Names<'a> {

@@ -19,6 +19,8 @@ use crate::cli::supervise::within;
 /// Nobody asked for it, so with its own start and end it costs at most a tenth of the job, or 0.1 s.
 const LEAST_SECONDS: f64 = 0.06;
 const SHARE_OF_THE_JOB: f64 = 0.06;
+/// Much of a shorter check is its start, which says nothing about its steps.
+const SHORT_CHECK_SECONDS: f64 = 1.0;
 /// The diameter of a small controller takes milliseconds, and that of a larger model is not cheap.
 const DIAMETER_SECONDS: f64 = 0.03;
 const MOST_BYTES_FOR_DIAMETER: usize = 8000;
@@ -59,8 +61,14 @@ fn without_depth(
     if bounded.is_empty() || matches!(options.engine, Engine::Bmc | Engine::Sim) {
         return None;
     }
-    let job = plan.seconds_before + START.elapsed().as_secs_f64();
+    let checking = START.elapsed().as_secs_f64();
+    let job = plan.seconds_before + checking;
     let seconds = plan.look_beyond.unwrap_or(LEAST_SECONDS.max(SHARE_OF_THE_JOB * job));
+    // It begins again, so it has no chance in less time than a step has taken.
+    let steps = options.depth.unwrap_or(0).saturating_sub(options.skip).max(1);
+    if plan.look_beyond.is_none() && checking > (seconds * steps as f64).max(SHORT_CHECK_SECONDS) {
+        return None;
+    }
     let (model, mut search) = (models.words.model.clone(), options.clone());
     (search.properties, search.depth, search.shard) = (bounded, None, None);
     (search.keep_going, search.cover, search.keep_proofs) = (true, false, false);

@@ -32,7 +32,7 @@ fn save(
     let [name, map] = endings.map(|ending| format!("{folder}/model.{ending}"));
     let export = Export::new(design, (kind, form), &name, limits)?;
     output::save(Path::new(&name), &export.file)?;
-    output::save(Path::new(&map), export.map())?;
+    output::save(Path::new(&map), &export.map)?;
     Ok(Arc::new(export))
 }
 
