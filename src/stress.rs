@@ -42,6 +42,7 @@ pub enum Mechanism {
     Variant,
     Eviction,
     InductionBeyondDepth,
+    Ladder,
     DocketSetAside,
     CheckedBound,
     InductionOnWords,

@@ -11,6 +11,7 @@ pub(crate) mod fuzz;
 mod harness;
 pub(crate) mod hunt;
 mod ic3;
+mod implied;
 pub(crate) mod induction;
 pub(crate) mod live;
 pub(crate) mod localise;

@@ -10,6 +10,8 @@ use crate::stress::{self, Mechanism, shrunk};
 /// The least work after which a query about several goals is split into one for each. Below it, the
 /// many calls would cost more than they save.
 const JOINT_QUERY_BUDGET: u64 = 3_000_000;
+/// What a query of its own costs an easy goal. Goals stay together only for as long as that would take.
+const WORK_PER_CALL_AND_VARIABLE: u64 = 10;
 /// A query about many goals takes time in the square of their number, since each that is refuted
 /// makes the solver start over. So hundreds are asked about in batches of this size.
 const BATCH: usize = 32;
@@ -69,7 +71,9 @@ impl<S: Solver> Formula<S> {
     ) -> Result<bool, Stopped> {
         let (any, effort) = (self.aig.any(open.iter().map(|&at| goals[at])), self.effort().clone());
         let budget = shrunk(JOINT_QUERY_BUDGET).max(effort.spent() / 4);
-        if let Some(answer) = effort.within(budget, || self.solve(&[assumption, any]))? {
+        let calls = WORK_PER_CALL_AND_VARIABLE * (open.len() * self.variables()) as u64;
+        let joint = budget.min(shrunk(JOINT_QUERY_BUDGET).max(calls));
+        if let Some(answer) = effort.within(joint, || self.solve(&[assumption, any]))? {
             return Ok(answer);
         }
         stress::note(Mechanism::SplitQuery);
@@ -85,7 +89,9 @@ impl<S: Solver> Formula<S> {
         let edits = self.exchange(&mut log);
         (log.queries, log.pieces) = (log.queries + 1, Pieces::new(cubes, budget));
         drop(log);
+
         let answer = self.replay(edits).and_then(|()| self.lead(&crew, assumption, goals, peers));
+
         crew.log().pieces.remove(|_| true);
         answer
     }

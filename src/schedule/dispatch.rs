@@ -115,7 +115,7 @@ impl Schedule {
             return self.retire(id);
         }
         let properties = target.go_live(&self.rows, &self.options, record, any_has_arrays);
-        target.follow(record, &self.options, &mut self.pool);
+        target.follow(record, &mut self.pool);
         if target.parent.is_some() {
             let nodes = target.source.system().aig.len();
             self.queue.charge(target.tier, policy::cost_of_going_live(nodes));

@@ -5,7 +5,7 @@
 //! they cannot use goes to helpers, which take pieces of their hard queries on other cores.
 
 use super::memory::Pressure;
-use super::policy::{self, SLICE, Tier, slice};
+use super::policy::{self, Lead, SLICE, Tier, slice};
 use super::pool::TaskId;
 use super::queue::TargetId;
 use super::seat::Seat;
@@ -29,7 +29,11 @@ impl Schedule {
         };
         let seats = |&id: &TargetId| (0..self.targets[&id].seats().len()).map(move |at| (id, at));
         let mut leads = Vec::from_iter(self.live.iter().filter(may_lead).flat_map(seats));
-        leads.retain(|&place| self.seat_at(place).leads && !self.seat_at(place).is_over());
+        let lead = |&place: &(TargetId, usize)| {
+            self.targets[&place.0].lead(self.seat_at(place), &self.options)
+        };
+        let has_base = leads.iter().any(|place| lead(place) == Some(Lead::Base));
+        leads.retain(|place| lead(place).is_some_and(|own| own != Lead::Bound || !has_base));
         leads.sort_by_key(|&place| self.seat_at(place).used);
         leads
     }

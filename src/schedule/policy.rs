@@ -193,13 +193,31 @@ pub(super) fn is_job(options: &Options) -> bool {
     options.depth.or(options.induction_depth).is_some()
 }
 
-/// Whether a worker is a [lead](super::leads), from this milestone to its next.
-pub(super) fn leads(milestone: Milestone, own: &Circumstances) -> bool {
+/// What makes a worker a [lead](super::leads).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lead {
+    /// It checks the steps up to the depth, or to the hint.
+    Bound,
+    Proof,
+    /// It checks the base case of a proof, and so the steps of a [`Self::Bound`] with fewer properties.
+    Base,
+}
+
+/// Whether a worker is a lead, from this milestone to its next.
+pub(super) fn lead(milestone: Milestone, own: &Circumstances) -> Option<Lead> {
     match milestone {
-        Milestone::WithinHint => true,
-        Milestone::Algebra { has_products } => has_products && own.used < PATIENCE_WITH_PRODUCTS,
-        _ => false,
+        Milestone::WithinHint => Some(Lead::Proof),
+        Milestone::BaseWithinHint => Some(Lead::Base),
+        Milestone::Algebra { has_products: true } if own.used < PATIENCE_WITH_PRODUCTS => {
+            Some(Lead::Proof)
+        }
+        _ => None,
     }
+}
+
+/// Whether the steps that a job names are still to be checked.
+pub(super) fn is_bound_open(options: &Options, safe_steps: usize) -> bool {
+    options.depth.or(options.induction_depth).is_some_and(|bound| safe_steps < bound)
 }
 
 /// The part of all work so far that is due to the leads and their helpers. A bounded check always

@@ -1,7 +1,7 @@
 //! A worker's place at a target: its share of the time, and the task that fills it at present.
 
 use super::lineup::{Row, Trait};
-use super::policy;
+use super::policy::{self, Lead};
 use super::pool::{Pool, TaskId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,8 +25,10 @@ pub(super) struct Seat {
     pub(super) promise: f64,
     /// After how much work in all that promise has fallen to half.
     pub(super) patience: f64,
-    /// Whether it is a [lead](super::leads) at present.
-    pub(super) leads: bool,
+    /// What its last milestone makes it.
+    pub(super) lead: Option<Lead>,
+    /// Whether it has been put aside since then.
+    pub(super) is_aside: bool,
     /// Time used, divided by the weight. The seat with the least has the next slice.
     pub(super) served: f64,
     pub(super) bytes: u64,
@@ -43,7 +45,8 @@ impl Seat {
             weight,
             promise: 1.0,
             patience: f64::INFINITY,
-            leads: false,
+            lead: None,
+            is_aside: false,
             served: 0.0,
             bytes: 0,
             used: 0,
@@ -90,7 +93,7 @@ impl Seat {
     /// Leaves it for a new task, which starts only once the others have had as long again.
     pub(super) fn put_aside(&mut self) {
         self.leave(Occupant::Nobody);
-        self.leads = false;
+        self.is_aside = true;
         self.save_up(self.used);
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use super::Record;
 use super::group::Group;
 use super::lineup::{self, Aim, Row, Trait};
-use super::policy::{self, Tier};
+use super::policy::{self, Lead, Tier};
 use super::pool::{Pool, TaskId};
 use super::queue::TargetId;
 use super::seat::{Occupant, Seat};
@@ -152,9 +152,7 @@ impl Target {
         let seat = |row: &Row| {
             let share =
                 if has_twin && row.has(Trait::ReadsArrays) { policy::SHARE_OF_A_TWIN } else { 1.0 };
-            let mut seat = Seat::new(Some(*row), share * row.weight(options, system));
-            seat.leads = row.name == WorkerName::Bmc && policy::is_job(options);
-            seat
+            Seat::new(Some(*row), share * row.weight(options, system))
         };
         let mut seats: Vec<Seat> = rows.iter().map(seat).collect();
         seats.iter_mut().for_each(|seat| seat.save_up(policy::entry_fee(system.aig.len())));
@@ -186,15 +184,25 @@ impl Target {
     }
 
     /// Takes the result of the passes, and says whether it is worth starting again on.
-    pub(super) fn take_simplified(&mut self, group: Group) -> bool {
+    pub(super) fn take_simplified(&mut self, group: Group, options: &Options) -> bool {
         (self.source, self.is_simplified) = (Arc::new(group), true);
         let after = self.source.narrowed(&self.members, &[]);
-        let is_under_way = |seat: &Seat| seat.leads && seat.used > policy::MOST_WORK_TO_REPEAT;
+        let is_under_way = |seat: &Seat| {
+            self.lead(seat, options).is_some() && seat.used > policy::MOST_WORK_TO_REPEAT
+        };
         self.live.as_ref().is_some_and(|live| {
             after.system().bads.iter().all(|&bad| bad == Lit::FALSE)
                 || is_much_smaller(after.system(), live.group.system())
                     && !live.seats.iter().any(is_under_way)
         })
+    }
+
+    /// What makes one of its seats a [lead](super::leads) at present.
+    pub(super) fn lead(&self, seat: &Seat, options: &Options) -> Option<Lead> {
+        let is_bmc = seat.variant == 0 && seat.row?.name == WorkerName::Bmc;
+        let is_bound =
+            is_bmc && policy::is_bound_open(options, self.live.as_ref()?.board.safe_steps());
+        is_bound.then_some(Lead::Bound).or(seat.lead).filter(|_| !seat.is_over() && !seat.is_aside)
     }
 
     pub(super) fn has_arrays(&self) -> bool {
@@ -225,13 +233,13 @@ impl Target {
             };
             (seat.promise, seat.patience) =
                 (policy::promise(milestone, &own), policy::patience(milestone, &own));
-            seat.leads = policy::leads(milestone, &own);
+            (seat.lead, seat.is_aside) = (policy::lead(milestone, &own), false);
         }
     }
 
     /// Copies the record to the board, and replaces the workers whose goal is out of date. A
     /// proof alone is reason for that only once half the goal is gone.
-    pub(super) fn follow(&mut self, record: &dyn Record, options: &Options, pool: &mut Pool) {
+    pub(super) fn follow(&mut self, record: &dyn Record, pool: &mut Pool) {
         let Some(Live { group, board, goal, seats }) = &mut self.live else { return };
         let standings: Vec<_> = group.members.iter().map(|&id| record.standing(id)).collect();
         let is_outdated = goal.open.iter().any(|place| standings[place.0] == Standing::Closed)
@@ -240,11 +248,6 @@ impl Target {
         board.raise_safe_steps(
             self.members.iter().map(|&id| record.safe_steps(id)).min().unwrap_or(0),
         );
-        if options.depth.is_none() && Some(board.safe_steps()) >= options.induction_depth {
-            // The base case of the hint is done.
-            let is_bmc = |seat: &&mut Seat| seat.row.is_some_and(|row| row.name == WorkerName::Bmc);
-            seats.iter_mut().filter(is_bmc).for_each(|seat| seat.leads = false);
-        }
         if is_outdated {
             *goal = Arc::new(Goal::new(group, board));
             let is_replaced = |seat: &&mut Seat| {

@@ -69,7 +69,7 @@ impl Schedule {
             Message::Made(mut groups) => {
                 if let Some((id, group)) = seated.zip(groups.pop())
                     && let Some(target) = self.targets.get_mut(&id)
-                    && target.take_simplified(group)
+                    && target.take_simplified(group, &self.options)
                 {
                     target.evict(&mut self.pool);
                     self.go_live(id, record);
@@ -202,7 +202,7 @@ impl Schedule {
                 self.retire(id);
                 continue;
             }
-            target.follow(record, &self.options, &mut self.pool);
+            target.follow(record, &mut self.pool);
             if target.is_exhausted() {
                 // Workers that gave up on several properties may still decide them one by one.
                 self.divide(id);

@@ -4,6 +4,8 @@
 pub(crate) enum Milestone {
     /// Induction over no more steps than the user's hint is next.
     WithinHint,
+    /// It has found such a step case, and checks its base case.
+    BaseWithinHint,
     /// Induction over so many steps is next. If the last query outlasted its budget, it was the one
     /// with this number, counted from 1.
     Induction { steps: usize, hard_query: Option<u32> },
