@@ -222,6 +222,17 @@ impl Model {
     /// # Errors
     /// The model has no such property, or a memory too large to expand.
     pub fn to_aiger(&self, properties: &[usize], style: Style) -> Result<Vec<u8>, Error> {
+        Ok(self.with_aiger(properties, style)?.1)
+    }
+
+    /// Its binary AIGER file, and a model that is good for that file's witnesses alone. Reading a
+    /// large file back takes as long as making it.
+    pub(crate) fn for_aiger_witnesses(&self, name: &str) -> Result<(Self, Vec<u8>), Error> {
+        let (bits, file) = self.with_aiger(&[], Style::Binary)?;
+        Ok((Self::from_aiger(name, bits), file))
+    }
+
+    fn with_aiger(&self, properties: &[usize], style: Style) -> Result<(Aiger, Vec<u8>), Error> {
         let properties = self.select(properties)?;
         let encoding = self.exact_encoding()?;
         let (whole, mut symbols) = (encoding.system(), encoding.symbols());
@@ -241,7 +252,7 @@ impl Model {
         let mut bytes = Vec::new();
         aiger::write(&mut bytes, &system, &symbols, style)
             .map_err(|cause: io::Error| Error::internal(cause.to_string()))?;
-        Ok(bytes)
+        Ok((Aiger::of(system, symbols), bytes))
     }
 
     fn exact_encoding(&self) -> Result<Encoding, Error> {

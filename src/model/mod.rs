@@ -94,6 +94,11 @@ impl Model {
         Ok(Self::new(&input.name, &input.bytes, design, limits))
     }
 
+    /// One that has no file.
+    pub(crate) fn from_aiger(name: &str, bits: Aiger) -> Self {
+        Self::new(name, &[], Design::Bits(Arc::new(bits)), &Limits::default())
+    }
+
     /// A graph that was built, and is printed as `text`.
     pub(crate) fn from_graph(
         (name, text): (&str, &str),

@@ -34,6 +34,11 @@ pub(crate) struct Aiger {
 }
 
 impl Aiger {
+    /// What a file of this system has, but for the numbers of its signals.
+    pub(crate) fn of(system: System, symbols: Symbols) -> Self {
+        Self { system, symbols, ..Self::default() }
+    }
+
     /// The signal that a literal of the file stands for, if the file defines it.
     pub(crate) fn signal(&self, literal: u32) -> Option<Lit> {
         let signal = self.signals.get(self.numbering.position(literal)?)?;

@@ -48,15 +48,8 @@ impl Export {
         name: &str,
         limits: &Limits,
     ) -> Result<Self> {
-        let mut properties: Vec<usize> = design.all(kind).map(|(position, _)| position).collect();
-        // The order of the cells in the file changes with Yosys's version.
-        properties.sort_by_key(|&position| &design.statements[position].path);
-        let mut builder = build(design, (kind, form), &properties)?;
-        builder.graph.spellings.clone_from(&design.spellings);
-        let (memory_bits, outside) = (builder.memory_bits, outside(design, &builder));
-        let cone = builder.finish()?;
-        let with_file = || {
-            Ok::<_, Error>(match form {
+        Self::with_file(design, (kind, form), |cone| {
+            Ok(match form {
                 Form::Btor => {
                     let text = btor2::print(&cone.graph);
                     (
@@ -69,14 +62,35 @@ impl Export {
                     (Model::from_reader(name, &file[..], limits)?, file)
                 }
             })
-        };
+        })
+    }
+
+    /// One in the form for AIGER, to which witnesses are only [carried](Self::carry).
+    pub fn for_witnesses(design: &Arc<Design>, kind: Kind, name: &str) -> Result<Self> {
+        Self::with_file(design, (kind, Form::Aiger), |cone| {
+            Ok(cone.model(name)?.for_aiger_witnesses(name)?)
+        })
+    }
+
+    fn with_file(
+        design: &Arc<Design>,
+        (kind, form): (Kind, Form),
+        make: impl FnOnce(&Cone) -> Result<(Model, Vec<u8>)>,
+    ) -> Result<Self> {
+        let mut properties: Vec<usize> = design.all(kind).map(|(position, _)| position).collect();
+        // The order of the cells in the file changes with Yosys's version.
+        properties.sort_by_key(|&position| &design.statements[position].path);
+        let mut builder = build(design, (kind, form), &properties)?;
+        builder.graph.spellings.clone_from(&design.spellings);
+        let (memory_bits, outside) = (builder.memory_bits, outside(design, &builder));
+        let cone = builder.finish()?;
         let asserts = if kind == Kind::Live { &[] } else { &properties[..] };
         let map = || maps::text(design, (&cone, form), asserts);
         // With a large memory, each of the two takes longer than most checks.
         let (made, map) = thread::scope(|scope| {
             let beside =
                 (form == Form::Aiger).then(|| thread::Builder::new().spawn_scoped(scope, map));
-            (with_file(), beside.and_then(|own| own.ok()?.join().ok()).unwrap_or_else(map))
+            (make(&cone), beside.and_then(|own| own.ok()?.join().ok()).unwrap_or_else(map))
         });
         let (model, file) = made?;
         debug_assert!(

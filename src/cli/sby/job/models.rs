@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use proveprop::Limits;
-use proveprop::rtl::{Design, Export, Form, Kind, dotted};
+use proveprop::rtl::{Design, Error, Export, Form, Kind, dotted};
 
 use super::plan::Choice;
 use crate::cli::check::Subject;
@@ -18,19 +18,17 @@ pub(super) struct Models {
     pub(super) filed: Arc<Export>,
     pub(super) kind: Kind,
     pub(super) folder: String,
-    limits: Limits,
 }
 
-/// Makes a model, and writes it with its map file.
+/// Makes a model under its file's name, and writes it with its map file.
 fn save(
-    design: &Arc<Design>,
-    (kind, form): (Kind, Form),
+    form: Form,
     folder: &str,
-    limits: &Limits,
+    make: impl FnOnce(&str) -> Result<Export, Error>,
 ) -> Result<Arc<Export>, Failure> {
     let endings = if form == Form::Aiger { ["aig", "ywa"] } else { ["btor", "ywb"] };
     let [name, map] = endings.map(|ending| format!("{folder}/model.{ending}"));
-    let export = Export::new(design, (kind, form), &name, limits)?;
+    let export = make(&name)?;
     output::save(Path::new(&name), &export.file)?;
     output::save(Path::new(&map), &export.map)?;
     Ok(Arc::new(export))
@@ -43,17 +41,19 @@ impl Models {
         folder: &str,
         limits: Limits,
     ) -> Result<Self, Failure> {
-        let words = save(design, (kind, Form::Btor), folder, &limits)?;
-        let filed = Arc::clone(&words);
-        let mut models = Self { words, filed, kind, folder: folder.to_owned(), limits };
-        if aiger_up_to.is_some_and(|most| models.words.memory_bits <= most) {
-            models.filed = models.save_bits()?;
-        }
-        Ok(models)
+        let save =
+            |form| save(form, folder, |name| Export::new(design, (kind, form), name, &limits));
+        let words = save(Form::Btor)?;
+        let is_aiger = aiger_up_to.is_some_and(|most| words.memory_bits <= most);
+        let filed = if is_aiger { save(Form::Aiger)? } else { Arc::clone(&words) };
+        Ok(Self { words, filed, kind, folder: folder.to_owned() })
     }
 
+    /// The AIGER model that `trace.aiw` is about, if the other files are about the words.
     pub(super) fn save_bits(&self) -> Result<Arc<Export>, Failure> {
-        save(&self.words.design, (self.kind, Form::Aiger), &self.folder, &self.limits)
+        save(Form::Aiger, &self.folder, |name| {
+            Export::for_witnesses(&self.words.design, self.kind, name)
+        })
     }
 
     pub(super) fn subject(&self, choices: &[Choice]) -> Result<Subject, Failure> {
