@@ -8,7 +8,7 @@ use super::memory::Pressure;
 use super::policy::{self, Tier};
 use super::pool::{Line, Message, TaskId};
 use super::queue::TargetId;
-use super::seat::Occupant;
+use super::seat::{Occupant, Seat};
 use super::{Record, Role, Schedule, Speaker, Task, activity, task};
 use crate::circuit::Proof;
 use crate::options::Options;
@@ -69,6 +69,14 @@ impl Schedule {
     /// Says whether it did anything.
     fn resume_in(&mut self, tier: Tier, record: &dyn Record) -> bool {
         let is_crowded = self.pressure() >= Pressure::High;
+        let must_wait = |seat: &Seat| {
+            is_crowded
+                && seat.task().is_none()
+                && !self.tasks.is_empty()
+                && seat
+                    .put_aside_at
+                    .is_some_and(|then| self.work < policy::return_to_a_crowd(then, &self.options))
+        };
         let active = self.queue.active(tier);
         let choice = |&id: &TargetId| {
             let seats = self.targets[&id].seats();
@@ -81,7 +89,10 @@ impl Schedule {
                 .reduce(f64::min);
             let is_due = |at: usize| tier != Tier::Words || Some(seats[at].served) == least;
             let free = (0..seats.len()).filter(|&at| {
-                !seats[at].is_over() && !seats[at].is_running(&self.pool) && is_due(at)
+                !seats[at].is_over()
+                    && !seats[at].is_running(&self.pool)
+                    && is_due(at)
+                    && !must_wait(&seats[at])
             });
             let order = |&a: &usize, &b: &usize| {
                 let waits = |at: usize| is_crowded && seats[at].task().is_none();

@@ -244,6 +244,12 @@ pub(super) fn burden(bytes: u64, weight: f64, work: u64) -> f64 {
     1.0 + (bytes as f64 / (length * 150e6_f64.max(50e6 * weight))).powi(3)
 }
 
+/// The work of the run before which a worker that was put aside does not start again while memory is
+/// short. A job's allowance does not grow, so it would only be put aside again.
+pub(super) fn return_to_a_crowd(put_aside_at: u64, options: &Options) -> u64 {
+    if is_job(options) { 3 * put_aside_at } else { 0 }
+}
+
 /// Whether a worker has gone without progress for long, and for most of its time. That halves its weight.
 pub(super) fn is_stalled(used: u64, used_at_progress: u64) -> bool {
     used - used_at_progress > (3 * SECOND).max(3 * used_at_progress)

@@ -27,8 +27,8 @@ pub(super) struct Seat {
     pub(super) patience: f64,
     /// What its last milestone makes it.
     pub(super) lead: Option<Lead>,
-    /// Whether it has been put aside since then.
-    pub(super) is_aside: bool,
+    /// The work of the run when it was put aside, if that was since then.
+    pub(super) put_aside_at: Option<u64>,
     /// Time used, divided by the weight. The seat with the least has the next slice.
     pub(super) served: f64,
     pub(super) bytes: u64,
@@ -46,7 +46,7 @@ impl Seat {
             promise: 1.0,
             patience: f64::INFINITY,
             lead: None,
-            is_aside: false,
+            put_aside_at: None,
             served: 0.0,
             bytes: 0,
             used: 0,
@@ -91,9 +91,9 @@ impl Seat {
     }
 
     /// Leaves it for a new task, which starts only once the others have had as long again.
-    pub(super) fn put_aside(&mut self) {
+    pub(super) fn put_aside(&mut self, work: u64) {
         self.leave(Occupant::Nobody);
-        self.is_aside = true;
+        self.put_aside_at = Some(work);
         self.save_up(self.used);
     }
 

@@ -202,7 +202,10 @@ impl Target {
         let is_bmc = seat.variant == 0 && seat.row?.name == WorkerName::Bmc;
         let is_bound =
             is_bmc && policy::is_bound_open(options, self.live.as_ref()?.board.safe_steps());
-        is_bound.then_some(Lead::Bound).or(seat.lead).filter(|_| !seat.is_over() && !seat.is_aside)
+        is_bound
+            .then_some(Lead::Bound)
+            .or(seat.lead)
+            .filter(|_| !seat.is_over() && seat.put_aside_at.is_none())
     }
 
     pub(super) fn has_arrays(&self) -> bool {
@@ -233,7 +236,7 @@ impl Target {
             };
             (seat.promise, seat.patience) =
                 (policy::promise(milestone, &own), policy::patience(milestone, &own));
-            (seat.lead, seat.is_aside) = (policy::lead(milestone, &own), false);
+            (seat.lead, seat.put_aside_at) = (policy::lead(milestone, &own), None);
         }
     }
 

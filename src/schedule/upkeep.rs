@@ -19,6 +19,8 @@ use crate::worker::{Answer, Event};
 const MOST_SUSPENDED: usize = 16;
 /// A worker of fewer bytes is not worth what it would lose by starting again.
 const LEAST_TO_PUT_ASIDE: u64 = 100 << 20;
+/// Beside a lead that fills the allowance of a job, smaller ones count too, since they are many.
+const LARGE_IN_A_JOB: u64 = 25 << 20;
 const PUT_ASIDE: &str = "is put aside for its memory, and will start again";
 const OUT_OF_MEMORY: &str = "was dropped: it ran out of memory";
 
@@ -270,7 +272,8 @@ impl Schedule {
             self.put_aside = self.least_of_the_large();
         }
         if let Some(task) = self.put_aside {
-            self.seat(task).into_iter().for_each(Seat::put_aside);
+            let work = self.work;
+            self.seat(task).into_iter().for_each(|seat| seat.put_aside(work));
             self.pool.stop(task);
             self.news.push_back((self.tasks[&task].speaker.clone(), activity(PUT_ASIDE)));
         }
@@ -282,7 +285,7 @@ impl Schedule {
         let workers =
             self.tasks.iter().filter(|(_, task)| task.target.is_some() || task.lead.is_some());
         let large =
-            Vec::from_iter(workers.filter(|&(&id, _)| self.gauge.grown(id) > LEAST_TO_PUT_ASIDE));
+            Vec::from_iter(workers.filter(|&(&id, _)| self.gauge.grown(id) > LARGE_IN_A_JOB));
         let worth = |&&(id, task): &&(&TaskId, &Task)| {
             (leads.contains(id), task.lead.is_none(), self.gauge.grown(*id))
         };

@@ -53,7 +53,7 @@ pub(crate) fn jointly(context: &Context) -> Outcome {
             all = ladder.step_case();
         } else if k > all.steps + 1 {
             // What the solver has learnt and eliminated for a much shorter path only misleads it.
-            all = ladder.step_case();
+            (all, some) = (ladder.step_case(), StepCase::new(context, Vec::new()));
         }
         if all.steps == 0 {
             context.invite_help(&mut all.formula);
