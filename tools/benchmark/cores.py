@@ -1,8 +1,8 @@
 """Computes the time on many cores from a run whose threads all share one.
 
 The system gives each thread that can run an equal share of that core, so they advance as they would
-on cores of their own. A loop that always runs beside them is the clock: its processor time is the time
-of the run. Competition for caches and memory is left out.
+on cores of their own. A loop that always runs beside them is the clock: its processor time is
+the time of the run. Competition for caches and memory is left out.
 """
 
 from __future__ import annotations
