@@ -146,7 +146,8 @@ def test_the_overview_has_every_task_and_keeps_text_as_text(native):
     ],
 )
 def test_the_overview_says_what_a_pass_has_left_out(native, options, line, reach):
-    assertions = "first: assert (count <= 9)", "second: assert (count != 12)"
+    limit = 6 if "mode bmc" in options else 9
+    assertions = f"first: assert (count <= {limit})", "second: assert (count != 12)"
     goals = "near: cover (count == 1)", "far: cover (count == 3)"
     native.run(counter(*assertions, *goals), *options, engines=f"proveprop {line}")
     table = native.call(PROVEPROP, "summary", "job").stdout
