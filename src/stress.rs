@@ -42,7 +42,6 @@ pub enum Mechanism {
     Variant,
     Eviction,
     InductionBeyondDepth,
-    Ladder,
     DocketSetAside,
     CheckedBound,
     InductionOnWords,

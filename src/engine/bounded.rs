@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use super::implied::Implied;
 use super::window;
 use crate::circuit::{Lit, PropertyId, Span, System, Trace};
 use crate::options::WorkerName;
@@ -36,11 +35,7 @@ impl Worker for Bmc {
     fn run(&self, context: &Context) -> Outcome {
         let mut bounded = Bounded::suited(context);
         loop {
-            context.report(
-                bounded
-                    .answer(context, (usize::MAX, self.stride), &Implied::default())?
-                    .ok_or(Stopped)?,
-            )?;
+            context.report(bounded.answer(context, usize::MAX, self.stride)?.ok_or(Stopped)?)?;
         }
     }
 }
@@ -106,19 +101,10 @@ pub(super) type Base<'a> = Result<SafeSteps<'a>, Answer>;
 /// Steps 0 to `end - 1` of the model, for all that is open. The task ends if they go beyond the
 /// depth, since the steps within it are then known to be safe, and nothing more is asked.
 pub(super) fn base_case(context: &Context, end: usize) -> Result<Base<'static>, Stopped> {
-    base_case_given(context, end, &Implied::default())
-}
-
-/// The same, which does not ask about a property in a step where the earlier steps imply it.
-pub(super) fn base_case_given(
-    context: &Context,
-    end: usize,
-    implied: &Implied,
-) -> Result<Base<'static>, Stopped> {
     if end > context.depth() {
         stress::note(Mechanism::InductionBeyondDepth);
     }
-    if let Some(answer) = answer_before(context, end, implied)? {
+    if let Some(answer) = answer_before(context, end)? {
         return Ok(Err(answer));
     }
     let base = context.board.base();
@@ -130,7 +116,7 @@ pub(super) fn base_case_given(
 
 /// The same steps of the context's own system, which may be an abstraction that fails in them.
 pub(super) fn own_base_case<'a>(context: &Context<'a>, end: usize) -> Result<Base<'a>, Stopped> {
-    if let Some(answer) = answer_before(context, end, &Implied::default())? {
+    if let Some(answer) = answer_before(context, end)? {
         return Ok(Err(answer));
     }
     let mut stepper = Stepper::new(context.system, context.bad, &context.effort);
@@ -141,15 +127,11 @@ pub(super) fn own_base_case<'a>(context: &Context<'a>, end: usize) -> Result<Bas
 }
 
 /// `None` is no proof of anything: the search also ends at the depth, and when nothing is open.
-fn answer_before(
-    context: &Context,
-    end: usize,
-    implied: &Implied,
-) -> Result<Option<Answer>, Stopped> {
+fn answer_before(context: &Context, end: usize) -> Result<Option<Answer>, Stopped> {
     if context.board.safe_steps() >= end {
         return Ok(None);
     }
-    Bounded::suited(context).answer(context, (end, 1), implied)
+    Bounded::suited(context).answer(context, end, 1)
 }
 
 /// A shortest trace in which `bad` becomes true in one of the given steps. Callers give this a
@@ -228,8 +210,8 @@ impl<'a, S: Solver> Bounded<'a, S> {
     fn answer(
         &mut self,
         context: &Context,
-        (end, stride): (usize, usize),
-        implied: &Implied,
+        end: usize,
+        stride: usize,
     ) -> Result<Option<Answer>, Stopped> {
         loop {
             let (step, safe) = (self.step, context.board.safe_steps());
@@ -238,19 +220,13 @@ impl<'a, S: Solver> Bounded<'a, S> {
                 return Ok(None);
             }
             let bads = self.signals(&open)?;
+            let bad = self.formula.aig.any(bads.iter().copied());
             if step >= safe {
-                // The set has held so far if it stands after the safe steps were read.
-                let stands = implied.stands(context.board);
-                let asked = |(&own, &bad)| {
-                    if stands && implied.follows(own, step) { Lit::FALSE } else { bad }
-                };
-                let asked = Vec::from_iter(open.iter().zip(&bads).map(asked));
-                let bad = self.formula.aig.any(asked.iter().copied());
                 let statistics = Statistics::from([("steps-unrolled", step as u64 + 1)]);
                 let steps = step.saturating_add(stride).min(end).min(context.depth());
                 let ahead = self.ahead(bad, &open, steps)?;
                 let any = self.formula.aig.any(ahead.iter().copied());
-                let goals = if ahead.len() == 1 { &asked[..] } else { &[any] };
+                let goals = if ahead.len() == 1 { &bads[..] } else { &[any] };
                 let peers = (ahead.len() == 1).then_some(Step { context, open: &open, step });
                 let is_moot = context.board.watch_safe_steps(steps);
                 let Some(can_fail) = self.can_fail(goals, &peers, is_moot)? else {

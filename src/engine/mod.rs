@@ -11,7 +11,6 @@ pub(crate) mod fuzz;
 mod harness;
 pub(crate) mod hunt;
 mod ic3;
-mod implied;
 pub(crate) mod induction;
 pub(crate) mod live;
 pub(crate) mod localise;

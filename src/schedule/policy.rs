@@ -199,7 +199,7 @@ pub(super) enum Lead {
     /// It checks the steps up to the depth, or to the hint.
     Bound,
     Proof,
-    /// It checks the base case of a proof, and so the steps of a [`Self::Bound`] with fewer properties.
+    /// It checks the base case of a proof, which a [`Self::Bound`] would only repeat.
     Base,
 }
 

@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicIsize, Ordering};
 use crate::circuit::oracle::{product, random_system, search};
 use crate::circuit::{Lit, System};
 use crate::format::aiger::Symbols;
-use crate::stress::{Mechanism, Stress};
 use crate::{Cancel, Engine, Model, Options, Outcome, Progress, Tokens, Verdict, WorkerName};
 
 fn check(system: &System, options: &Options, mut hear: impl FnMut(&str, &str) -> bool) -> Outcome {
@@ -54,43 +53,6 @@ fn every_property_gets_its_own_verdict_and_the_proofs_stand_together() {
         assert_eq!(found, expected, "seed {seed}");
         assert_eq!(outcome.certificate(&Cancel::new()).is_ok(), found.contains(&Verdict::Holds));
     }
-}
-
-/// A shift register that is fed zeros, with a property on some stages. Each follows from the one before
-/// it in as many steps as they are apart, and a stage that starts at 1 breaks all that come after it.
-fn sparsely_asserted_pipeline(random: &mut fastrand::Rng) -> System {
-    let (mut system, mut before) = (System::default(), Lit::FALSE);
-    for stage in 0..14 {
-        let own = system.add_latch(Some(Lit::constant(random.u8(..20) == 0)));
-        system.latches[stage].next = std::mem::replace(&mut before, own);
-        system.bads.extend((stage == 13 || random.u8(..3) == 0).then_some(own));
-    }
-    system
-}
-
-#[test]
-fn a_property_that_follows_from_few_steps_of_the_others_still_fails_where_it_does() {
-    let mut climbed = 0;
-    for seed in 0..300 {
-        let system = sparsely_asserted_pipeline(&mut fastrand::Rng::with_seed(seed));
-        let options = Options {
-            keep_going: true,
-            simplify: false,
-            workers: vec![WorkerName::Kind],
-            induction_depth: Some(14),
-            ..Options::default()
-        };
-        let stress = Stress::new(seed);
-        let found = stress.run(|| check(&system, &options, |_, _| true)).report.properties;
-        let verdict = |step: Option<_>| (step.map_or(Verdict::Holds, |_| Verdict::Fails), step);
-        assert_eq!(
-            Vec::from_iter(found.iter().map(|own| (own.verdict, own.step))),
-            Vec::from_iter(search(&system).failures.into_iter().map(verdict)),
-            "seed {seed}"
-        );
-        climbed += usize::from(stress.has_reached(Mechanism::Ladder));
-    }
-    assert!(climbed > 20, "{climbed}");
 }
 
 #[test]

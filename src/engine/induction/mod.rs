@@ -3,7 +3,6 @@
 
 mod joint;
 mod simple_paths;
-mod step_case;
 
 pub(crate) use joint::jointly;
 pub(crate) use simple_paths::with_simple_paths;
