@@ -1,5 +1,6 @@
 """`proveprop design`, `--coverage` and `proveprop summary`."""
 
+import json
 import re
 from html.parser import HTMLParser
 
@@ -129,9 +130,15 @@ def test_the_overview_has_every_task_and_keeps_text_as_text(native):
     assert "svg" in page.tags and not page.tags & {"script", "i"}
     assert "<script>alert(1)</script>" in page.text
 
+    record = native.folder / "suite/proof/engine_0/summary.json"
+    fields = json.loads(record.read_text())
+    del fields["skip"], fields["remarks"]  # The first release of this file has neither.
+    record.write_text(json.dumps(fields))
+    assert re.search("PASS +proof +yes", native.call(PROVEPROP, "summary", "suite/proof").stdout)
+
     (native.folder / "suite/proof/status").unlink()
     assert "UNFINISHED" in native.call(PROVEPROP, "summary", "suite/proof").stdout
-    (native.folder / "suite/proof/engine_0/summary.json").write_text("{")
+    record.write_text("{")
     damaged = native.call(PROVEPROP, "summary", "suite")
     assert damaged.returncode == 1 and "summary.json: EOF" in damaged.stderr
 
